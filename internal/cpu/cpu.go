@@ -1,0 +1,15 @@
+// Package cpu decides at run time whether the assembly kernels are used.
+package cpu
+
+import (
+	"os"
+
+	"golang.org/x/sys/cpu"
+)
+
+// Portable is set by SLCP_PORTABLE=1 and selects the plain Go twin of every kernel.
+var Portable = os.Getenv("SLCP_PORTABLE") == "1"
+
+// AVX2 reports whether kernels may use AVX2, BMI1, BMI2, LZCNT and POPCNT.
+// Every processor with BMI2 has LZCNT.
+var AVX2 = !Portable && cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT

@@ -1,0 +1,6 @@
+//go:build !linux
+
+package mem
+
+// AdviseHuge does nothing: only Linux takes advice on huge pages.
+func AdviseHuge([]byte) {}

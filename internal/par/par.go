@@ -1,0 +1,90 @@
+// Package par spreads numbered tasks over goroutines.
+package par
+
+import (
+	"context"
+	"runtime/debug"
+	"sync"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// For runs task(worker, i) for each i in [0, n), in rising order of start, on at
+// most threads goroutines. It stops at the first error or when ctx ends.
+//
+// A panic in a task, a fault in mapped memory included, is raised again in the
+// caller, so that one deferred recover guards a whole parallel read.
+func For(ctx context.Context, threads, n int, task func(worker, i int) error) error {
+	var next atomic.Int64
+	var rethrow atomic.Pointer[func()]
+	group, ctx := errgroup.WithContext(ctx)
+	for worker := range min(max(threads, 1), n) {
+		group.Go(func() (err error) {
+			debug.SetPanicOnFault(true)
+			defer func() {
+				if cause := recover(); cause != nil {
+					again := func() { panic(cause) }
+					rethrow.CompareAndSwap(nil, &again)
+					err = context.Canceled
+				}
+			}()
+			for err == nil {
+				i := int(next.Add(1) - 1)
+				if i >= n {
+					break
+				}
+				if err = ctx.Err(); err == nil {
+					err = task(worker, i)
+				}
+			}
+			return err
+		})
+	}
+	err := group.Wait()
+	if again := rethrow.Load(); again != nil {
+		(*again)()
+	}
+	return err
+}
+
+// Ordered is For in two halves: the calls of produce overlap, and each is followed
+// on the same worker by consume, which runs for one i at a time, in order.
+func Ordered(ctx context.Context, threads, n int, produce, consume func(worker, i int) error) error {
+	var (
+		mu     sync.Mutex
+		moved  = sync.NewCond(&mu)
+		turn   int
+		broken bool
+	)
+	return For(ctx, threads, n, func(worker, i int) error {
+		done := false
+		defer func() {
+			mu.Lock()
+			if done {
+				turn++
+			} else {
+				broken = true
+			}
+			mu.Unlock()
+			moved.Broadcast()
+		}()
+		if err := produce(worker, i); err != nil {
+			return err
+		}
+		stop := context.AfterFunc(ctx, func() { mu.Lock(); broken = true; mu.Unlock(); moved.Broadcast() })
+		defer stop()
+		mu.Lock()
+		for turn != i && !broken {
+			moved.Wait()
+		}
+		skip := broken
+		mu.Unlock()
+		if skip {
+			return ctx.Err() // the task that broke the order reports why
+		}
+		err := consume(worker, i)
+		done = err == nil
+		return err
+	})
+}
