@@ -1,0 +1,131 @@
+package succinct
+
+import (
+	"iter"
+	"math/bits"
+)
+
+// Layout says how a Map marks its keys.
+type Layout uint8
+
+const (
+	// Smallest takes whichever of the others is smaller for the window.
+	Smallest Layout = iota
+	// Sparse marks keys with an Elias-Fano code: the paper's "Sampled".
+	Sparse
+	// Dense marks keys in a plain bit vector, left out if all are present: the paper's "Sampled 2".
+	Dense
+)
+
+// The kinds of marks, as stored.
+const (
+	noMarks uint64 = iota
+	sparseMarks
+	denseMarks
+)
+
+// headerWords come before the level descriptors.
+const headerWords = 2
+
+// Map is a view of the words that a MapEncoder wrote. It holds values for some keys of a window.
+type Map []uint64
+
+// Len returns the number of keys that have a value.
+func (m Map) Len() int { return int(m[0] & (1<<24 - 1)) }
+
+// Layout returns Sparse or Dense.
+func (m Map) Layout() Layout {
+	if m.kind() == sparseMarks {
+		return Sparse
+	}
+	return Dense
+}
+
+func (m Map) universe() uint64      { return m[0] >> 24 & (1<<24 - 1) }
+func (m Map) kind() uint64          { return m[0] >> 48 & 15 }
+func (m Map) marks() []uint64       { return m[headerWords+m[0]>>52&15:] }
+func (m Map) level(depth int) level { return level(m[headerWords+depth]) }
+
+func (m Map) shape() sparseShape { return newSparseShape(uint64(m.Len()), m.universe(), m[0]>>56) }
+
+// decode turns the joined digits of a code into its value.
+func (m Map) decode(code uint64) uint64 {
+	return m[1]&(1<<56-1) + unrotate(code, m[1]>>56, 1<<m.level(0).width())
+}
+
+// Get returns the value of key, if it has one.
+func (m Map) Get(key uint32) (value uint64, ok bool) {
+	i, ok := m.find(uint64(key))
+	if !ok {
+		return 0, false
+	}
+	var code uint64
+	for depth, shift := 0, uint(0); ; depth++ {
+		l := m.level(depth)
+		code |= l.digit(m, i) << (shift & 63)
+		if l.flags() == 0 || !isSet(m[l.flags():], i) {
+			return m.decode(code), true
+		}
+		i = rank(m[l.flags():], i)
+		shift += l.width()
+	}
+}
+
+// find returns the number of keys before key, if key is marked.
+func (m Map) find(key uint64) (uint64, bool) {
+	if key >= m.universe() {
+		return 0, false
+	}
+	switch marks := m.marks(); m.kind() {
+	case sparseMarks:
+		s := m.shape()
+		block := s.blockOf(key)
+		before, count := s.ranks(marks, block)
+		i, ok := s.find(marks, s.start(block, before), count, key)
+		return before + i, ok
+	case denseMarks:
+		if !isSet(marks, key) {
+			return 0, false
+		}
+		return rank(marks, key), true
+	}
+	return key, true
+}
+
+// All yields the keys and their values in key order.
+func (m Map) All() iter.Seq2[uint32, uint64] {
+	return func(yield func(uint32, uint64) bool) {
+		var next [maxLevels]uint64 // a cursor in each level stands in for rank
+		m.eachKey(func(key uint64) bool {
+			var code uint64
+			for depth, shift := 0, uint(0); ; depth++ {
+				l, i := m.level(depth), next[depth]
+				next[depth]++
+				code |= l.digit(m, i) << (shift & 63)
+				if l.flags() == 0 || !isSet(m[l.flags():], i) {
+					return yield(uint32(key), m.decode(code))
+				}
+				shift += l.width()
+			}
+		})
+	}
+}
+
+func (m Map) eachKey(yield func(key uint64) bool) {
+	marks, kind, universe := m.marks(), m.kind(), m.universe()
+	if kind == sparseMarks {
+		m.shape().each(marks, yield)
+		return
+	}
+	for first := uint64(0); first < universe; first += 64 {
+		word := Mask(uint(universe - first))
+		if kind == denseMarks {
+			word = marks[bitWord(first)]
+		}
+		for ; word != 0; word &= word - 1 {
+			if !yield(first + uint64(bits.TrailingZeros64(word))) {
+				return
+			}
+		}
+	}
+}
