@@ -1,0 +1,96 @@
+// Package chart draws benchmark results in one style, as panels on a grid.
+package chart
+
+import (
+	"errors"
+	"image/color"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// Colours for slcp and for what it is compared with.
+var (
+	Ours   = color.RGBA{R: 0x00, G: 0x72, B: 0xb2, A: 0xff}
+	Theirs = color.RGBA{R: 0xb0, G: 0xb0, B: 0xb0, A: 0xff}
+)
+
+func init() {
+	plot.DefaultFont = font.Font{Typeface: "Liberation", Variant: "Sans"}
+	plotter.DefaultFont = plot.DefaultFont
+}
+
+// New returns an empty panel.
+func New(title, xLabel, yLabel string) *plot.Plot {
+	p := plot.New()
+	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, xLabel, yLabel
+	p.X.Label.TextStyle.Font.Size, p.Y.Label.TextStyle.Font.Size = 10, 10
+	return p
+}
+
+// A Bar is one named value, with a text at its tip.
+type Bar struct {
+	Name, Text string
+	Value      float64
+	Color      color.Color
+}
+
+// Bars returns a panel of horizontal bars, the first on top.
+func Bars(title, unit string, bars []Bar) (*plot.Plot, error) {
+	p := New(title, unit, "")
+	names := make([]string, len(bars))
+	var tips plotter.XYLabels
+	for i, bar := range bars {
+		y := len(bars) - 1 - i
+		b, err := plotter.NewBarChart(plotter.Values{bar.Value}, 11)
+		if err != nil {
+			return nil, err
+		}
+		b.Horizontal, b.XMin, b.Color, b.LineStyle.Width = true, float64(y), bar.Color, 0
+		p.Add(b)
+		names[y] = bar.Name
+		tips.XYs = append(tips.XYs, plotter.XY{X: bar.Value, Y: float64(y)})
+		tips.Labels = append(tips.Labels, bar.Text)
+	}
+	labels, err := plotter.NewLabels(tips)
+	if err != nil {
+		return nil, err
+	}
+	labels.Offset = vg.Point{X: 4, Y: -3}
+	p.Add(labels)
+	p.NominalY(names...)
+	p.X.Max *= 1.1
+	p.Y.Min, p.Y.Max = -0.5, float64(len(bars))-0.5
+	return p, nil
+}
+
+// Save draws rows of panels, each of the given size, in the format that path ends with: .png or .svg.
+func Save(path string, panels [][]*plot.Plot, width, height vg.Length) error {
+	const pad = 12
+	tiles := draw.Tiles{
+		Rows: len(panels), Cols: len(panels[0]),
+		PadX: pad, PadY: pad, PadTop: pad, PadBottom: pad, PadLeft: pad, PadRight: pad,
+	}
+	format := strings.TrimPrefix(filepath.Ext(path), ".")
+	canvas, err := draw.NewFormattedCanvas(width*vg.Length(tiles.Cols), height*vg.Length(tiles.Rows), format)
+	if err != nil {
+		return err
+	}
+	for i, row := range plot.Align(panels, tiles, draw.New(canvas)) {
+		for j, cell := range row {
+			panels[i][j].Draw(cell)
+		}
+	}
+	f, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	_, err = canvas.WriteTo(f)
+	return errors.Join(err, f.Close())
+}

@@ -1,0 +1,184 @@
+// Package gen makes seeded DNA collections for benchmarks: typical ones, and
+// ones that are known to be hard for suffix sorting or LCP construction.
+// The same kind and size always give the same bytes.
+package gen
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"math"
+	"math/rand/v2"
+	"os"
+	"slices"
+)
+
+// A Kind is a family of collections. Each is described in terms of a size.
+type Kind string
+
+// The kinds.
+const (
+	Random     Kind = "random"     // one uniformly random sequence of that size
+	Repetitive Kind = "repetitive" // 100 related haplotypes, twice the size in all
+	Identical  Kind = "identical"  // 100 copies of one genome, twice the size in all
+	Gap        Kind = "gap"        // one sequence of Ns
+	Tandem     Kind = "tandem"     // one sequence that repeats a satellite unit
+	DeBruijn   Kind = "debruijn"   // the de Bruijn sequence whose length is nearest to the size
+	Reads      Kind = "reads"      // 150-base reads at 30-fold coverage, three times the size in all
+)
+
+// MinSize is the smallest size at which every kind has its stated shape.
+const MinSize = 2000
+
+const (
+	bases        = "ACGT"
+	genomes      = 100
+	unitLength   = 171 // that of the human alpha satellite
+	readLength   = 150
+	mutationRate = 0.001
+	errorRate    = 0.005
+	lineWidth    = 80
+)
+
+// A generator yields sequences, each valid until the next is asked for.
+type generator func(rng *rand.Rand, size int) iter.Seq[[]byte]
+
+var generators = map[Kind]generator{
+	Random: func(rng *rand.Rand, size int) iter.Seq[[]byte] {
+		return copies(uniform(rng, size), 1)
+	},
+	Repetitive: haplotypes,
+	Identical: func(rng *rand.Rand, size int) iter.Seq[[]byte] {
+		return copies(uniform(rng, 2*size/genomes), genomes)
+	},
+	Gap: func(_ *rand.Rand, size int) iter.Seq[[]byte] {
+		return copies(bytes.Repeat([]byte("N"), size), 1)
+	},
+	Tandem: func(rng *rand.Rand, size int) iter.Seq[[]byte] {
+		return copies(bytes.Repeat(uniform(rng, unitLength), size/unitLength+1)[:size], 1)
+	},
+	DeBruijn: func(_ *rand.Rand, size int) iter.Seq[[]byte] {
+		return copies(deBruijn(int(math.Round(math.Log2(float64(size))/2))), 1)
+	},
+	Reads: reads,
+}
+
+// Valid reports whether k is one of the kinds.
+func (k Kind) Valid() bool { return generators[k] != nil }
+
+// Write writes the collection of the given size as FASTA.
+func (k Kind) Write(w io.Writer, size int) error {
+	if !k.Valid() {
+		return fmt.Errorf("no generated input is called %q", k)
+	}
+	if size < MinSize {
+		return fmt.Errorf("size %d is too small: use %d or more", size, MinSize)
+	}
+	out := bufio.NewWriterSize(w, 1<<20)
+	var record []byte
+	number := 0
+	for seq := range generators[k](rand.New(rand.NewPCG(2010, uint64(size))), size) {
+		number++
+		record = fmt.Appendf(record[:0], ">%s_%d\n", k, number)
+		for line := range slices.Chunk(seq, lineWidth) {
+			record = append(append(record, line...), '\n')
+		}
+		if _, err := out.Write(record); err != nil {
+			return err
+		}
+	}
+	return out.Flush()
+}
+
+// WriteFile is Write to a new file.
+func (k Kind) WriteFile(path string, size int) error {
+	f, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(k.Write(f, size), f.Close())
+}
+
+func copies(seq []byte, count int) iter.Seq[[]byte] {
+	return slices.Values(slices.Repeat([][]byte{seq}, count))
+}
+
+func uniform(rng *rand.Rand, length int) []byte {
+	seq := make([]byte, length)
+	for i := range seq {
+		seq[i] = bases[rng.Uint32()%4]
+	}
+	return seq
+}
+
+// haplotypes derives each genome from a random earlier one, so that variants
+// are shared along a tree as they are in a population.
+func haplotypes(rng *rand.Rand, size int) iter.Seq[[]byte] {
+	all := [][]byte{uniform(rng, 2*size/genomes)}
+	for len(all) < genomes {
+		all = append(all, mutate(nil, all[rng.IntN(len(all))], rng, mutationRate))
+	}
+	return slices.Values(all)
+}
+
+func reads(rng *rand.Rand, size int) iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		genome := uniform(rng, size/10)
+		const window = readLength + 20 // room for deletions
+		var read []byte
+		for range 3 * size / readLength {
+			start := rng.IntN(len(genome) - window)
+			read = mutate(read[:0], genome[start:start+window], rng, errorRate)
+			if !yield(read[:min(len(read), readLength)]) {
+				return
+			}
+		}
+	}
+}
+
+// mutate appends src to dst with changes at the given rate a base: eight
+// substitutions to each insertion and deletion.
+func mutate(dst, src []byte, rng *rand.Rand, rate float64) []byte {
+	for {
+		same := int(rng.ExpFloat64() / rate)
+		if same >= len(src) {
+			return append(dst, src...)
+		}
+		dst = append(dst, src[:same]...)
+		old := src[same]
+		src = src[same+1:]
+		switch rng.IntN(10) {
+		case 0: // deletion
+		case 1:
+			dst = append(dst, old, bases[rng.IntN(4)])
+		default:
+			dst = append(dst, bases[(bytes.IndexByte([]byte(bases), old)+1+rng.IntN(3))%4])
+		}
+	}
+}
+
+// deBruijn returns a sequence in which every k-mer occurs once: the Lyndon
+// words whose length divides k, in order, then the first k-1 bases again.
+func deBruijn(k int) []byte {
+	seq := make([]byte, 0, 1<<(2*k)+k)
+	for word := []byte{0}; ; word[len(word)-1]++ {
+		period := len(word)
+		if k%period == 0 {
+			for _, c := range word {
+				seq = append(seq, bases[c])
+			}
+		}
+		for len(word) < k {
+			word = append(word, word[len(word)-period])
+		}
+		for len(word) > 0 && word[len(word)-1] == 3 {
+			word = word[:len(word)-1]
+		}
+		if len(word) == 0 {
+			return append(seq, seq[:k-1]...)
+		}
+	}
+}
