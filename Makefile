@@ -1,0 +1,57 @@
+GO            ?= go
+GOLANGCI_LINT ?= golangci-lint
+VERSION       ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+# Extra arguments, as in: make bench ARGS='-compare teralcp genomes.fa'
+ARGS ?=
+# The input of `make profile`; generated unless given.
+FASTA ?= out/repetitive.fa
+
+.PHONY: build example test race portable lint bench microbench profile paper soak clean
+.DELETE_ON_ERROR:
+
+build:
+	CGO_ENABLED=0 $(GO) build -trimpath -ldflags '-X main.version=$(VERSION)' -o bin/slcp ./cmd/slcp
+
+example: build
+	rm -rf out/example
+	mkdir -p out
+	bin/slcp build -o out/example examples/genomes.fa.gz
+	bin/slcp stats out/example
+
+test:
+	$(GO) test $(ARGS) ./...
+
+race:
+	$(GO) test -race $(ARGS) ./...
+
+# The test cache does not see a variable that is read before the tests start.
+portable:
+	SLCP_PORTABLE=1 $(GO) test -count=1 $(ARGS) ./...
+
+lint:
+	$(GOLANGCI_LINT) run ./...
+
+bench: build
+	$(GO) run ./bench $(ARGS)
+
+microbench:
+	$(GO) test -p 1 -run '^$$' -bench . -benchmem $(ARGS) ./...
+
+profile: build $(FASTA)
+	rm -rf out/profile
+	mkdir -p out
+	bin/slcp --cpu-profile out/cpu.prof build -o out/profile $(ARGS) $(FASTA)
+	$(GO) tool pprof -top -nodecount 30 bin/slcp out/cpu.prof
+
+out/repetitive.fa:
+	mkdir -p out
+	$(GO) run ./bench -generate repetitive >$@
+
+paper: build
+	$(GO) run ./bench/paper $(ARGS)
+
+soak: build
+	$(GO) run ./bench/soak $(ARGS)
+
+clean:
+	rm -rf bin dist out
