@@ -2,8 +2,8 @@
 //
 // All of them rest on Lemma 1: the end of the match, i + PLCP[i], never falls as i grows,
 // and it rises just after each strictly minimal value. Plain writes the ends in unary,
-// which is Sadakane's 2n-bit vector. Runs keeps only where they rise and how far, which are
-// the runs of that vector, as Elias-Fano codes fitted to each block of positions. Sparse
+// which is Sadakane's 2n-bit vector. Runs replaces the long runs of that vector with numbers
+// and keeps the short ones as bits, so a lookup is one short search and one select. Sparse
 // keeps the ends at some positions, and these bound the ends between them.
 // docs/format-windows.md gives the bits.
 //

@@ -1,6 +1,10 @@
 package lcpcode
 
-import "github.com/slcp/slcp/internal/succinct"
+import (
+	"math/bits"
+
+	"github.com/slcp/slcp/internal/succinct"
+)
 
 const (
 	plainHeaderBits = 3 * 64
@@ -43,7 +47,8 @@ func (c *plainCursor) group(i, size uint64) (first uint64, long bool) {
 // AppendPlain appends a Plain to dst. It takes a bit for each position, and one for
 // each unit by which i + PLCP[i] grows within the window.
 func AppendPlain(dst []uint64, steps []Step) []uint64 {
-	size, base := windowSize(steps), steps[0].end()
+	size, _ := survey(steps)
+	base := steps[0].end()
 	length := steps[len(steps)-1].end() - base + size
 	width, groups := widthOf(length), (size+groupOnes-1)/groupOnes
 
@@ -101,11 +106,16 @@ func (p Plain) Fill(from uint32, dst []uint64) {
 	if len(dst) == 0 {
 		return
 	}
-	ones := scanFrom(p, p.vector()+p.one(uint64(from)), 0)
+	at := p.vector() + p.one(uint64(from))
+	index := at >> 6
+	word := p[index] &^ (1<<(at&63) - 1)
 	offset := p[1] - p.vector() - 2*uint64(from)
 	for j := range dst {
-		var at uint64
-		ones, at = ones.next(p)
-		dst[j] = offset + at - 2*uint64(j)
+		for word == 0 {
+			index++
+			word = p[index]
+		}
+		dst[j] = offset + index<<6 + uint64(bits.TrailingZeros64(word)) - 2*uint64(j)
+		word &= word - 1
 	}
 }

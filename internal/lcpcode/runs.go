@@ -2,238 +2,145 @@ package lcpcode
 
 import (
 	"math/bits"
-	"sort"
 
 	"github.com/slcp/slcp/internal/succinct"
 )
 
-const (
-	runsHeaderBits = 2 * 64
-	// A window's blocks are the shortest that hold this many steps on average.
-	blockSteps = 64
-)
-
 // Runs is a view of the run-length encoded PLCP bit vector of a window.
+//
+// A long step is stored as an anchor: its Last and its Value. The short steps after an
+// anchor are its piece, and stay in unary, which is both smaller and quicker for them.
+// The first position of each block is an anchor too, kept in the directory.
 type Runs []uint64
 
-// directory gives, for each block of 2^shift positions, its first bit and the end at its first position.
-type directory struct {
-	shift, startWidth, endWidth uint64
+// runsShape is the header word: the widths of the fields of directory entries and anchors.
+type runsShape uint64
+
+const runsHeaderBits = 64
+
+func newRunsShape(shift, valueWidth, countWidth, startWidth, pieceWidth, blocks uint64) runsShape {
+	return runsShape(shift | valueWidth<<8 | countWidth<<16 | startWidth<<24 | pieceWidth<<32 | blocks<<40)
 }
 
-func (d directory) entry(block uint64) uint64 {
-	return runsHeaderBits + block*(d.startWidth+d.endWidth)
+func (s runsShape) shift() uint64      { return uint64(s) & 31 }
+func (s runsShape) valueWidth() uint64 { return uint64(s) >> 8 & 63 }
+func (s runsShape) countWidth() uint64 { return uint64(s) >> 16 & 31 }
+func (s runsShape) startWidth() uint64 { return uint64(s) >> 24 & 31 }
+func (s runsShape) pieceWidth() uint64 { return uint64(s) >> 32 & 31 }
+func (s runsShape) blocks() uint64     { return uint64(s) >> 40 }
+func (s runsShape) entryBits() uint64  { return s.startWidth() + s.countWidth() + s.valueWidth() }
+func (s runsShape) anchorBits() uint64 { return s.shift() + s.pieceWidth() + s.valueWidth() }
+
+// entry returns the first bit of a block's directory entry. One more entry follows the last block's.
+func (s runsShape) entry(block uint64) uint64 { return runsHeaderBits + block*s.entryBits() }
+
+// block says where the parts of one block lie. Positions and ends count from its first position.
+type block struct {
+	shape          runsShape
+	entry          uint64
+	count          uint64 // anchors, bar the one in the directory
+	anchors, unary uint64
+	limit          uint64
 }
 
-// AppendRuns appends a Runs to dst.
-func AppendRuns(dst []uint64, steps []Step) []uint64 {
-	size, base := windowSize(steps), steps[0].end()
-	d := directory{
-		shift:    widthOf(min(size*blockSteps/uint64(len(steps)), size) - 1),
-		endWidth: widthOf(steps[len(steps)-1].end() - base),
+func (b *block) open(r Runs, index uint64) {
+	s := runsShape(r[0])
+	first, entry := s.entry(s.blocks()+1), s.entry(index)
+	head := succinct.Peek(r, entry)
+	b.shape, b.entry = s, entry
+	b.count = head >> s.startWidth() & (1<<s.countWidth() - 1)
+	b.anchors = first + head&(1<<s.startWidth()-1)
+	b.unary = b.anchors + b.count*s.anchorBits()
+	b.limit = first + field(r, entry+s.entryBits(), s.startWidth())
+}
+
+// upTo counts the anchors at or before position i, bar the one in the directory.
+func (b *block) upTo(r Runs, i uint64) (n uint64) {
+	stride, mask := b.shape.anchorBits(), uint64(1)<<b.shape.shift()-1
+	for rest := b.count; rest > 0; rest >>= 1 {
+		// All ones if the middle anchor is not past i; a branch here would be a coin toss.
+		before := (i-succinct.Peek(r, b.anchors+(n+rest>>1)*stride)&mask)>>63 - 1
+		n += (rest>>1 + 1) & before
+		rest += before
 	}
-	blocks := (size-1)>>d.shift + 1
-
-	var total uint64
-	for i, rest := uint64(0), steps; i < blocks; i++ {
-		b := planBlock(rest, i, d.shift, total)
-		total, rest = b.limit(rest), rest[b.count:]
-	}
-	d.startWidth = widthOf(total)
-
-	first := d.entry(blocks)
-	dst, out := succinct.Extend(dst, streamWords(first+total))
-	out[0] = size | blocks<<24 | d.shift<<40 | d.startWidth<<48 | d.endWidth<<56
-	out[1] = base
-	for i, rest, at := uint64(0), steps, first; i < blocks; i++ {
-		succinct.Put(out, d.entry(i), at-first)
-		succinct.Put(out, d.entry(i)+d.startWidth, rest[0].end()-base)
-		b := planBlock(rest, i, d.shift, at)
-		b.write(out, at, rest)
-		at, rest = b.limit(rest), rest[b.count:]
-	}
-	return dst
+	return n
 }
 
-// locate returns the first bit of a block and the end at its first position.
-func (r Runs) locate(block uint64) (start, end uint64) {
-	d := directory{r.shift(), r[0] >> 48 & 63, r[0] >> 56}
-	at := d.entry(block)
-	return d.entry(r[0]>>24&0xffff) + field(r, at, d.startWidth), r[1] + field(r, at+d.startWidth, d.endWidth)
+// anchor returns the position, the end and the first bit of the piece of anchor j.
+// Anchor 0 is the block's first position, and anchor count+1 the next block's.
+func (b *block) anchor(r Runs, j uint64) (pos, end, piece uint64) {
+	s := b.shape
+	if j-1 < b.count {
+		at := b.anchors + (j-1)*s.anchorBits()
+		head := succinct.Peek(r, at)
+		pos = head & (1<<s.shift() - 1)
+		return pos, pos + field(r, at+s.shift()+s.pieceWidth(), s.valueWidth()), b.unary + head>>s.shift()&(1<<s.pieceWidth()-1)
+	}
+	at := b.entry + s.startWidth() + s.countWidth()
+	if j == 0 {
+		return 0, field(r, at, s.valueWidth()), b.unary
+	}
+	return 1 << s.shift(), 1<<s.shift() + field(r, at+s.entryBits(), s.valueWidth()), b.limit
 }
-
-func (r Runs) shift() uint64 { return r[0] >> 40 & 31 }
 
 // At returns PLCP[i].
 func (r Runs) At(i uint32) uint64 {
-	pos, shift := uint64(i), r.shift()
-	start, end := r.locate(pos >> shift)
+	shift := runsShape(r[0]).shift()
 	var b block
-	b.read(r, start, shift)
-	if passed := b.rank(r, pos&(1<<shift-1)); passed > 0 {
-		end += b.rise(r, passed-1, succinct.Select(r, b.riseHighs, passed-1))
+	b.open(r, uint64(i)>>shift)
+	want := uint64(i) & (1<<shift - 1)
+	j := b.upTo(r, want)
+	pos, end, piece := b.anchor(r, j)
+	if pos == want {
+		return end - want
 	}
-	return end - pos
+	_, nextEnd, limit := b.anchor(r, j+1)
+	// The ones of a piece stand for the positions after its anchor; the zeros before one raise its end.
+	skip := want - pos - 1
+	for at, left := piece, skip; at+left < limit; at += 64 {
+		word := succinct.Peek(r, at) & (^uint64(0) >> ((64 - min(limit-at, 64)) & 63))
+		ones := uint64(bits.OnesCount64(word))
+		if left < ones {
+			return end + at - piece + succinct.SelectInWord(word, left) - skip - want
+		}
+		left -= ones
+	}
+	return nextEnd - want
 }
 
 // Fill sets dst to the values from PLCP[from] on.
 func (r Runs) Fill(from uint32, dst []uint64) {
-	shift := r.shift()
-	for pos := uint64(from); len(dst) > 0; {
-		offset := pos & (1<<shift - 1)
-		part := dst[:min(1<<shift-offset, uint64(len(dst)))]
-		start, end := r.locate(pos >> shift)
-		var b block
-		b.read(r, start, shift)
-		b.spread(r, offset, part)
-		// Rises only grow, so a running maximum fills the gaps without a branch for each step.
-		var rise uint64
-		for j, v := range part {
-			rise = max(rise, v)
-			part[j] = end - pos + rise
-			pos++
+	shift := runsShape(r[0]).shift()
+	var b block
+	for index, offset := uint64(from)>>shift, uint64(from)&(1<<shift-1); len(dst) > 0; index, offset = index+1, 0 {
+		n := min(1<<shift-offset, uint64(len(dst)))
+		b.open(r, index)
+		b.fill(r, offset, dst[:n])
+		dst = dst[n:]
+	}
+}
+
+// fill sets dst to the values of the block from position from on.
+func (b *block) fill(r Runs, from uint64, dst []uint64) {
+	j, to := b.upTo(r, from), from+uint64(len(dst))
+	for pos, end, piece := b.anchor(r, j); pos < to && j <= b.count; j++ {
+		if pos >= from {
+			dst[pos-from] = end - pos
 		}
-		dst = dst[len(part):]
-	}
-}
-
-// block lays out the steps whose Last lies in one block of positions, bar the window's last.
-// With each goes a rise: the end of the step after it, less the end at the block's first position.
-type block struct {
-	shift, count     uint64
-	lastLow, riseLow uint64 // low bits of the two Elias-Fano codes
-	bitmap           bool   // the Lasts are a plain bit vector
-
-	// Where the parts start.
-	lastHighs, lastLows, riseLows, riseHighs uint64
-}
-
-const riseLowBits = 6
-
-// planBlock fits block number index, whose first step is steps[0], at bit start.
-func planBlock(steps []Step, index, shift, start uint64) (b block) {
-	b.shift = shift
-	b.count = uint64(sort.Search(min(len(steps)-1, 1<<shift), func(j int) bool { return uint64(steps[j].Last)>>shift > index }))
-	if b.count > 0 {
-		// One more low bit costs count bits and halves the unary part.
-		for excess := b.excess(steps, b.count-1); excess>>b.riseLow-excess>>(b.riseLow+1) > b.count; {
-			b.riseLow++
+		nextPos, nextEnd, limit := b.anchor(r, j+1)
+		// The bits before a one are the ones passed and the rise so far.
+		value := end - pos - 1
+		for at := piece; at < limit && pos < to; at, value = at+64, value+64 {
+			for word := succinct.Peek(r, at) & succinct.Mask(uint(limit-at)); word != 0; word &= word - 1 {
+				if pos++; pos-from < uint64(len(dst)) {
+					dst[pos-from] = value + uint64(bits.TrailingZeros64(word))
+				}
+				value -= 2
+			}
 		}
-	}
-	b.layOut(start)
-	return b
-}
-
-// excess is what is stored of rise j: each step rises by at least one, and that goes without saying.
-func (*block) excess(steps []Step, j uint64) uint64 {
-	return steps[j+1].end() - steps[0].end() - (j + 1)
-}
-
-func (b *block) layOut(start uint64) {
-	shift := b.shift & 63
-	b.lastHighs = start + shift + 1 + riseLowBits
-	b.lastLow = (shift - widthOf(b.count-1)) & 63
-	b.lastLows = b.lastHighs + b.count + 1<<shift>>b.lastLow
-	b.riseLows = b.lastLows + b.count*b.lastLow
-	if b.bitmap = b.riseLows >= b.lastHighs+1<<shift; b.bitmap {
-		b.riseLows = b.lastHighs + 1<<shift
-	}
-	b.riseHighs = b.riseLows + b.count*b.riseLow
-}
-
-// limit returns the first bit after the block.
-func (b *block) limit(steps []Step) uint64 {
-	if b.count == 0 {
-		return b.lastHighs
-	}
-	return b.riseHighs + b.excess(steps, b.count-1)>>b.riseLow + b.count
-}
-
-func (b *block) write(out []uint64, start uint64, steps []Step) {
-	if b.count == 0 {
-		return
-	}
-	succinct.Put(out, start, b.count<<riseLowBits|b.riseLow)
-	inBlock := uint64(1)<<b.shift - 1
-	if b.bitmap {
-		for _, s := range steps[:b.count] {
-			setBit(out, b.lastHighs+uint64(s.Last)&inBlock)
+		for i, stop := max(pos+1, from), min(nextPos, to); i < stop; i++ {
+			dst[i-from] = nextEnd - i
 		}
-	} else {
-		setBits(out, b.lastHighs, b.lastLows-b.lastHighs)
-		low := b.lastLow & 63
-		for j := range b.count {
-			last := uint64(steps[j].Last) & inBlock
-			at := b.lastHighs + last>>low + j
-			out[at>>6] &^= 1 << (at & 63)
-			succinct.Put(out, b.lastLows+j*low, last&(1<<low-1))
-		}
-	}
-	low := b.riseLow & 63
-	for j := range b.count {
-		excess := b.excess(steps, j)
-		setBit(out, b.riseHighs+excess>>low+j)
-		if low > 0 {
-			succinct.Put(out, b.riseLows+j*low, excess&(1<<low-1))
-		}
-	}
-}
-
-func (b *block) read(words []uint64, start, shift uint64) {
-	head := field(words, start, shift+1+riseLowBits)
-	b.shift, b.count, b.riseLow = shift, head>>riseLowBits, head&(1<<riseLowBits-1)
-	b.layOut(start)
-}
-
-// rank counts the steps whose Last lies before the given offset in the block.
-func (b *block) rank(words []uint64, offset uint64) uint64 {
-	if b.count == 0 {
-		return 0
-	}
-	if b.bitmap {
-		ones, at := 0, b.lastHighs
-		for ; offset >= 64; at, offset = at+64, offset-64 {
-			ones += bits.OnesCount64(succinct.Peek(words, at))
-		}
-		return uint64(ones + bits.OnesCount64(field(words, at, offset)))
-	}
-	low := b.lastLow & 63
-	bucket, j := offset>>low, uint64(0)
-	if bucket > 0 {
-		j = succinct.Select(words, b.lastHighs, bucket-1) + 1 - bucket
-	}
-	for field(words, b.lastHighs+bucket+j, 1) == 0 && field(words, b.lastLows+j*low, low) < offset&(1<<low-1) {
-		j++
-	}
-	return j
-}
-
-// rise returns rise j, whose set bit lies high bits into the unary part.
-func (b *block) rise(words []uint64, j, high uint64) uint64 {
-	return (high-j)<<(b.riseLow&63) + field(words, b.riseLows+j*b.riseLow, b.riseLow) + j + 1
-}
-
-// spread clears dst, which stands for the block from offset on, and writes each rise where it takes effect.
-func (b *block) spread(words []uint64, offset uint64, dst []uint64) {
-	clear(dst)
-	if b.count == 0 {
-		return
-	}
-	lasts, rises := scanFrom(words, b.lastHighs, ^uint64(0)), scanFrom(words, b.riseHighs, 0)
-	if b.bitmap {
-		lasts = scanFrom(words, b.lastHighs, 0)
-	}
-	for j := range b.count {
-		var last, high uint64
-		lasts, last = lasts.next(words)
-		if last -= b.lastHighs; !b.bitmap {
-			last = (last-j)<<(b.lastLow&63) | field(words, b.lastLows+j*b.lastLow, b.lastLow)
-		}
-		at := max(last+1, offset) - offset
-		if at >= uint64(len(dst)) {
-			return
-		}
-		rises, high = rises.next(words)
-		dst[at] = b.rise(words, j, high-b.riseHighs)
+		pos, end, piece = nextPos, nextEnd, limit
 	}
 }

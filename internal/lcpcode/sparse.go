@@ -46,7 +46,8 @@ func eachSample(steps []Step, q, bound uint64, regular func(value uint64), extra
 // AppendSparse appends a Sparse to dst: every q-th value, q at least 1, and as few
 // others as leave no value open by more than bound.
 func AppendSparse(dst []uint64, steps []Step, q, bound uint32) []uint64 {
-	s := sparseShape{size: windowSize(steps), q: uint64(q)}
+	size, _ := survey(steps)
+	s := sparseShape{size: size, q: uint64(q)}
 	var regularBits, extraBits, extras uint64
 	eachSample(steps, s.q, uint64(bound),
 		func(value uint64) { regularBits |= value },

@@ -19,17 +19,19 @@ type Step struct {
 // end is i + PLCP[i] for every position i of the step.
 func (s Step) end() uint64 { return uint64(s.Last) + s.Value }
 
-// windowSize returns the number of positions that steps cover. It panics on steps that
-// no PLCP array has, which would otherwise be stored as wrong values.
-func windowSize(steps []Step) uint64 {
+// survey returns the number of positions that steps cover and their greatest value. It panics
+// on steps that no PLCP array has, which would otherwise be stored as wrong values.
+func survey(steps []Step) (size, greatest uint64) {
 	last := steps[0]
+	greatest = last.end()
 	for _, s := range steps[1:] {
 		if s.Last <= last.Last || s.end() <= last.end() {
 			panic("lcpcode: steps are out of order or not strictly minimal")
 		}
+		greatest = max(greatest, s.end()-uint64(last.Last)-1)
 		last = s
 	}
-	return uint64(last.Last) + 1
+	return uint64(last.Last) + 1, greatest
 }
 
 func widthOf(v uint64) uint64 { return uint64(bits.Len64(v)) }
@@ -42,30 +44,10 @@ func field(words []uint64, pos, width uint64) uint64 {
 // streamWords is the size of a bit stream, with the spare word that reading and writing it need.
 func streamWords(size uint64) uint64 { return size/64 + 2 }
 
-func setBit(words []uint64, pos uint64) { words[pos>>6] |= 1 << (pos & 63) }
-
 // setBits sets count bits from bit pos on.
 func setBits(words []uint64, pos, count uint64) {
 	for ; count >= 64; pos, count = pos+64, count-64 {
 		succinct.Put(words, pos, ^uint64(0))
 	}
-	succinct.Put(words, pos, 1<<count-1)
-}
-
-// scanner finds the set bits of a stream, or its clear bits, one after another.
-type scanner struct {
-	word, index, invert uint64
-}
-
-func scanFrom(words []uint64, pos, invert uint64) scanner {
-	return scanner{(words[pos>>6] ^ invert) &^ (1<<(pos&63) - 1), pos >> 6, invert}
-}
-
-// next returns the place of the next bit. A scanner goes by value so that it stays in registers.
-func (s scanner) next(words []uint64) (scanner, uint64) {
-	for s.word == 0 {
-		s.index++
-		s.word = words[s.index] ^ s.invert
-	}
-	return scanner{s.word & (s.word - 1), s.index, s.invert}, s.index<<6 + uint64(bits.TrailingZeros64(s.word))
+	succinct.Put(words, pos, 1<<(count&63)-1)
 }

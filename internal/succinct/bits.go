@@ -44,14 +44,15 @@ func Select(words []uint64, pos, k uint64) uint64 {
 		word := Peek(words, at)
 		ones := uint64(bits.OnesCount64(word))
 		if k < ones {
-			return at - pos + selectInWord(word, k)
+			return at - pos + SelectInWord(word, k)
 		}
 		k -= ones
 	}
 }
 
-// selectInWord finds the byte by comparing all eight prefix counts with k at once.
-func selectInWord(word, k uint64) uint64 {
+// SelectInWord returns the place of set bit number k of word, which has more than k.
+// It finds the byte by comparing all eight prefix counts with k at once.
+func SelectInWord(word, k uint64) uint64 {
 	const lows, highs = 0x0101010101010101, 0x8080808080808080
 	sums := word - word>>1&0x5555555555555555
 	sums = sums&0x3333333333333333 + sums>>2&0x3333333333333333
