@@ -39,12 +39,8 @@ func (b *batch) add(lookup int, rank uint64) {
 // findKeys sets every value to Missing and lists the hits.
 func (b *batch) findKeys(maps []Map, keys []uint32, values []uint64) {
 	var (
-		lines         [2 * batchSize]*uint64
-		dense, sparse [batchSize]uint8
-		blocks        [batchSize]struct {
-			shape                sparseShape
-			before, count, start uint64
-		}
+		lines                   [batchSize]*uint64
+		dense, sparse           [batchSize]uint8
 		nLines, nDense, nSparse int
 	)
 	for i, m := range maps {
@@ -56,39 +52,58 @@ func (b *batch) findKeys(maps []Map, keys []uint32, values []uint64) {
 		switch marks := m.marks(); m.kind() {
 		case sparseMarks:
 			s := m.shape()
-			lines[nLines] = &marks[s.blockOf(key)*s.rankWidth>>6]
-			blocks[nSparse].shape, sparse[nSparse] = s, uint8(i)
+			lines[nLines], sparse[nSparse] = &marks[s.blockOf(key)*s.rankWidth>>6], uint8(i)
 			nLines, nSparse = nLines+1, nSparse+1
 		case denseMarks:
-			lines[nLines], lines[nLines+1] = &marks[bitWord(key)], &marks[countsWord(key)]
-			dense[nDense] = uint8(i)
-			nLines, nDense = nLines+2, nDense+1
+			lines[nLines], dense[nDense] = &marks[bitWord(key)], uint8(i)
+			nLines, nDense = nLines+1, nDense+1
 		default:
 			b.add(i, key)
 		}
 	}
 	mem.PrefetchEach(lines[:nLines])
-
-	for j, i := range sparse[:nSparse] {
-		marks, at := maps[i].marks(), &blocks[j]
-		block := at.shape.blockOf(uint64(keys[i]))
-		at.before, at.count = at.shape.ranks(marks, block)
-		at.start = at.shape.start(block, at.before)
-		end := at.start + blockBuckets + at.count*(at.shape.low+1)
-		lines[2*j], lines[2*j+1] = &marks[at.start>>6], &marks[end>>6+1]
+	if nSparse > 0 {
+		b.findSparse(maps, keys, sparse[:nSparse])
 	}
-	mem.PrefetchEach(lines[:2*nSparse])
+	if nDense > 0 {
+		b.findDense(maps, keys, dense[:nDense])
+	}
+}
 
-	for _, i := range dense[:nDense] {
-		if marks, key := maps[i].marks(), uint64(keys[i]); isSet(marks, key) {
-			b.add(int(i), rank(marks, key))
+func (b *batch) findSparse(maps []Map, keys []uint32, lookups []uint8) {
+	var (
+		lines  [2 * batchSize]*uint64
+		blocks [batchSize]struct{ before, count, start uint32 }
+	)
+	for j, i := range lookups {
+		marks, s := maps[i].marks(), maps[i].shape()
+		block := s.blockOf(uint64(keys[i]))
+		before, count := s.ranks(marks, block)
+		start := s.start(block, before)
+		blocks[j].before, blocks[j].count, blocks[j].start = uint32(before), uint32(count), uint32(start)
+		lines[2*j], lines[2*j+1] = &marks[start>>6], &marks[s.start(block+1, before+count)>>6+1]
+	}
+	mem.PrefetchEach(lines[:2*len(lookups)])
+	for j, i := range lookups {
+		m, at := maps[i], blocks[j]
+		if within, ok := findInBlock(m.marks(), m.low(), uint64(at.start), uint64(at.count), uint64(keys[i])); ok {
+			b.add(int(i), uint64(at.before)+within)
 		}
 	}
-	for j, i := range sparse[:nSparse] {
-		at := &blocks[j]
-		if within, ok := at.shape.find(maps[i].marks(), at.start, at.count, uint64(keys[i])); ok {
-			b.add(int(i), at.before+within)
-		}
+}
+
+// findDense overwrites lookups.
+func (b *batch) findDense(maps []Map, keys []uint32, lookups []uint8) {
+	var lines [batchSize]*uint64
+	found := 0
+	for _, i := range lookups {
+		marks, key := maps[i].marks(), uint64(keys[i])
+		lookups[found], lines[found] = i, &marks[countsWord(key)]
+		found += int(marks[bitWord(key)] >> (key & 63) & 1)
+	}
+	mem.PrefetchEach(lines[:found])
+	for _, i := range lookups[:found] {
+		b.add(int(i), rank(maps[i].marks(), uint64(keys[i])))
 	}
 }
 
@@ -104,7 +119,7 @@ func (b *batch) readValues(maps []Map, values []uint64) {
 		for _, h := range hits {
 			m, i := maps[h.lookup], uint64(h.rank)
 			l := m.level(depth)
-			code := values[h.lookup] | l.digit(m, i)<<(h.shift&63)
+			code := values[h.lookup] | l.digitsOf(m).At(i)<<(h.shift&63)
 			if l.flags() == 0 || !isSet(m[l.flags():], i) {
 				values[h.lookup] = m.decode(code)
 				continue

@@ -23,7 +23,7 @@ func (l level) width() uint    { return uint(l & 63) }
 func (l level) digits() uint64 { return uint64(l) >> 8 & (1<<28 - 1) }
 func (l level) flags() uint64  { return uint64(l) >> 36 }
 
-func (l level) digit(m Map, i uint64) uint64 { return Packed{m[l.digits():], l.width()}.At(i) }
+func (l level) digitsOf(m Map) Packed { return Packed{m[l.digits():], l.width()} }
 
 // rotate moves the span values from pivot on to the front. LCP values crowd around
 // log n, and this lets a narrow first level hold the crowd whatever lies below it.

@@ -43,14 +43,20 @@ func (m Map) Layout() Layout {
 
 func (m Map) universe() uint64      { return m[0] >> 24 & (1<<24 - 1) }
 func (m Map) kind() uint64          { return m[0] >> 48 & 15 }
+func (m Map) low() uint64           { return m[0] >> 56 }
 func (m Map) marks() []uint64       { return m[headerWords+m[0]>>52&15:] }
 func (m Map) level(depth int) level { return level(m[headerWords+depth]) }
 
-func (m Map) shape() sparseShape { return newSparseShape(uint64(m.Len()), m.universe(), m[0]>>56) }
+func (m Map) shape() sparseShape { return newSparseShape(uint64(m.Len()), m.universe(), m.low()) }
+
+func (m Map) coding() (base, pivot, span uint64) {
+	return m[1] & (1<<56 - 1), m[1] >> 56, 1 << (m[headerWords] & 63)
+}
 
 // decode turns the joined digits of a code into its value.
 func (m Map) decode(code uint64) uint64 {
-	return m[1]&(1<<56-1) + unrotate(code, m[1]>>56, 1<<m.level(0).width())
+	base, pivot, span := m.coding()
+	return base + unrotate(code, pivot, span)
 }
 
 // Get returns the value of key, if it has one.
@@ -62,7 +68,7 @@ func (m Map) Get(key uint32) (value uint64, ok bool) {
 	var code uint64
 	for depth, shift := 0, uint(0); ; depth++ {
 		l := m.level(depth)
-		code |= l.digit(m, i) << (shift & 63)
+		code |= l.digitsOf(m).At(i) << (shift & 63)
 		if l.flags() == 0 || !isSet(m[l.flags():], i) {
 			return m.decode(code), true
 		}
@@ -81,7 +87,7 @@ func (m Map) find(key uint64) (uint64, bool) {
 		s := m.shape()
 		block := s.blockOf(key)
 		before, count := s.ranks(marks, block)
-		i, ok := s.find(marks, s.start(block, before), count, key)
+		i, ok := findInBlock(marks, s.low, s.start(block, before), count, key)
 		return before + i, ok
 	case denseMarks:
 		if !isSet(marks, key) {
@@ -95,19 +101,51 @@ func (m Map) find(key uint64) (uint64, bool) {
 // All yields the keys and their values in key order.
 func (m Map) All() iter.Seq2[uint32, uint64] {
 	return func(yield func(uint32, uint64) bool) {
-		var next [maxLevels]uint64 // a cursor in each level stands in for rank
+		var (
+			next   [maxLevels]uint64
+			values [64]uint64
+			i      int
+		)
 		m.eachKey(func(key uint64) bool {
-			var code uint64
-			for depth, shift := 0, uint(0); ; depth++ {
-				l, i := m.level(depth), next[depth]
-				next[depth]++
-				code |= l.digit(m, i) << (shift & 63)
-				if l.flags() == 0 || !isSet(m[l.flags():], i) {
-					return yield(uint32(key), m.decode(code))
-				}
-				shift += l.width()
+			if i%len(values) == 0 {
+				m.nextValues(&next, values[:min(len(values), m.Len()-i)])
 			}
+			value := values[i%len(values)]
+			i++
+			return yield(uint32(key), value)
 		})
+	}
+}
+
+// nextValues decodes up to 64 values level by level. next holds a cursor in each level,
+// which stands in for rank; that of the first is a multiple of 64.
+func (m Map) nextValues(next *[maxLevels]uint64, values []uint64) {
+	l, first := m.level(0), next[0]
+	next[0] += uint64(len(values))
+	digits := l.digitsOf(m)
+	for j := range values {
+		values[j] = digits.At(first + uint64(j))
+	}
+	var open uint64 // the values that go on in the next level
+	if l.flags() != 0 {
+		open = m[l.flags()+bitWord(first)]
+	}
+	for depth, shift := 1, l.width(); open != 0; depth, shift = depth+1, shift+l.width() {
+		l = m.level(depth)
+		digits = l.digitsOf(m)
+		i, rest := next[depth], open
+		for open = 0; rest != 0; i, rest = i+1, rest&(rest-1) {
+			j := bits.TrailingZeros64(rest)
+			values[j] |= digits.At(i) << (shift & 63)
+			if l.flags() != 0 {
+				open |= m[l.flags()+bitWord(i)] >> (i & 63) & 1 << (j & 63)
+			}
+		}
+		next[depth] = i
+	}
+	base, pivot, span := m.coding()
+	for j, code := range values {
+		values[j] = base + unrotate(code, pivot, span)
 	}
 }
 

@@ -43,9 +43,43 @@ func (s sparseShape) ranks(marks []uint64, block uint64) (before, count uint64) 
 	return before, pair>>(s.rankWidth&63)&mask - before
 }
 
-// find returns the rank of key within the block of count keys that starts at bit start.
-func (s sparseShape) find(marks []uint64, start, count, key uint64) (uint64, bool) {
-	low := s.low & 63
+// fieldOnes[w] has the lowest bit of each field of w bits set.
+var fieldOnes = func() (table [64]uint64) {
+	for width := 1; width < len(table); width++ {
+		for at := 0; at < 64; at += width {
+			table[width] |= 1 << at
+		}
+	}
+	return table
+}()
+
+// findInBlock returns the rank of key within the block of count keys that starts at bit start.
+//
+// It runs at every step of a walk, so it compares all of a bucket's keys at once,
+// with no branch that is hard to predict.
+func findInBlock(marks []uint64, low, start, count, key uint64) (uint64, bool) {
+	low &= 63
+	bucket, word := key>>low%blockBuckets, Peek(marks, start)
+	if low == 0 || uint64(bits.OnesCount64(word)) <= bucket {
+		return scanBlock(marks, low, start, count, key)
+	}
+	at := SelectInWord(word<<1|1, bucket)
+	size := uint64(bits.TrailingZeros64(word>>(at&63))) * low
+	if size >= 64 {
+		return scanBlock(marks, low, start, count, key)
+	}
+	ones := fieldOnes[low]
+	diff := Peek(marks, start+blockBuckets+count+(at-bucket)*low) ^ key&(1<<low-1)*ones
+	equal := (diff - ones) &^ diff & (ones << ((low - 1) & 63)) & (1<<size - 1)
+	if equal == 0 {
+		return 0, false
+	}
+	return at - bucket + uint64(uint32(bits.TrailingZeros64(equal))/uint32(low)), true
+}
+
+// scanBlock is findInBlock for a block of any size.
+func scanBlock(marks []uint64, low, start, count, key uint64) (uint64, bool) {
+	low &= 63
 	bucket, mask := key>>low%blockBuckets, uint64(1)<<low-1
 	var at uint64
 	if bucket > 0 {
