@@ -1,0 +1,105 @@
+// Package alphabet maps letters to the dense codes that an index sorts by.
+package alphabet
+
+import (
+	"fmt"
+	"slices"
+)
+
+// Alphabet is a set of letters and their order. Its value is stored in indexes.
+type Alphabet uint8
+
+// The alphabets. Auto stands for one that the input has yet to show.
+const (
+	Auto Alphabet = iota
+	DNA
+	Protein
+	Bytes
+)
+
+// N is the DNA code of an unknown base.
+const N = 4
+
+const (
+	dnaLetters     = "ACGTN"
+	ambiguousBases = "RYSWKMBDHV"
+	proteinLetters = "*ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+	noCode         = -1
+)
+
+var names = []string{"auto", "dna", "protein", "bytes"}
+
+type table struct {
+	size    int
+	letters [256]byte
+	codes   [256]int16
+}
+
+var tables = func() (t [Bytes + 1]table) {
+	for a, letters := range []string{DNA: dnaLetters, Protein: proteinLetters} {
+		t[a].size = copy(t[a].letters[:], letters)
+		for b := range t[a].codes {
+			t[a].codes[b] = noCode
+		}
+		for code, letter := range []byte(letters) {
+			t[a].accept(letter, code)
+		}
+	}
+	t[DNA].accept('U', int(t[DNA].codes['T']))
+	for _, letter := range []byte(ambiguousBases) {
+		t[DNA].accept(letter, N)
+	}
+	t[Bytes].size = 256
+	for b := range 256 {
+		t[Bytes].letters[b], t[Bytes].codes[b] = byte(b), int16(b)
+	}
+	return t
+}()
+
+// accept gives a letter a code, in both cases.
+func (t *table) accept(letter byte, code int) {
+	t.codes[letter] = int16(code)
+	if 'A' <= letter && letter <= 'Z' {
+		t.codes[letter+'a'-'A'] = int16(code)
+	}
+}
+
+// Parse is the inverse of String.
+func Parse(name string) (Alphabet, error) {
+	i := slices.Index(names, name)
+	if i < 0 {
+		return Auto, fmt.Errorf("unknown alphabet %q: use auto, dna, protein or bytes", name)
+	}
+	return Alphabet(i), nil
+}
+
+func (a Alphabet) String() string { return names[a] }
+
+// Size is the number of codes. The end marker is not one of them.
+func (a Alphabet) Size() int { return tables[a].size }
+
+// Letter spells a code.
+func (a Alphabet) Letter(code byte) byte { return tables[a].letters[code] }
+
+// Code folds a letter as input is folded. It reports false for one outside the alphabet.
+func (a Alphabet) Code(letter byte) (byte, bool) {
+	code := tables[a].codes[letter]
+	return byte(code), code != noCode
+}
+
+// Decode turns codes into letters in place.
+func (a Alphabet) Decode(codes []byte) {
+	letters := &tables[a].letters
+	for i, code := range codes {
+		codes[i] = letters[code]
+	}
+}
+
+// ReverseComplement turns DNA codes into those of the other strand, in place.
+func ReverseComplement(codes []byte) {
+	slices.Reverse(codes)
+	complement := [8]byte{3, 2, 1, 0, N}
+	for i, code := range codes {
+		codes[i] = complement[code&7]
+	}
+}

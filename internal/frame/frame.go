@@ -1,0 +1,56 @@
+// Package frame is the container of every index file: a versioned header, aligned
+// sections, a checksum for each page, and a footer. docs/format.md has the bytes.
+//
+// A file is mapped and used in place. Opening checks only the footer and the first
+// page; any other page is checked when it is first needed.
+//
+// The accessors run in the innermost loops, so they do not return errors: on damage
+// they panic with an *Error, which File.Recover turns back into an error at the edge
+// of the calling package.
+package frame
+
+import (
+	"fmt"
+	"hash/crc32"
+)
+
+// Version is the format version that this build writes, and the newest that it reads.
+const Version = 1
+
+const (
+	magic      = "SLCP\r\n\x1a\n"
+	endMagic   = "PCLS"
+	headerSize = 64
+	kindOffset = 16
+	alignment  = 64 // of sections: a cache line
+	pageShift  = 16
+	pageSize   = 1 << pageShift
+	tailSize   = 32 // body size, ID, section count, parameter count, checksum, endMagic
+)
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+// Checksum is the CRC-32C that all files use.
+func Checksum(data []byte) uint32 { return crc32.Checksum(data, castagnoli) }
+
+// Error reports a file that is truncated, corrupted or not what it should be.
+type Error struct {
+	Path   string
+	Reason string
+}
+
+func (e *Error) Error() string {
+	return fmt.Sprintf("%s is damaged: %s; restore it from a copy or build the index again", e.Path, e.Reason)
+}
+
+// VersionError reports a file from a later release.
+type VersionError struct {
+	Path    string
+	Version uint32
+}
+
+func (e *VersionError) Error() string {
+	return fmt.Sprintf("%s has format version %d, but this slcp reads up to version %d; upgrade slcp", e.Path, e.Version, Version)
+}
+
+func pages(size uint64) uint64 { return (size + pageSize - 1) >> pageShift }

@@ -1,0 +1,65 @@
+// Package vfs is the narrow gate for everything that changes the file system, so
+// that tests can fail or crash any one operation. Reading goes straight to package os.
+package vfs
+
+import (
+	"errors"
+	"io"
+	"os"
+	"syscall"
+)
+
+// File is an open file. Its methods may be called from several goroutines.
+type File interface {
+	io.ReaderAt
+	io.WriterAt
+	Truncate(size int64) error
+	Sync() error
+	Close() error
+}
+
+// FS changes files and folders.
+type FS interface {
+	// Open opens a file for reading and writing; flag adds os.O_CREATE and the like.
+	Open(path string, flag int) (File, error)
+	Rename(from, to string) error
+	// Remove deletes a file or an empty folder.
+	Remove(path string) error
+	Mkdir(path string) error
+	// SyncDir makes the names in a folder durable.
+	SyncDir(path string) error
+}
+
+// OS is the real file system.
+type OS struct{}
+
+// Open implements FS.
+func (OS) Open(path string, flag int) (File, error) {
+	file, err := os.OpenFile(path, os.O_RDWR|flag, 0o666)
+	if err != nil {
+		return nil, err
+	}
+	return file, nil
+}
+
+// Rename implements FS.
+func (OS) Rename(from, to string) error { return os.Rename(from, to) }
+
+// Remove implements FS.
+func (OS) Remove(path string) error { return os.Remove(path) }
+
+// Mkdir implements FS.
+func (OS) Mkdir(path string) error { return os.Mkdir(path, 0o777) }
+
+// SyncDir implements FS.
+func (OS) SyncDir(path string) error {
+	dir, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	err = dir.Sync()
+	if errors.Is(err, syscall.EINVAL) { // some network file systems cannot sync a folder
+		err = nil
+	}
+	return errors.Join(err, dir.Close())
+}
