@@ -1,0 +1,87 @@
+// Package diskbwt is the compressed suffix array (CSA) on disk: a streaming writer,
+// a mapped reader with Ψ and LF, and the suffix array samples.
+//
+// Chunk indexes, merged indexes and the finished one are all the same kind of file:
+// the BWT as run-length bit vectors, the sequence lengths, and the row of every
+// 4096th suffix of each sequence, from which scans and merges start their walks.
+//
+// The package serves the stages of a build. Programs that query an index use package index.
+package diskbwt
+
+import (
+	"errors"
+
+	"github.com/slcp/slcp/internal/alphabet"
+	"github.com/slcp/slcp/internal/frame"
+	"github.com/slcp/slcp/internal/job"
+	"github.com/slcp/slcp/internal/pieces"
+	"github.com/slcp/slcp/internal/psi"
+)
+
+const csaKind = "csa"
+
+// The parameters of a CSA file.
+const (
+	paramAlphabet = iota
+	paramWindowShift
+	paramAnchorShift
+	paramRuns
+	csaParams
+)
+
+// CSA is a mapped CSA file. It is safe for concurrent use until Close.
+//
+// BWT, Text and LF panic on a damaged file; callers defer File.Recover.
+type CSA struct {
+	Symbols   uint64 // n, markers included
+	Sequences uint64
+	Runs      uint64 // R
+	Alphabet  alphabet.Alphabet
+	Geometry  job.Geometry
+
+	File *frame.File
+	BWT  *psi.Vector // Ψ and backward search
+	Text *pieces.Table
+}
+
+// Open maps a CSA file. It reads a few pages, whatever the size.
+func Open(path string) (*CSA, error) {
+	file, err := frame.Open(path, csaKind, psi.Sections+pieces.Sections, csaParams)
+	if err != nil {
+		return nil, err
+	}
+	c := &CSA{File: file}
+	if err := c.view(); err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	return c, nil
+}
+
+func (c *CSA) view() (err error) {
+	defer c.File.Recover(&err, frame.Enter())
+	params := c.File.Params
+	c.Alphabet, c.Runs = alphabet.Alphabet(params[paramAlphabet]), params[paramRuns]
+	c.Geometry = job.Geometry{WindowShift: uint(params[paramWindowShift]), AnchorShift: uint(params[paramAnchorShift])}
+	c.File.Require(params[paramAlphabet] >= uint64(alphabet.DNA) && params[paramAlphabet] <= uint64(alphabet.Bytes) &&
+		c.Geometry.Valid(), "its parameters are out of range")
+	c.BWT = psi.Open(c.File, c.Alphabet.Size()+1)
+	c.Symbols, c.Sequences = c.BWT.C(uint16(c.BWT.Symbols())), c.BWT.C(1)
+	c.File.Require(c.Runs >= c.Sequences && c.Runs <= c.Symbols, "its number of runs is out of range")
+	c.Text = pieces.Open(c.File, psi.Sections, c.Symbols, c.Sequences, c.Geometry.AnchorShift)
+	c.BWT.Wrap = c.Text.After
+	return nil
+}
+
+// Close unmaps the file.
+func (c *CSA) Close() error { return c.File.Close() }
+
+// LF returns the row of the suffix one position earlier, at the cost of two ranks for
+// each symbol. ok is false at the start of a sequence, where the BWT does not tell.
+func (c *CSA) LF(row uint64) (earlier uint64, ok bool) {
+	for symbol := uint16(1); int(symbol) < c.BWT.Symbols(); symbol++ {
+		if rank := c.BWT.Rank(symbol, row); c.BWT.Rank(symbol, row+1) > rank {
+			return rank, true
+		}
+	}
+	return 0, false
+}

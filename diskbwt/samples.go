@@ -1,0 +1,66 @@
+package diskbwt
+
+import (
+	"errors"
+	"math/bits"
+
+	"github.com/slcp/slcp/internal/frame"
+	"github.com/slcp/slcp/internal/succinct"
+	"github.com/slcp/slcp/internal/walk"
+)
+
+const samplesKind = "sa_samples"
+
+// Samples is the mapped suffix array and inverse suffix array samples of a CSA, for the
+// text positions that are multiples of Rate. Its table has the rows of those positions
+// for each text window, then their numbers for each window of rows.
+//
+// SA and ISA panic on a damaged file; callers defer Table.Recover.
+type Samples struct {
+	Rate  uint64
+	Table *frame.Table
+	csa   *CSA
+}
+
+// OpenSamples maps the samples of a CSA. The caller closes their Table.
+func OpenSamples(path string, csa *CSA) (*Samples, error) {
+	table, err := frame.OpenTable(path, samplesKind, 2)
+	if err != nil {
+		return nil, err
+	}
+	s := &Samples{table.Params[1], table, csa}
+	if table.Params[0] != csa.File.ID || s.Rate == 0 || s.Rate > maxRate || table.Len() != 2*csa.Geometry.Windows(csa.Symbols) {
+		return nil, errors.Join(&frame.Error{Path: path, Reason: "it belongs to another CSA"}, table.Close())
+	}
+	return s, nil
+}
+
+// SA replaces each row by its text position, in fewer than Rate steps.
+func (s *Samples) SA(c *walk.Chaser, rows []uint64) {
+	n, g := s.csa.Symbols, s.csa.Geometry
+	marks := walk.Marks{Table: s.Table, First: g.Windows(n), WindowShift: g.WindowShift, Limit: min(s.Rate, n) - 1}
+	c.ToMarks(s.csa.BWT, marks, rows, func(i int, sample, steps uint64) {
+		rows[i] = (sample*s.Rate + n - steps) % n // the last positions walk round to the first
+	})
+}
+
+// ISA replaces each text position by its row, in fewer than Rate steps.
+func (s *Samples) ISA(c *walk.Chaser, positions []uint64) {
+	var steps [8 * walk.Lanes]uint64
+	shift, width := s.csa.Geometry.WindowShift, rowWidth(s.csa)
+	for len(positions) > 0 {
+		batch := positions[:min(len(positions), len(steps))]
+		for i, position := range batch {
+			sample := position / s.Rate
+			window := sample * s.Rate >> shift
+			rows := succinct.Packed{Words: s.Table.Window(int(window)), Width: width}
+			batch[i], steps[i] = rows.At(sample-samplesBefore(window<<shift, s.Rate)), position%s.Rate
+		}
+		c.Skip(s.csa.BWT, batch, steps[:])
+		positions = positions[len(batch):]
+	}
+}
+
+func rowWidth(csa *CSA) uint { return uint(bits.Len64(csa.Symbols)) }
+
+func samplesBefore(position, rate uint64) uint64 { return (position + rate - 1) / rate }
