@@ -1,0 +1,108 @@
+package lcpbuild
+
+import (
+	"cmp"
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/mem"
+	"github.com/slcp/slcp/internal/walk"
+)
+
+const (
+	// longRuns is the n/R from which skipping along runs beats the table.
+	longRuns = 24
+	// maxTableBits keeps the table in a part of the last-level cache.
+	maxTableBits = 20
+	// noFloor stands for a k-mer outside the table. It is above every row.
+	noFloor = math.MaxInt64
+	outside = 1 << 32 // the code of a symbol that the table leaves out
+)
+
+// kmerTable gives the floor of a position: the first row that shares k symbols with it.
+// A left match is k or more symbols long exactly if it is not below the floor.
+type kmerTable struct {
+	k, codeBits uint
+	codes       [512]uint64 // by symbol
+	floors      []int64     // by k-mer: floor<<8 | LCP[floor]; then noFloor
+}
+
+// newKmerTable returns nil if the CSA is better scanned without one, or memory has no room.
+func newKmerTable(csa *diskbwt.CSA, memory int64) (*kmerTable, error) {
+	letters := commonSymbols(csa)
+	t := &kmerTable{codeBits: uint(bits.Len(uint(len(letters) - 1)))}
+	t.k = uint(min(maxTableBits, bits.Len64(csa.Runs/16), bits.Len64(uint64(max(memory, 0)/32)))) / t.codeBits
+	if csa.Symbols/csa.Runs >= longRuns || t.k < 2 {
+		return nil, nil
+	}
+	for symbol := range t.codes {
+		t.codes[symbol] = outside
+	}
+	for code, symbol := range letters {
+		t.codes[symbol] = uint64(code)
+	}
+	var err error
+	if t.floors, err = mem.Alloc[int64](1<<(t.k*t.codeBits) + 1); err != nil {
+		return nil, err
+	}
+	// Backward search makes the floor of cw from that of w. It has LCP |w| with the row
+	// before, unless it is also the floor of cw's prefix.
+	var symbols [walk.Lanes]uint16
+	var rows [walk.Lanes]uint64
+	for length := range t.k {
+		shorter := slices.Clone(t.floors[:1<<(length*t.codeBits)])
+		for code, symbol := range letters {
+			for i := range symbols {
+				symbols[i] = symbol
+			}
+			for lo := 0; lo < len(shorter); lo += len(rows) {
+				batch := rows[:min(len(rows), len(shorter)-lo)]
+				for i := range batch {
+					batch[i] = uint64(shorter[lo+i] >> 8)
+				}
+				csa.BWT.RankAll(symbols[:], batch)
+				for i, row := range batch {
+					kmer := code*len(shorter) + lo + i
+					t.floors[kmer] = int64(row<<8) | int64(length)
+					if prefix := shorter[kmer>>t.codeBits]; prefix>>8 == int64(row) {
+						t.floors[kmer] = prefix
+					}
+				}
+			}
+		}
+	}
+	t.floors[len(t.floors)-1] = noFloor
+	return t, nil
+}
+
+// commonSymbols returns the fewest symbols, a power of two of them if the alphabet has
+// that many, that hold nearly all of the runs.
+func commonSymbols(csa *diskbwt.CSA) []uint16 {
+	var symbols []uint16
+	var total, held uint64
+	for symbol := uint16(1); int(symbol) < csa.BWT.Symbols(); symbol++ {
+		symbols, total = append(symbols, symbol), total+csa.BWT.Blocks(symbol)-1
+	}
+	slices.SortStableFunc(symbols, func(a, b uint16) int { return cmp.Compare(csa.BWT.Blocks(b), csa.BWT.Blocks(a)) })
+	for i, symbol := range symbols {
+		if held += csa.BWT.Blocks(symbol) - 1; i > 0 && i&(i+1) == 0 && held >= total-total/32 {
+			return symbols[:i+1]
+		}
+	}
+	return symbols
+}
+
+// roll adds a symbol to each lane's k-mer, and looks up their floors. The high half of a
+// k-mer remembers symbols from outside the table, and makes it too large for one.
+func (t *kmerTable) roll(kmers *[walk.Lanes]uint64, symbols *[walk.Lanes]uint16, floors *[walk.Lanes]int64) {
+	table, shift := t.floors, t.codeBits&63
+	last := uint64(len(table) - 1)
+	mask := (last - 1) * (outside + 1)
+	for lane, symbol := range symbols {
+		kmer := (kmers[lane]<<shift | t.codes[symbol%512]) & mask
+		kmers[lane] = kmer
+		floors[lane] = table[min(kmer, last)]
+	}
+}

@@ -1,0 +1,110 @@
+// Package lcpbuild computes LCP information from a mapped CSA alone, by the irreducible
+// LCP algorithm of Sirén, Sampled Longest Common Prefix Array (2010), sections 4 to 6.
+//
+// Scan walks the text with Ψ, many ranges to a goroutine. Where a position is minimal it
+// follows the left match alongside until the two differ; every other value follows from
+// the next minimal one, so the huge values of identical genomes are never computed. It
+// takes n steps, plus fewer than the sum of the minimal values:
+//
+//   - Where runs are long, a left match in the same Ψ run as the scan needs no step.
+//   - Where they are short, a table of k-mer ranges tells how the last k symbols of a
+//     match end, and those are the steps that would miss the cache.
+//   - A match that outlives its range goes on as a pair, and a very long one is cut up
+//     by means of the SA samples.
+//
+// The minimal values and their rows go to a log, about 6 bytes each. Write reads the log
+// once and feeds every kind of LCP file, sorting samples by row on disk if they do not fit.
+// Neither holds an array of n values.
+package lcpbuild
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/job"
+	"github.com/slcp/slcp/internal/scanlog"
+	"github.com/slcp/slcp/internal/store"
+	"github.com/slcp/slcp/internal/succinct"
+)
+
+// Options says which files to build.
+type Options struct {
+	Paths  map[store.Kind]string // where each kind is written; a shard needs only the keys
+	Rate   uint64                // the most steps of a sampled lookup, and the q of plcp-sparse
+	Layout succinct.Layout       // of sampled
+}
+
+// Build scans the CSA and writes the files durably. Finished text windows go to the log
+// at logPath, which a later call takes up and the caller removes. It reports n symbols
+// of progress for the scan and n more for the files.
+func Build(ctx context.Context, env job.Env, csa *diskbwt.CSA, samples *diskbwt.Samples, o Options, logPath string) (stats store.LCPStats, err error) {
+	err = withScan(ctx, env, csa, samples, o, logPath, 0, 1, func(l layout, log *scanlog.Log) (err error) {
+		stats, err = write(ctx, env, csa, o, l, log)
+		return err
+	})
+	return stats, err
+}
+
+// ScanShard does one of shards equal parts of the scan, numbered from 0, into the log
+// at logPath. It reports that part's symbols as progress.
+func ScanShard(ctx context.Context, env job.Env, csa *diskbwt.CSA, samples *diskbwt.Samples, o Options, logPath string, shard, shards int) error {
+	return withScan(ctx, env, csa, samples, o, logPath, shard, shards, func(layout, *scanlog.Log) error { return nil })
+}
+
+// Gather writes the files from the logs of all shards. It reports n symbols of progress.
+func Gather(ctx context.Context, env job.Env, csa *diskbwt.CSA, o Options, logPaths []string) (stats store.LCPStats, err error) {
+	l, err := newLayout(csa, o)
+	if err != nil {
+		return stats, err
+	}
+	log, err := scanlog.Join(ctx, logPaths, l.key(csa))
+	if err != nil {
+		return stats, err
+	}
+	defer func() { err = errors.Join(err, log.Close()) }()
+	for window := range l.windows {
+		if !log.Has(window) {
+			lo, _ := l.window(window)
+			return stats, fmt.Errorf("no shard covers text position %d of %d: one is missing, unfinished or damaged; run it and gather again", lo, l.n)
+		}
+	}
+	return write(ctx, env, csa, o, l, log)
+}
+
+func withScan(ctx context.Context, env job.Env, csa *diskbwt.CSA, samples *diskbwt.Samples, o Options, logPath string, shard, shards int,
+	then func(layout, *scanlog.Log) error,
+) (err error) {
+	l, err := newLayout(csa, o)
+	if err != nil {
+		return err
+	}
+	log, err := scanlog.Open(ctx, env.FS, logPath, l.key(csa))
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, log.Close()) }()
+	if err := scan(ctx, env, samples, csa, l, log, l.windows*shard/shards, l.windows*(shard+1)/shards); err != nil {
+		return err
+	}
+	return then(l, log)
+}
+
+func (o Options) has(kind store.Kind) bool {
+	_, ok := o.Paths[kind]
+	return ok
+}
+
+func (o Options) check() error {
+	for kind := range o.Paths {
+		if !slices.Contains(store.LCPKinds, kind) {
+			return fmt.Errorf("%q is not an LCP kind", kind)
+		}
+		if kind.UsesRate() && (o.Rate == 0 || o.Rate > store.MaxLCPRate) {
+			return fmt.Errorf("the LCP sample rate must be from 1 to %d", store.MaxLCPRate)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,88 @@
+package lcpbuild
+
+import (
+	"encoding/binary"
+	"math/bits"
+
+	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/job"
+	"github.com/slcp/slcp/internal/scanlog"
+	"github.com/slcp/slcp/internal/store"
+)
+
+// layout describes the log's record of a text window:
+//
+//	8 bytes   the sum of its minimal values
+//	a row     of its last position
+//	rows      of its positions that are multiples of period
+//	entries   the minimal values, less most that are not strictly minimal
+//	8 bytes   of padding, so that a row is always read as a word
+//
+// An entry is two varints and a row. The varints are the growth of the position i and of
+// i + PLCP[i], the end of its match, both from the window's start. The record's note is
+// the end of the first match, or open.
+type layout struct {
+	geometry job.Geometry
+	n        uint64
+	windows  int
+	period   uint64 // 0 if no kind needs rows
+	rowBytes int
+}
+
+// open is the note of a window without a minimal value: the next window decides it all.
+const open = ^uint64(0)
+
+func newLayout(csa *diskbwt.CSA, o Options) (layout, error) {
+	l := layout{geometry: csa.Geometry, n: csa.Symbols, windows: csa.Geometry.Windows(csa.Symbols)}
+	switch {
+	case o.has(store.DAC):
+		l.period = 1
+	case o.has(store.Sampled):
+		l.period = o.Rate + 1
+	}
+	if l.period > 0 {
+		l.rowBytes = (bits.Len64(l.n) + 7) / 8
+	}
+	return l, o.check()
+}
+
+func (l layout) key(csa *diskbwt.CSA) scanlog.Key {
+	const lcpScan = 1 << 63 // tells it from a log of SA samples
+	return scanlog.Key{CSA: csa.File.ID, Windows: uint64(l.windows), Setting: lcpScan | l.period}
+}
+
+func (l layout) window(w int) (lo, hi uint64) { return l.geometry.Window(w, l.n) }
+
+// gridBefore returns how many positions below this one have their row recorded.
+func (l layout) gridBefore(position uint64) uint64 {
+	if l.period == 0 {
+		return 0
+	}
+	return (position + l.period - 1) / l.period
+}
+
+// maxRecord bounds the size of a record. A varint has an extra byte only for growth of
+// 128 or more, which can happen to the end of a match anywhere, but then repeats.
+func (l layout) maxRecord() int {
+	size := min(uint64(1)<<l.geometry.WindowShift, l.n)
+	return 64 + int(l.gridBefore(size)+2)*l.rowBytes + int(size)*(l.rowBytes+3)
+}
+
+func (l layout) appendRow(dst []byte, row uint64) []byte {
+	return binary.LittleEndian.AppendUint64(dst, row)[:len(dst)+l.rowBytes]
+}
+
+func (l layout) row(data []byte) uint64 {
+	return binary.LittleEndian.Uint64(data) & (1<<(8*uint(l.rowBytes)&63) - 1)
+}
+
+// uvarint reads the number at data[at] and returns where the next thing starts.
+func uvarint(data []byte, at int) (value uint64, next int) {
+	for shift := uint(0); ; shift += 7 {
+		b := data[at]
+		value, at = value|uint64(b&0x7f)<<(shift&63), at+1
+		if b < 0x80 {
+			return value, at
+		}
+	}
+}

@@ -1,0 +1,170 @@
+package lcpbuild
+
+import (
+	"context"
+	"math/bits"
+
+	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/frame"
+	"github.com/slcp/slcp/internal/job"
+	"github.com/slcp/slcp/internal/lcpcode"
+	"github.com/slcp/slcp/internal/marks"
+	"github.com/slcp/slcp/internal/par"
+	"github.com/slcp/slcp/internal/scanlog"
+	"github.com/slcp/slcp/internal/store"
+	"github.com/slcp/slcp/internal/succinct"
+)
+
+// output is one LCP file in the making. A kind is encoded in text order, or else sorted by row.
+type output struct {
+	kind   store.Kind
+	table  *frame.TableWriter
+	encode func(dst []uint64, steps []lcpcode.Step) []uint64
+	words  [][]uint64 // by worker
+	byRow  *marks.Builder
+}
+
+// writer turns a finished log into LCP files.
+type writer struct {
+	layout
+	options Options
+	log     *scanlog.Log
+	outputs []*output
+}
+
+func write(ctx context.Context, env job.Env, csa *diskbwt.CSA, o Options, l layout, log *scanlog.Log) (stats store.LCPStats, err error) {
+	defer csa.File.Recover(&err, frame.Enter())
+	w := &writer{layout: l, options: o, log: log}
+	defer w.close()
+	longest, largest := uint64(0), 0
+	for sequence := range csa.Sequences {
+		longest = max(longest, csa.Text.Length(sequence))
+	}
+	for window := range l.windows {
+		largest = max(largest, log.Size(window))
+	}
+	csa.File.Evict()
+	env.Memory += csa.File.Size() - int64(len(o.Paths))*frame.WriterMemory
+	_, env = env.Workers(max(l.unpackerMemory(largest)+int64(len(o.Paths))<<l.geometry.WindowShift, marks.WorkerMemory(l.geometry)))
+	if err := w.create(env, csa.Runs, uint(bits.Len64(longest))); err != nil {
+		return stats, err
+	}
+	if stats, err = w.inTextOrder(ctx, env, largest); err != nil {
+		return stats, err
+	}
+	for _, out := range w.outputs {
+		if out.byRow != nil {
+			layout := succinct.Smallest
+			if out.kind == store.Sampled {
+				layout = o.Layout
+			}
+			if err := out.byRow.Write(ctx, out.table, layout); err != nil {
+				return stats, err
+			}
+		}
+		rate := uint64(0)
+		if out.kind.UsesRate() {
+			rate = o.Rate
+		}
+		if err := out.table.Commit(csa.File.ID, rate); err != nil {
+			return stats, err
+		}
+	}
+	env.Advance(l.n - l.n/2)
+	return stats, nil
+}
+
+func (w *writer) create(env job.Env, runs uint64, valueBits uint) (err error) {
+	rate := w.options.Rate
+	if w.options.has(store.Sampled) && w.options.has(store.DAC) {
+		env.Memory /= 2
+	}
+	for _, kind := range store.LCPKinds {
+		if !w.options.has(kind) {
+			continue
+		}
+		out := &output{kind: kind, words: make([][]uint64, env.Threads)}
+		if out.table, err = frame.CreateTable(env.FS, w.options.Paths[kind], string(kind)); err != nil {
+			return err
+		}
+		w.outputs = append(w.outputs, out)
+		switch kind {
+		case store.PLCP:
+			out.encode = lcpcode.AppendRuns
+		case store.PLCPPlain:
+			out.encode = lcpcode.AppendPlain
+		case store.PLCPSparse:
+			out.encode = func(dst []uint64, steps []lcpcode.Step) []uint64 {
+				return lcpcode.AppendSparse(dst, steps, uint32(rate), uint32(store.SparseBound(rate)))
+			}
+		case store.Sampled:
+			out.byRow, err = marks.New(env, w.geometry, w.n, runs+w.n/rate, valueBits)
+		case store.DAC:
+			out.byRow, err = marks.New(env, w.geometry, w.n, w.n, valueBits)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w *writer) close() {
+	for _, out := range w.outputs {
+		if out.table.Abort(); out.byRow != nil {
+			out.byRow.Close()
+		}
+	}
+}
+
+// inTextOrder reads the log once. It reports half of the progress.
+func (w *writer) inTextOrder(ctx context.Context, env job.Env, largest int) (stats store.LCPStats, err error) {
+	// A window's last values come from the first match of a later window.
+	ends := make([]uint64, w.windows+1)
+	ends[w.windows] = w.n
+	for window := w.windows - 1; window >= 0; window-- {
+		ends[window] = min(w.log.Note(window), ends[window+1])
+	}
+	unpackers := make([]unpacker, env.Threads)
+	defer func() {
+		for i := range unpackers {
+			unpackers[i].close()
+		}
+	}()
+	return stats, par.Ordered(ctx, env.Threads, w.windows, func(worker, window int) error {
+		u := &unpackers[worker]
+		if err := u.unpack(w.layout, w.log, window, ends[window+1], largest); err != nil {
+			return err
+		}
+		for _, out := range w.outputs {
+			var err error
+			switch out.kind {
+			case store.Sampled:
+				err = u.addSamples(out.byRow.Batch(worker), w.options.Rate+1)
+			case store.DAC:
+				err = u.addSamples(out.byRow.Batch(worker), 1)
+			default:
+				out.words[worker] = out.encode(out.words[worker][:0], u.steps)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	}, func(worker, _ int) error {
+		u := &unpackers[worker]
+		stats.MinimalSum += u.stats.MinimalSum
+		stats.StrictlyMinimalCount += u.stats.StrictlyMinimalCount
+		stats.StrictlyMinimalSum += u.stats.StrictlyMinimalSum
+		stats.Max = max(stats.Max, u.stats.Max)
+		for _, out := range w.outputs {
+			if out.encode != nil {
+				if err := out.table.Append(out.words[worker]); err != nil {
+					return err
+				}
+			}
+		}
+		env.Advance(u.hi/2 - u.lo/2)
+		return nil
+	})
+}
