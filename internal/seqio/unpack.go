@@ -1,0 +1,161 @@
+package seqio
+
+import (
+	"bufio"
+	"bytes"
+	"compress/bzip2"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/dustin/go-humanize"
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
+)
+
+const (
+	minWindow     = 8 << 20
+	defaultWindow = 128 << 20
+	maxWindow     = 2 << 30
+	magicSize     = 10
+)
+
+var errWindow = errors.New("window too large")
+
+// unpacker undoes compression, and keeps its decoders for the next input.
+type unpacker struct {
+	window int64
+	input  watchedReader
+	layers [3]*bufio.Reader // the input, and the output of each of two decoders
+	gzips  [2]gzipReader
+	zstd   *zstd.Decoder
+}
+
+func newUnpacker(window int64) *unpacker {
+	if window == 0 {
+		window = defaultWindow
+	}
+	u := &unpacker{window: min(max(window, minWindow), maxWindow)}
+	// Reads of a whole block bypass a small buffer, so decoders write straight into blocks.
+	for i, size := range []int{32 << 10, 4 << 10, 4 << 10} {
+		u.layers[i] = bufio.NewReaderSize(nil, size)
+	}
+	return u
+}
+
+// open returns the content of in. Unless once is set it also removes an inner layer of
+// gzip, which web servers and upload forms leave by compressing a .gz file again.
+func (u *unpacker) open(in io.Reader, once bool) (plain *bufio.Reader, compressed bool, err error) {
+	u.input = watchedReader{in: in}
+	plain = u.layers[0]
+	plain.Reset(&u.input)
+	for depth := range u.gzips {
+		magic, err := peek(plain, magicSize)
+		if err != nil {
+			return nil, false, err
+		}
+		tool := compressor(magic)
+		if tool == "" || depth > 0 && (once || tool != "gzip") {
+			break
+		}
+		archive := &archiveReader{unpacker: u, tool: tool}
+		if archive.decoder, err = u.decoder(tool, depth); err != nil {
+			return nil, false, archive.explain(err)
+		}
+		plain, compressed = u.layers[depth+1], true
+		plain.Reset(&watchedReader{in: archive})
+	}
+	return plain, compressed, nil
+}
+
+// peek returns the first n bytes, or all if there are fewer.
+func peek(in *bufio.Reader, n int) ([]byte, error) {
+	head, err := in.Peek(n)
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return head, err
+}
+
+// compressor names the tool whose output starts with magic.
+func compressor(magic []byte) string {
+	at := func(i int, s string) bool { return len(magic) >= i && bytes.HasPrefix(magic[i:], []byte(s)) }
+	switch {
+	case at(0, "\x1f\x8b\x08"):
+		return "gzip"
+	case at(0, "\x28\xb5\x2f\xfd"), at(1, "\x2a\x4d\x18") && magic[0]>>4 == 5: // pzstd starts with a skippable frame
+		return "zstd"
+	case at(0, "\xfd7zXZ\x00"):
+		return "xz"
+	case at(0, "BZh") && (at(4, "1AY&SY") || at(4, "\x17rE8P\x90")):
+		return "bzip2"
+	}
+	return ""
+}
+
+func (u *unpacker) decoder(tool string, depth int) (io.Reader, error) {
+	in := u.layers[depth]
+	switch tool {
+	case "gzip":
+		return &u.gzips[depth], u.gzips[depth].reset(in)
+	case "bzip2":
+		return bzip2.NewReader(in), nil
+	case "xz":
+		return xz.NewReader(in)
+	}
+	if u.zstd == nil {
+		// With a concurrency of one the decoder starts no goroutine and needs no Close.
+		d, err := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true),
+			zstd.WithDecoderMaxWindow(uint64(u.window)), zstd.WithDecoderMaxMemory(uint64(u.window)))
+		if err != nil {
+			return nil, err
+		}
+		u.zstd = d
+	}
+	return u.zstd, u.zstd.Reset(in)
+}
+
+// watchedReader repeats its first error, which bufio would report only once.
+type watchedReader struct {
+	in  io.Reader
+	err error
+}
+
+func (w *watchedReader) Read(p []byte) (n int, err error) {
+	if w.err == nil {
+		n, w.err = w.in.Read(p)
+	}
+	return n, w.err
+}
+
+// archiveReader turns a decoder's errors into advice.
+type archiveReader struct {
+	unpacker *unpacker
+	tool     string
+	decoder  io.Reader
+}
+
+func (a *archiveReader) Read(p []byte) (int, error) {
+	n, err := a.decoder.Read(p)
+	if err != nil && err != io.EOF { //nolint:errorlint // A wrapped io.EOF is no clean end.
+		err = a.explain(err)
+	}
+	return n, err
+}
+
+// explain never wraps err, lest an io.EOF inside it be taken for a clean end.
+func (a *archiveReader) explain(err error) error {
+	const again = "download or copy the file again"
+	switch failure := a.unpacker.input.err; {
+	case failure != nil && !errors.Is(failure, io.EOF):
+		return failure
+	case errors.Is(err, errWindow), errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
+		return fmt.Errorf("the %s data needs a window of more than %s, which is over the memory limit: decompress it with %s -dc and pipe it in",
+			a.tool, humanize.IBytes(uint64(a.unpacker.window)), a.tool)
+	case errors.Is(err, errNoEndBlock):
+		return fmt.Errorf("the bgzip data has no end-of-file block, so it is probably truncated: %s, or pipe it through gzip -dc if it is whole", again)
+	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF):
+		return fmt.Errorf("the %s data is truncated: %s", a.tool, again)
+	}
+	return fmt.Errorf("the %s data is corrupt (%s): %s", a.tool, printable(err.Error()), again)
+}
