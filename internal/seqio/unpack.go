@@ -10,7 +10,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 	"github.com/klauspost/compress/zstd"
-	"github.com/ulikunitz/xz"
+	"github.com/therootcompany/xz"
 )
 
 const (
@@ -20,15 +20,15 @@ const (
 	magicSize     = 10
 )
 
-var errWindow = errors.New("window too large")
-
 // unpacker undoes compression, and keeps its decoders for the next input.
 type unpacker struct {
 	window int64
 	input  watchedReader
 	layers [3]*bufio.Reader // the input, and the output of each of two decoders
 	gzips  [2]gzipReader
-	zstd   *zstd.Decoder
+	// At most one of these is kept, as each holds a window.
+	zstd *zstd.Decoder
+	xz   *xz.Reader
 }
 
 func newUnpacker(window int64) *unpacker {
@@ -37,35 +37,36 @@ func newUnpacker(window int64) *unpacker {
 	}
 	u := &unpacker{window: min(max(window, minWindow), maxWindow)}
 	// Reads of a whole block bypass a small buffer, so decoders write straight into blocks.
-	for i, size := range []int{32 << 10, 4 << 10, 4 << 10} {
-		u.layers[i] = bufio.NewReaderSize(nil, size)
+	for i := range u.layers {
+		u.layers[i] = bufio.NewReaderSize(nil, 16<<10)
 	}
 	return u
 }
 
-// open returns the content of in. Unless once is set it also removes an inner layer of
-// gzip, which web servers and upload forms leave by compressing a .gz file again.
+// open returns the content of in. Unless once is set it removes two layers if one is gzip,
+// which web servers and packagers put around files that are compressed already.
 func (u *unpacker) open(in io.Reader, once bool) (plain *bufio.Reader, compressed bool, err error) {
 	u.input = watchedReader{in: in}
 	plain = u.layers[0]
 	plain.Reset(&u.input)
+	outer := ""
 	for depth := range u.gzips {
 		magic, err := peek(plain, magicSize)
 		if err != nil {
 			return nil, false, err
 		}
 		tool := compressor(magic)
-		if tool == "" || depth > 0 && (once || tool != "gzip") {
+		if tool == "" || depth > 0 && (once || tool != "gzip" && outer != "gzip") {
 			break
 		}
 		archive := &archiveReader{unpacker: u, tool: tool}
 		if archive.decoder, err = u.decoder(tool, depth); err != nil {
 			return nil, false, archive.explain(err)
 		}
-		plain, compressed = u.layers[depth+1], true
+		plain, outer = u.layers[depth+1], tool
 		plain.Reset(&watchedReader{in: archive})
 	}
-	return plain, compressed, nil
+	return plain, outer != "", nil
 }
 
 // peek returns the first n bytes, or all if there are fewer.
@@ -101,8 +102,15 @@ func (u *unpacker) decoder(tool string, depth int) (io.Reader, error) {
 	case "bzip2":
 		return bzip2.NewReader(in), nil
 	case "xz":
-		return xz.NewReader(in)
+		u.zstd = nil
+		if u.xz != nil {
+			return u.xz, u.xz.Reset(in)
+		}
+		var err error
+		u.xz, err = xz.NewReader(in, uint32(u.window))
+		return u.xz, err
 	}
+	u.xz = nil
 	if u.zstd == nil {
 		// With a concurrency of one the decoder starts no goroutine and needs no Close.
 		d, err := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true),
@@ -149,12 +157,12 @@ func (a *archiveReader) explain(err error) error {
 	switch failure := a.unpacker.input.err; {
 	case failure != nil && !errors.Is(failure, io.EOF):
 		return failure
-	case errors.Is(err, errWindow), errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
+	case errors.Is(err, xz.ErrMemlimit), errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
 		return fmt.Errorf("the %s data needs a window of more than %s, which is over the memory limit: decompress it with %s -dc and pipe it in",
 			a.tool, humanize.IBytes(uint64(a.unpacker.window)), a.tool)
 	case errors.Is(err, errNoEndBlock):
 		return fmt.Errorf("the bgzip data has no end-of-file block, so it is probably truncated: %s, or pipe it through gzip -dc if it is whole", again)
-	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF):
+	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF), errors.Is(err, xz.ErrBuf):
 		return fmt.Errorf("the %s data is truncated: %s", a.tool, again)
 	}
 	return fmt.Errorf("the %s data is corrupt (%s): %s", a.tool, printable(err.Error()), again)
