@@ -3,7 +3,11 @@ package chunksort
 
 import (
 	"context"
-	"slices"
+	"sync/atomic"
+
+	"github.com/slcp/slcp/internal/mem"
+	"github.com/slcp/slcp/internal/par"
+	"github.com/slcp/slcp/internal/sais"
 )
 
 // Cutter cuts successive chunks from one input. The zero value is ready.
@@ -13,11 +17,14 @@ type Cutter struct{}
 type Chunk struct {
 	opt     Options
 	lengths []int64
-	text    []byte
+	text    *sais.Text
+	memory  int64
 }
 
 // InducedMemory is the memory that sorts this many symbols by SA-IS.
-func InducedMemory(symbols int64, _ int) int64 { return 5*symbols + 1<<16 }
+func InducedMemory(symbols int64, sigma int) int64 {
+	return sais.Shape{Sigma: sigma, Symbols: int(symbols), Sequences: 1, Seeds: sais.TypicalSeeds(int(symbols), sigma)}.Memory(1)
+}
 
 // Cut takes the next chunk from the start of seqs. It returns nil at the end.
 func (c *Cutter) Cut(ctx context.Context, seqs Sequences, opt Options) (*Chunk, error) {
@@ -34,10 +41,11 @@ func (c *Cutter) Cut(ctx context.Context, seqs Sequences, opt Options) (*Chunk, 
 		if !ok || i > 0 && (need > opt.Share || opt.MaxSymbols > 0 && n+length+1 > opt.MaxSymbols) {
 			break
 		}
-		chunk.lengths, n = append(chunk.lengths, length), n+length+1
+		chunk.lengths, n, chunk.memory = append(chunk.lengths, length), n+length+1, need
 	}
-	chunk.text = make([]byte, n-int64(len(chunk.lengths)))
-	if got, err := seqs.ReadAt(chunk.text, 0); got < len(chunk.text) {
+	var err error
+	chunk.text, err = sais.Load(ctx, sais.Source{Symbols: seqs, Sequences: len(chunk.lengths), Length: func(i int) int64 { return chunk.lengths[i] }, Sigma: opt.Sigma, AnchorShift: opt.AnchorShift, Threads: opt.Threads})
+	if err != nil {
 		return nil, err
 	}
 	return chunk, nil
@@ -47,64 +55,42 @@ func (c *Cutter) Cut(ctx context.Context, seqs Sequences, opt Options) (*Chunk, 
 func (c *Chunk) Lengths() []int64 { return c.lengths }
 
 // Memory bounds what the chunk holds until Close.
-func (c *Chunk) Memory() int64 { return InducedMemory(int64(len(c.text)+len(c.lengths)), c.opt.Sigma) }
+func (c *Chunk) Memory() int64 { return c.memory }
 
 // Method tells how the chunk will be sorted.
 func (c *Chunk) Method() Method { return Induced }
 
 // Close frees the chunk.
-func (c *Chunk) Close() { c.text = nil }
+func (c *Chunk) Close() { c.text.Close() }
 
 // Sort passes each BWT window to put and returns the anchors.
-func (c *Chunk) Sort(_ context.Context, put func(worker, window int, bwt []byte, markers []uint32) error, progress func(symbols int64)) ([]uint64, error) {
-	var text, sa, marked []int
-	m, rest := len(c.lengths), c.text
-	for i, length := range c.lengths {
-		for at := int64(0); at <= length; at += 1 << c.opt.AnchorShift {
-			marked = append(marked, len(text)+int(at))
-		}
-		for _, s := range rest[:length] {
-			text = append(text, m+int(s))
-		}
-		text, rest = append(text, i), rest[length:]
+func (c *Chunk) Sort(ctx context.Context, put func(worker, window int, bwt []byte, markers []uint32) error, progress func(symbols int64)) ([]uint64, error) {
+	count, n, shift := 0, c.text.Symbols, c.opt.WindowShift
+	for _, l := range c.lengths {
+		count += int(l>>c.opt.AnchorShift) + 1
 	}
-	n, rank := len(text), slices.Clone(text)
-	for i := range n {
-		sa = append(sa, i)
+	anchors := make([]uint64, count)
+	var told atomic.Int64
+	bwt, err := c.text.BWT(ctx, anchors, func(k int64) { told.Add(k); progress(k) })
+	if err != nil {
+		return nil, err
 	}
-	for h := 1; ; h *= 2 {
-		order := func(a, b int) int {
-			if rank[a] != rank[b] {
-				return rank[a] - rank[b]
-			}
-			return rank[(a+h)%n] - rank[(b+h)%n]
-		}
-		slices.SortFunc(sa, order)
-		next := make([]int, n)
-		for i := 1; i < n; i++ {
-			next[sa[i]] = next[sa[i-1]] + min(order(sa[i], sa[i-1]), 1)
-		}
-		if rank = next; rank[sa[n-1]] == n-1 {
-			break
-		}
+	defer mem.Free(bwt)
+	progress(int64(n) - told.Load())
+	marked := make([]bool, n)
+	count = 0
+	for _, l := range c.lengths {
+		marked[anchors[count]] = true
+		count += int(l>>c.opt.AnchorShift) + 1
 	}
-	for w := 0; w<<c.opt.WindowShift < n; w++ {
-		rows := sa[w<<c.opt.WindowShift : min(n, (w+1)<<c.opt.WindowShift)]
-		bwt, markers := make([]byte, len(rows)), []uint32(nil)
-		for i, p := range rows {
-			s := text[(p+n-1)%n]
-			if bwt[i] = byte(s - m); s < m {
+	return anchors, par.For(ctx, c.opt.Threads, (n-1)>>shift+1, func(worker, w int) error {
+		var markers []uint32
+		lo, hi := w<<shift, min(n, (w+1)<<shift)
+		for i, m := range marked[lo:hi] {
+			if m {
 				markers = append(markers, uint32(i))
 			}
 		}
-		if err := put(0, w, bwt, markers); err != nil {
-			return nil, err
-		}
-		progress(int64(len(rows)))
-	}
-	anchors := make([]uint64, len(marked))
-	for i, p := range marked {
-		anchors[i] = uint64(rank[p])
-	}
-	return anchors, nil
+		return put(worker, w, bwt[lo:hi], markers)
+	})
 }

@@ -1,0 +1,43 @@
+package sais
+
+import "math/bits"
+
+// An entry is one word that stands for a suffix. From the low end it holds:
+//
+//	1 bit      careful: the seed's chain has an anchor, or is longer than a context
+//	position   as many bits as the text needs
+//	the rest   a key, which is some symbols from the suffix, or else a context, which is
+//	           the symbols before it, the nearest lowest, and in the top bit, tied
+//
+// A context that has run out reads as a marker, and the text is asked which it is.
+const (
+	careful = 1
+	tied    = 1 << 63 // with the entry before, so far
+)
+
+// layout is the shape of the entries of one text.
+type layout struct {
+	low         uint   // bits below the key or context
+	lowMask     uint64 // those bits
+	symbolMask  uint64
+	bucketLen   int // symbols that choose a seed's bucket
+	keyLen      int // symbols in a key
+	contextLen  int // symbols in a context
+	contextMask uint64
+}
+
+func newLayout(s Shape) layout {
+	width := int(symbolWidth(s.Sigma))
+	low := bits.Len(uint(s.Symbols)) + 1
+	l := layout{low: uint(low), lowMask: 1<<low - 1, symbolMask: 1<<width - 1}
+	l.bucketLen = max(1, min(low-12, 16)/width)
+	l.keyLen = min((64-low)/width, 60/width-l.bucketLen, 36/width)
+	l.contextLen = min((63-low)/width, 32)
+	l.contextMask = (1<<(l.contextLen*width) - 1) << low
+	return l
+}
+
+func (l *layout) position(e uint64) int { return int(e & l.lowMask >> 1) }
+
+// first returns the nearest symbol of a context, or the last of a key.
+func (l *layout) first(e uint64) uint64 { return e >> (l.low % 64) & l.symbolMask }

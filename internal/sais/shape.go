@@ -1,0 +1,69 @@
+package sais
+
+import "math/bits"
+
+// Shape is what the memory of a sort depends on.
+type Shape struct {
+	Sigma     int
+	Symbols   int // markers included
+	Sequences int
+	Seeds     int
+}
+
+// Limits that tests lower.
+var (
+	wideFrom  = 1<<31 - 1 // a text this long needs 64-bit names
+	tieEffort = 1         // scales the work allowed on ties
+	minPart   = 1 << 14   // fewer entries than this are not worth a thread
+)
+
+// TypicalSeeds returns a little more than the seeds that real text of this length has.
+func TypicalSeeds(symbols, sigma int) int {
+	if sigma <= 5 {
+		return symbols * 3 / 10
+	}
+	return symbols / 3
+}
+
+// TextMemory bounds what a loaded Text holds.
+func (s Shape) TextMemory() int64 {
+	n := int64(s.Symbols)
+	return n*int64(symbolWidth(s.Sigma)+1)/8 + 4*n>>nearestShift + 16*int64(s.Sequences) + fixedMemory
+}
+
+// Memory bounds Load and a sort whose result takes rowBytes a symbol, result and text
+// included. The anchors are the caller's.
+func (s Shape) Memory(rowBytes int) int64 {
+	n, m := int64(s.Symbols), int64(s.Seeds)
+	naming := 4*m + n/16
+	if s.Symbols >= wideFrom {
+		naming += 12 * m
+	}
+	pages := int64(s.pages())
+	return s.TextMemory() + pages<<s.pageShift()*8 + 4*pages + max(naming, n*int64(rowBytes)) + s.scratch()
+}
+
+const fixedMemory = 32 << 10
+
+// scratch is the room for all workers' buffers. They are on the Go heap, where those of
+// one step may outlive it, so each step keeps to a quarter.
+func (s Shape) scratch() int64 { return int64(s.Symbols)/8 + 64<<10 }
+
+// workers returns how many workers with buffers of this size a step can afford.
+func (s Shape) workers(threads, bytesEach int) int {
+	return max(1, min(threads, int(s.scratch())/4/bytesEach))
+}
+
+func (s Shape) pageShift() uint {
+	return uint(min(max(bits.Len(uint(s.Seeds/(s.Sigma+8)/256)), 2), 12))
+}
+
+// batch is the most entries that are induced at once.
+func (s Shape) batch() int { return s.Seeds/32 + 64 }
+
+// maxParts is the most parts that a batch is split into.
+func (s Shape) maxParts() int { return min(s.batch()/minPart, 256) + 1 }
+
+// pages counts those for the seeds and for a batch in flight, both ends of each
+// queue, and a page for each part to drop entries in.
+func (s Shape) pages() int { return (s.Seeds+s.batch())>>s.pageShift() + 2*(s.Sigma+4) + s.maxParts() }
