@@ -1,0 +1,77 @@
+package verify
+
+import (
+	"context"
+	"math/bits"
+
+	"github.com/slcp/slcp/internal/psi"
+	"github.com/slcp/slcp/internal/store"
+	"github.com/slcp/slcp/internal/succinct"
+)
+
+// rowSummary is what a window of rows adds to the totals.
+type rowSummary struct {
+	marks
+	runs uint64
+}
+
+func (w *worker) rowWindow(_ context.Context, window int) {
+	lo, hi := w.CSA.Geometry.Window(window, w.CSA.Symbols)
+	s := &w.rows[window]
+	s.runs = w.runs(lo, hi)
+	for key, sample := range succinct.Map(w.Samples.Table.Window(len(w.rows) + window)).All() {
+		s.samples += hash(lo+uint64(key), sample)
+	}
+	s.sampled, s.dac = w.fingerprint(store.Sampled, window, lo), w.fingerprint(store.DAC, window, lo)
+}
+
+// runs counts the runs that start in the rows [lo, hi), and checks that each row has one symbol.
+func (w *worker) runs(lo, hi uint64) (runs uint64) {
+	bwt, size, total := w.CSA.BWT, hi-lo, uint64(0)
+	words := psi.BitmapWords(size)
+	bitmap, taken := w.bitmaps[:words], w.bitmaps[words:][:words]
+	clear(taken)
+	for symbol := range uint16(bwt.Symbols()) {
+		before := bwt.Rank(symbol, lo)
+		count := bwt.Rank(symbol, hi) - before
+		if total += count; count == 0 {
+			continue
+		}
+		clear(bitmap)
+		bwt.Bits(bitmap, symbol, lo, hi)
+		var ones, starts, twice, carry uint64
+		if lo > 0 {
+			carry = before - bwt.Rank(symbol, lo-1)
+		}
+		for i, word := range bitmap {
+			ones += uint64(bits.OnesCount64(word))
+			starts += uint64(bits.OnesCount64(word &^ (word<<1 | carry)))
+			twice, taken[i], carry = twice|taken[i]&word, taken[i]|word, word>>63
+		}
+		w.CSA.File.Require(twice == 0 && ones == count, "its ranks do not match its BWT")
+		if symbol == 0 {
+			starts = ones
+		}
+		runs += starts
+	}
+	w.CSA.File.Require(total == size, "its BWT does not have one symbol in each row")
+	return runs
+}
+
+// fingerprint sums a window of a row-ordered LCP kind. A quick check does not
+// know the row of each value, and leaves the rows out.
+func (w *worker) fingerprint(kind store.Kind, window int, lo uint64) (sum uint64) {
+	table, ok := w.LCPs[kind]
+	if !ok {
+		return 0
+	}
+	var most, rowMask uint64
+	if w.deep {
+		rowMask--
+	}
+	for key, value := range succinct.Map(table.Window(window)).All() {
+		sum, most = sum+hash((lo+uint64(key))&rowMask, value), max(most, value)
+	}
+	w.agree(most <= w.LCP.Max, kind, "", "the largest value")
+	return sum
+}
