@@ -77,10 +77,13 @@ func (p *parser) qualityMismatch() error {
 
 // otherAlphabet refuses a finished record that is valid, but looks like the other alphabet.
 func (p *parser) otherAlphabet() error {
+	const protein = "record %s looks like protein, as %d of its %d letters would become N: index it with --alphabet protein; if they are IUPAC codes, %s"
 	switch {
+	case p.evidence.surelyProtein(p.length):
+		return fault(p.firstLine, protein, DisplayName(p.name), p.evidence.ambiguous, p.length, "replace them with N")
+	case !p.guarded:
 	case p.evidence.likeProtein(p.length):
-		return fault(p.firstLine, "record %s looks like protein, as %d of its %d letters would become N: use --alphabet protein, or --alphabet dna if they are IUPAC codes",
-			DisplayName(p.name), p.evidence.ambiguous, p.length)
+		return fault(p.firstLine, protein, DisplayName(p.name), p.evidence.ambiguous, p.length, "use --alphabet dna")
 	case p.evidence.likeDNA():
 		return fault(p.firstLine, "record %s looks like DNA, but the collection is protein: index it apart, or use --alphabet protein if it is protein",
 			DisplayName(p.name))

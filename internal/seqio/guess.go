@@ -64,9 +64,18 @@ type evidence struct {
 
 // likeProtein reports whether a record that is valid DNA would sooner be a protein that
 // happens to lack E, F, I, L, P and Q. Three fifths of its letters would be IUPAC codes,
-// or a sixth in a repeat such as silk's GAGAGS.
+// or a sixth in a repeat such as silk's GAGAGS. A B is a point for DNA.
 func (e *evidence) likeProtein(length int64) bool {
-	return !e.sawB && (2*e.ambiguous > length || e.ambiguous >= 10 && 8*e.ambiguous > length)
+	mostly := 2*e.ambiguous > length
+	if e.sawB {
+		return mostly && e.ambiguous >= 40
+	}
+	return mostly || e.ambiguous >= 10 && 8*e.ambiguous > length
+}
+
+// surelyProtein is for a user who said DNA: no degenerate primer goes this far.
+func (e *evidence) surelyProtein(length int64) bool {
+	return !e.sawB && e.ambiguous >= 20 && 2*e.ambiguous > length
 }
 
 // likeDNA reports whether a protein starts with at least 16 letters, 19 in 20 of them bases.

@@ -23,6 +23,7 @@ const stop = 0x80
 type letters struct {
 	alphabet alphabet.Alphabet
 	dropGaps bool
+	verbatim bool // every byte of a record is its own code
 	class    [256]class
 	code     [256]byte
 	// kernel maps the low five bits of the bytes from 0x40 to 0x7f to a code or to stop.
@@ -32,6 +33,7 @@ type letters struct {
 func newLetters(o Options) *letters {
 	t := &letters{alphabet: o.Alphabet, dropGaps: o.DropGaps}
 	isBytes := o.Alphabet == alphabet.Bytes
+	t.verbatim = isBytes && !o.Format.hasHeaders() && !o.DropGaps
 	for i := range t.class {
 		b := byte(i)
 		code, ok := o.Alphabet.Code(b)

@@ -7,13 +7,12 @@ import (
 )
 
 const (
+	// blockSize lets a block and its codes stay in the second-level cache.
+	blockSize  = 128 << 10
 	blockCount = 4
 	// lookahead is how far damageAhead reads: a second's work for a slow decoder.
 	lookahead = 32 << 20
 )
-
-// blockSize lets a block and its codes stay in the second-level cache. Tests shrink it.
-var blockSize = 128 << 10
 
 // block is a piece of decoded text. Only the last has an err, which is io.EOF at a clean end.
 type block struct {
