@@ -129,7 +129,7 @@ func (d *letterDecoder) decode(runs []Run) ([]Run, error) {
 func (d *letterDecoder) admit(b byte, length int64) (int16, error) {
 	code, isLetter := d.code(b)
 	switch {
-	case d.marker == unseen && int(b) <= d.least && strings.IndexByte(markerBytes, b) >= 0:
+	case d.marker == unseen && (!isLetter || int(b) <= d.least) && strings.IndexByte(markerBytes, b) >= 0:
 		d.marker, d.symbols[b] = int(b), 0
 	case d.plain && d.marker != unseen && d.marker != '\n' && isLineEnd(b) && (!isLetter || int(b) < d.marker):
 		d.ended = true
