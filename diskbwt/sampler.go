@@ -16,14 +16,15 @@ import (
 	"github.com/slcp/slcp/internal/walk"
 )
 
-const maxRate = 1 << 30
+// MaxRate is the highest SA sample rate.
+const MaxRate = 1 << 30
 
 // WriteSamples walks the text once and writes the samples of a CSA durably to path.
 // Finished text windows go to the log at logPath, which a later call takes up and the
 // caller removes. It reports n symbols of progress.
 func WriteSamples(ctx context.Context, env job.Env, csa *CSA, rate uint64, logPath, path string) (err error) {
-	if rate == 0 || rate > maxRate {
-		return fmt.Errorf("the SA sample rate must be from 1 to %d", maxRate)
+	if rate == 0 || rate > MaxRate {
+		return fmt.Errorf("the SA sample rate must be from 1 to %d", MaxRate)
 	}
 	defer csa.File.Recover(&err, frame.Enter())
 	s := sampler{csa: csa, rate: rate, windows: csa.Geometry.Windows(csa.Symbols)}

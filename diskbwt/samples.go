@@ -29,7 +29,7 @@ func OpenSamples(path string, csa *CSA) (*Samples, error) {
 		return nil, err
 	}
 	s := &Samples{table.Params[1], table, csa}
-	if table.Params[0] != csa.File.ID || s.Rate == 0 || s.Rate > maxRate || table.Len() != 2*csa.Geometry.Windows(csa.Symbols) {
+	if table.Params[0] != csa.File.ID || s.Rate == 0 || s.Rate > MaxRate || table.Len() != 2*csa.Geometry.Windows(csa.Symbols) {
 		return nil, errors.Join(&frame.Error{Path: path, Reason: "it belongs to another CSA"}, table.Close())
 	}
 	return s, nil

@@ -62,10 +62,14 @@ func (w *Writer) CommitBWT(ctx context.Context, path string) error {
 
 func (w *Writer) discover(ctx context.Context, file *frame.File) (lengths []int64, anchors []uint64, err error) {
 	defer file.Recover(&err, frame.Enter())
+	bwt, shift := psi.Open(file, w.alphabet.Size()+1), w.geometry.AnchorShift
+	if _, err := w.env.Hold("the CSA", file.Size(), walk.DiscoverMemory(bwt, shift)); err != nil {
+		return nil, nil, err
+	}
 	if err := file.Load(ctx, w.env.Threads); err != nil {
 		return nil, nil, err
 	}
-	return walk.Discover(ctx, w.env, psi.Open(file, w.alphabet.Size()+1), w.geometry.AnchorShift)
+	return walk.Discover(ctx, w.env, bwt, shift)
 }
 
 func (w *Writer) write(ctx context.Context, path, kind string, rest func(*frame.Writer)) error {

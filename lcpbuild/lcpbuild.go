@@ -42,6 +42,7 @@ type Options struct {
 // of progress for the scan and n more for the files.
 func Build(ctx context.Context, env job.Env, csa *diskbwt.CSA, samples *diskbwt.Samples, o Options, logPath string) (stats store.LCPStats, err error) {
 	err = withScan(ctx, env, csa, samples, o, logPath, 0, 1, func(l layout, log *scanlog.Log) (err error) {
+		env.Memory += csa.File.Size() // its pages are evicted
 		stats, err = write(ctx, env, csa, o, l, log)
 		return err
 	})
@@ -55,6 +56,7 @@ func ScanShard(ctx context.Context, env job.Env, csa *diskbwt.CSA, samples *disk
 }
 
 // Gather writes the files from the logs of all shards. It reports n symbols of progress.
+// The CSA does not become resident.
 func Gather(ctx context.Context, env job.Env, csa *diskbwt.CSA, o Options, logPaths []string) (stats store.LCPStats, err error) {
 	l, err := newLayout(csa, o)
 	if err != nil {

@@ -44,7 +44,7 @@ func write(ctx context.Context, env job.Env, csa *diskbwt.CSA, o Options, l layo
 		largest = max(largest, log.Size(window))
 	}
 	csa.File.Evict()
-	env.Memory += csa.File.Size() - int64(len(o.Paths))*frame.WriterMemory
+	env.Memory -= int64(len(o.Paths))*frame.WriterMemory
 	_, env = env.Workers(max(l.unpackerMemory(largest)+int64(len(o.Paths))<<l.geometry.WindowShift, marks.WorkerMemory(l.geometry)))
 	if err := w.create(env, csa.Runs, uint(bits.Len64(longest))); err != nil {
 		return stats, err
@@ -131,7 +131,7 @@ func (w *writer) inTextOrder(ctx context.Context, env job.Env, largest int) (sta
 			unpackers[i].close()
 		}
 	}()
-	return stats, par.Ordered(ctx, env.Threads, w.windows, func(worker, window int) error {
+	err = par.Ordered(ctx, env.Threads, w.windows, func(worker, window int) error {
 		u := &unpackers[worker]
 		if err := u.unpack(w.layout, w.log, window, ends[window+1], largest); err != nil {
 			return err
@@ -167,4 +167,5 @@ func (w *writer) inTextOrder(ctx context.Context, env job.Env, largest int) (sta
 		env.Advance(u.hi/2 - u.lo/2)
 		return nil
 	})
+	return stats, err
 }

@@ -27,25 +27,29 @@ import (
 )
 
 // Merge writes durably to path the CSA of a's sequences followed by b's.
-// It reports the symbols of the smaller as progress.
+// It pays for their mapped pages out of env.Memory, and reports the symbols of the smaller as progress.
 func Merge(ctx context.Context, env job.Env, path string, a, b *diskbwt.CSA) (err error) {
 	if a.Alphabet != b.Alphabet || a.Geometry != b.Geometry {
 		return fmt.Errorf("%s and %s differ in alphabet or block sizes and cannot be merged", a.File.Path, b.File.Path)
 	}
 	defer b.File.Recover(&err, frame.Enter())
-	for _, csa := range []*diskbwt.CSA{a, b} {
-		if err := csa.File.Load(ctx, env.Threads); err != nil {
-			return err
-		}
-	}
 	// A marker sorts after all those of earlier sequences, and before everything else.
 	small, large, markerRank := b, a, a.Sequences
 	if a.Symbols < b.Symbols {
 		small, large, markerRank = a, b, 0
 	}
 	g, n := a.Geometry, a.Symbols+b.Symbols
-	env.Memory -= int64(16*(a.Text.Len()+b.Text.Len()) + 8*(a.Sequences+b.Sequences) + 32*small.Text.Len())
-	_, env = env.Workers(walk.Memory(1<<g.AnchorShift) + 5<<g.WindowShift + psi.WorkerMemory(g.WindowShift))
+	held := a.File.Size() + b.File.Size() + int64(16*(a.Text.Len()+b.Text.Len())+8*(a.Sequences+b.Sequences)+40*small.Text.Len())
+	worker := walk.Memory(1<<g.AnchorShift) + 5<<g.WindowShift + psi.WorkerMemory(g.WindowShift)
+	if env, err = env.Hold("merging into the CSA", held, worker/2*3); err != nil {
+		return err
+	}
+	for _, csa := range []*diskbwt.CSA{a, b} {
+		if err := csa.File.Load(ctx, env.Threads); err != nil {
+			return err
+		}
+	}
+	_, env = env.Workers(worker)
 	env.Memory = min(env.Memory, 6*int64(small.Symbols)+spill.OpenPageMemory(env.Threads, g.Windows(n)))
 	rows, err := spill.New[uint32](env, n, g.WindowShift, 0)
 	if err != nil {

@@ -32,7 +32,33 @@ type File struct {
 }
 
 // Open maps a file, which must be of this kind and have that many sections and parameters.
-func Open(path, kind string, sections, params int) (_ *File, err error) {
+func Open(path, kind string, sections, params int) (*File, error) {
+	return open(path, func(f *File) {
+		found := string(bytes.TrimRight(f.data[kindOffset:headerSize], "\x00"))
+		f.Require(found == kind, fmt.Sprintf("it holds %q, not %q", found, kind))
+		f.Require(len(f.sections) == 2*sections && len(f.Params) == params, "it has the wrong number of parts")
+	})
+}
+
+// ReadID returns the ID of a file of any kind.
+func ReadID(path string) (uint64, error) {
+	f, err := open(path, func(*File) {})
+	if err != nil {
+		return 0, err
+	}
+	return f.ID, f.Close()
+}
+
+// Check is ReadID that verifies the whole file.
+func Check(ctx context.Context, path string, threads int) (uint64, error) {
+	f, err := open(path, func(*File) {})
+	if err != nil {
+		return 0, err
+	}
+	return f.ID, errors.Join(f.Verify(ctx, threads, true), f.Close())
+}
+
+func open(path string, check func(*File)) (_ *File, err error) {
 	f := &File{Path: path}
 	if err := f.mapFile(); err != nil {
 		return nil, err
@@ -50,9 +76,7 @@ func Open(path, kind string, sections, params int) (_ *File, err error) {
 	}
 	f.readFooter()
 	f.checkRange(0, headerSize)
-	found := string(bytes.TrimRight(f.data[kindOffset:headerSize], "\x00"))
-	f.Require(found == kind, fmt.Sprintf("it holds %q, not %q", found, kind))
-	f.Require(len(f.sections) == 2*sections && len(f.Params) == params, "it has the wrong number of parts")
+	check(f)
 	return f, nil
 }
 

@@ -18,8 +18,8 @@ const ScratchPrefix = "slcp-scratch-"
 type Env struct {
 	FS  vfs.FS
 	Dir string // where scratch files go
-	// Memory is the working memory in bytes. The caller has already set aside
-	// the files that it mapped for the stage.
+	// Memory is the working memory in bytes. Unless a stage says otherwise, the
+	// caller has already set aside the files that it mapped for it.
 	Memory  int64
 	Threads int
 	// Progress, if not nil, hears from any goroutine of further symbols done.
@@ -39,6 +39,27 @@ func (e Env) Workers(each int64) (int, Env) {
 	e.Threads = int(max(1, min(int64(e.Threads), e.Memory/4*3/max(each, 1))))
 	e.Memory = max(0, e.Memory-int64(e.Threads)*each)
 	return e.Threads, e
+}
+
+// Hold sets memory aside for what must be resident, and returns the allowance that is
+// left. It fails with a *MemoryError if that is less than least.
+func (e Env) Hold(what string, held, least int64) (Env, error) {
+	if held+least > e.Memory {
+		return e, &MemoryError{What: what, Need: held + least, Grows: true}
+	}
+	e.Memory -= held
+	return e, nil
+}
+
+// MemoryError reports work that does not fit its allowance.
+type MemoryError struct {
+	What  string
+	Need  int64 // the allowance that would do
+	Grows bool  // whether further input would raise Need
+}
+
+func (e *MemoryError) Error() string {
+	return fmt.Sprintf("%s needs %d bytes of memory", e.What, e.Need)
 }
 
 // Scratch returns a file without a name, which no crash can leave behind.

@@ -5,14 +5,12 @@
 package store
 
 import (
-	"bytes"
 	"encoding/json"
 	"fmt"
 	"slices"
 
 	"github.com/slcp/slcp/internal/digest"
 	"github.com/slcp/slcp/internal/frame"
-	"github.com/slcp/slcp/internal/mem"
 	"github.com/slcp/slcp/internal/vfs"
 )
 
@@ -67,37 +65,28 @@ func (m *Manifest) Write(fs vfs.FS, path string) error {
 	if err != nil {
 		return err
 	}
-	out, err := frame.Create(fs, path, manifestKind)
-	if err != nil {
-		return err
-	}
-	defer out.Abort()
-	words := make([]uint64, (len(text)+7)/8)
-	copy(mem.Cast[byte](words), text)
-	out.Section()
-	out.Write(words)
-	return out.Commit()
+	return frame.WriteDocument(fs, path, manifestKind, text)
 }
 
 // ReadManifest reads the manifest at path.
 func ReadManifest(path string) (m Manifest, err error) {
-	file, err := frame.Open(path, manifestKind, 1, 0)
+	text, err := frame.ReadDocument(path, manifestKind)
 	if err != nil {
 		return m, err
 	}
-	defer func() { _ = file.Close() }() // only read
-	defer file.Recover(&err, frame.Enter())
-	section := file.Section(0)
-	text := bytes.TrimRight(mem.Cast[byte](section.Words(0, section.Len())), "\x00")
-	file.Require(json.Unmarshal(text, &m) == nil, "it cannot be parsed")
+	if json.Unmarshal(text, &m) != nil {
+		return m, &frame.Error{Path: path, Reason: "it cannot be parsed"}
+	}
 	required := 0
 	for kind := range m.Files {
 		if kind == CSA || kind == Samples || kind == Names {
 			required++
-		} else {
-			file.Require(slices.Contains(LCPKinds, kind), "it lists a file of an unknown kind")
+		} else if !slices.Contains(LCPKinds, kind) {
+			return m, &frame.Error{Path: path, Reason: "it lists a file of an unknown kind"}
 		}
 	}
-	file.Require(required == 3 && (m.LCP != nil) == (len(m.Files) > required), "its list of files is incomplete")
+	if required != 3 || (m.LCP != nil) != (len(m.Files) > required) {
+		return m, &frame.Error{Path: path, Reason: "its list of files is incomplete"}
+	}
 	return m, nil
 }

@@ -23,6 +23,7 @@ type FS interface {
 	// Open opens a file for reading and writing; flag adds os.O_CREATE and the like.
 	Open(path string, flag int) (File, error)
 	Rename(from, to string) error
+	Link(from, to string) error
 	// Remove deletes a file or an empty folder.
 	Remove(path string) error
 	Mkdir(path string) error
@@ -44,6 +45,9 @@ func (OS) Open(path string, flag int) (File, error) {
 
 // Rename implements FS.
 func (OS) Rename(from, to string) error { return os.Rename(from, to) }
+
+// Link implements FS.
+func (OS) Link(from, to string) error { return os.Link(from, to) }
 
 // Remove implements FS.
 func (OS) Remove(path string) error { return os.Remove(path) }

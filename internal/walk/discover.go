@@ -27,6 +27,11 @@ type discovery struct {
 	posts      uint64
 }
 
+// DiscoverMemory is what Discover holds.
+func DiscoverMemory(bwt *psi.Vector, anchorShift uint) int64 {
+	return int64(40*(bwt.C(uint16(bwt.Symbols()))>>anchorShift) + 56*bwt.C(1))
+}
+
 // Discover returns the lengths and anchors of the sequences in a BWT, or an error if it
 // is not the BWT of any. It takes about 2n steps and reports n symbols of progress.
 func Discover(ctx context.Context, env job.Env, bwt *psi.Vector, anchorShift uint) (lengths []int64, anchors []uint64, err error) {

@@ -1,0 +1,125 @@
+package pipeline
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/alphabet"
+	"github.com/slcp/slcp/internal/machine"
+	"github.com/slcp/slcp/internal/seqio"
+	"github.com/slcp/slcp/internal/store"
+)
+
+// AutoRate asks for the rate that follows from n/R, even where an index has one already.
+const AutoRate = -1
+
+// Options configure a command. The zero value gives the defaults of the slcp program.
+type Options struct {
+	// Memory bounds the peak resident memory of the process in bytes, mapped pages included,
+	// if the process does little else. The default follows the cgroup limit or what is available.
+	Memory int64
+	// Threads defaults to the CPUs allowed.
+	Threads int
+	// Work is a folder for checkpoints and scratch files. By default they go beside the index.
+	Work string
+	// Force replaces a finished index, and discards checkpoints that came from other inputs.
+	Force bool
+
+	// ChunkSize is the most symbols to sort at once, unless one sequence is longer.
+	// By default chunks are as long as Memory allows.
+	ChunkSize int64
+	// Format is auto, fasta, fastq, lines or raw.
+	Format string
+	// Alphabet is auto, dna, protein or bytes.
+	Alphabet string
+	// BothStrands follows each record by its reverse complement. For Import, it says that the BWT does.
+	BothStrands bool
+	// DropGaps removes alignment gaps, which are otherwise an error.
+	DropGaps bool
+	// Stdin is read for the input "-".
+	Stdin io.Reader
+
+	// SARate and LCPRate bound the steps of a lookup. By default a rate is that of the
+	// indexes being changed or merged, if they agree on one, and otherwise follows n/R.
+	SARate, LCPRate int
+	// LCPEpsilon, if not 0, sets the LCP rate to n/R^(1-ε).
+	LCPEpsilon float64
+	// LCP lists the kinds that the index is to have: plcp, sampled, plcp-plain, plcp-sparse
+	// and dac, or just none. By default they are those of the indexes being changed or
+	// merged, and otherwise plcp and sampled.
+	LCP []string
+
+	// Progress and Notice, if not nil, are called one at a time and should return quickly.
+	// A notice is a warning, or says what has been resumed or redone.
+	Progress func(Progress)
+	Notice   func(message string)
+}
+
+// Summary describes the index that a command has left.
+type Summary struct {
+	Sequences, Symbols, Runs int64
+	Bytes                    map[string]int64 // by file: csa, sa_samples, names and each LCP kind
+
+	Chunks    int   // sorted by this call
+	Ambiguous int64 // IUPAC codes that became N
+	Gaps      int64 // that were dropped
+}
+
+// config is Options, checked and with defaults.
+type config struct {
+	Options
+	format   seqio.Format
+	alphabet alphabet.Alphabet
+	kinds    []store.Kind // in the order of store.LCPKinds; nil for the default
+}
+
+func newConfig(o Options) (c config, err error) {
+	c.Options = o
+	switch {
+	case o.Memory < 0 || o.Threads < 0 || o.ChunkSize < 0:
+		return c, errors.New("--memory, --threads and --chunk-size must not be negative")
+	case o.SARate < AutoRate || o.SARate > diskbwt.MaxRate:
+		return c, fmt.Errorf("--sa-rate must be from 1 to %d", diskbwt.MaxRate)
+	case o.LCPRate < AutoRate || o.LCPRate > store.MaxLCPRate:
+		return c, fmt.Errorf("--lcp-rate must be from 1 to %d", store.MaxLCPRate)
+	case !(o.LCPEpsilon >= 0 && o.LCPEpsilon <= 1):
+		return c, errors.New("--lcp-epsilon must be above 0 and at most 1")
+	case o.LCPEpsilon > 0 && o.LCPRate != 0:
+		return c, errors.New("--lcp-rate and --lcp-epsilon set the same thing; give one of them")
+	}
+	if c.Memory == 0 {
+		c.Memory = machine.Memory()
+	}
+	c.Threads = cmp.Or(c.Threads, machine.Threads())
+	if c.format, err = seqio.ParseFormat(cmp.Or(o.Format, "auto")); err != nil {
+		return c, err
+	}
+	if c.alphabet, err = alphabet.Parse(cmp.Or(o.Alphabet, "auto")); err != nil {
+		return c, err
+	}
+	c.kinds, err = parseKinds(o.LCP)
+	return c, err
+}
+
+func parseKinds(list []string) ([]store.Kind, error) {
+	if len(list) == 0 {
+		return nil, nil
+	}
+	if slices.Equal(list, []string{"none"}) {
+		return []store.Kind{}, nil
+	}
+	for _, name := range list {
+		if !slices.Contains(store.LCPKinds, store.Kind(name)) {
+			return nil, fmt.Errorf("--lcp %q: list any of plcp, sampled, plcp-plain, plcp-sparse and dac, or give none alone", name)
+		}
+	}
+	return kindsWhere(func(kind store.Kind) bool { return slices.Contains(list, string(kind)) }), nil
+}
+
+func kindsWhere(keep func(store.Kind) bool) []store.Kind {
+	return slices.DeleteFunc(slices.Clone(store.LCPKinds), func(kind store.Kind) bool { return !keep(kind) })
+}

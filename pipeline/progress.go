@@ -1,0 +1,88 @@
+package pipeline
+
+import (
+	"fmt"
+	"sync"
+)
+
+// Progress is the state of one stage. Stages may overlap.
+type Progress struct {
+	Stage string // read, sort, merge, digest, sample, lcp scan or lcp write
+	Bytes bool   // whether it counts bytes and not symbols
+	// Total is 0 while it is unknown, and may be an estimate that moves.
+	Done, Total int64
+	Finished    bool
+}
+
+// reporter passes progress and notices on, one at a time.
+type reporter struct {
+	mu       sync.Mutex
+	progress func(Progress)
+	notice   func(string)
+}
+
+func (r *reporter) noticef(format string, args ...any) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.notice != nil {
+		r.notice(fmt.Sprintf(format, args...))
+	}
+}
+
+// meter is the progress of one stage. It shows from its first advance on.
+type meter struct {
+	reporter *reporter
+	state    Progress
+	started  bool
+}
+
+func (r *reporter) meter(stage string, total int64) *meter {
+	return &meter{reporter: r, state: Progress{Stage: stage, Total: total}}
+}
+
+func (m *meter) update(change func(*Progress)) {
+	m.reporter.mu.Lock()
+	defer m.reporter.mu.Unlock()
+	if m.state.Finished {
+		return
+	}
+	if change(&m.state); m.started && m.reporter.progress != nil {
+		shown := m.state
+		if shown.Total > 0 {
+			shown.Total = max(shown.Total, shown.Done)
+		}
+		m.reporter.progress(shown)
+	}
+}
+
+func (m *meter) advance(amount int64) {
+	m.update(func(p *Progress) { p.Done, m.started = p.Done+amount, true })
+}
+
+func (m *meter) expect(total int64) { m.update(func(p *Progress) { p.Total = total }) }
+
+func (m *meter) finish() {
+	m.update(func(p *Progress) {
+		p.Done = max(p.Done, p.Total)
+		p.Total, p.Finished = p.Done, true
+	})
+}
+
+// then returns a function that advances m to its total, and next from there on.
+func (m *meter) then(next *meter) func(amount int64) {
+	var mu sync.Mutex
+	left := m.state.Total
+	return func(amount int64) {
+		mu.Lock()
+		defer mu.Unlock()
+		if left == 0 {
+			next.advance(amount)
+			return
+		}
+		m.advance(amount)
+		if left -= amount; left == 0 {
+			m.finish()
+			next.advance(0)
+		}
+	}
+}

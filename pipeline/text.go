@@ -1,0 +1,66 @@
+package pipeline
+
+import (
+	"context"
+	"path/filepath"
+
+	"github.com/slcp/slcp/internal/alphabet"
+	"github.com/slcp/slcp/internal/digest"
+	"github.com/slcp/slcp/internal/job"
+	"github.com/slcp/slcp/internal/names"
+	"github.com/slcp/slcp/internal/store"
+)
+
+// text is what an index holds of its collection besides the CSA.
+type text struct {
+	BothStrands bool
+	Digest      digest.Digest
+	Names       uint64 // the ID of their file
+}
+
+// existing is a finished index that a command starts from.
+type existing struct {
+	dir      string
+	manifest store.Manifest
+	csa      part
+	alphabet alphabet.Alphabet
+	geometry job.Geometry
+	shape    shape
+}
+
+func openExisting(dir string) (*existing, error) {
+	x, err := store.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	e := &existing{dir: dir, manifest: x.Manifest, csa: describe(x.CSA, 0), alphabet: x.CSA.Alphabet, geometry: x.CSA.Geometry}
+	e.shape = shape{SARate: x.Samples.Rate, Kinds: kindsWhere(func(kind store.Kind) bool { return x.LCPs[kind].Table != nil })}
+	for _, lcp := range x.LCPs {
+		e.shape.LCPRate = max(e.shape.LCPRate, lcp.Rate)
+	}
+	return e, x.Close()
+}
+
+func (e *existing) path(kind store.Kind) string {
+	return filepath.Join(e.dir, store.FileName(kind, e.manifest.Files[kind]))
+}
+
+func (e *existing) text() text {
+	return text{e.manifest.BothStrands, e.manifest.Digest, e.manifest.Files[store.Names]}
+}
+
+// copyNames appends the index's names to out.
+func (e *existing) copyNames(ctx context.Context, out *names.Writer) error {
+	return withNames(e.path(store.Names), func(list *names.List) error {
+		return list.Each(ctx, func(_ uint64, name []byte) error { return out.Add(name) })
+	})
+}
+
+func withNames(path string, use func(*names.List) error) error {
+	list, err := names.Open(path)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = list.Table.Close() }() // only read
+	return use(list)
+}

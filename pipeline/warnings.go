@@ -1,0 +1,50 @@
+package pipeline
+
+import (
+	"context"
+
+	"github.com/dustin/go-humanize"
+	"github.com/dustin/go-humanize/english"
+
+	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/frame"
+	"github.com/slcp/slcp/internal/names"
+	"github.com/slcp/slcp/internal/seqio"
+	"github.com/slcp/slcp/internal/store"
+)
+
+// warn reports empty records and repeated names, which are kept.
+func (r *run) warn(ctx context.Context, d *draft) error {
+	if r.notice == nil {
+		return nil
+	}
+	csa, err := diskbwt.Open(d.paths[store.CSA])
+	if err != nil {
+		return err
+	}
+	defer func() { _ = csa.Close() }() // only read
+	return withNames(d.paths[store.Names], func(list *names.List) (err error) {
+		defer csa.File.Recover(&err, frame.Enter())
+		var empty, first uint64
+		for record := range list.Len {
+			if csa.Text.Length(record*(csa.Sequences/list.Len)) == 0 {
+				if empty++; empty == 1 {
+					first = record
+				}
+			}
+		}
+		if csa.File.Evict(); empty > 0 {
+			r.noticef("warning: kept %s as end markers alone; the first is record %d, %s",
+				count(empty, "empty record"), first+1, seqio.DisplayName(list.Name(first)))
+		}
+		repeats, example, err := list.Repeats(ctx, r.budget.working()/2)
+		if repeats > 0 {
+			r.noticef("warning: kept %s with a repeated name, such as %s", count(repeats, "record"), seqio.DisplayName(example))
+		}
+		return err
+	})
+}
+
+func count(n uint64, noun string) string {
+	return humanize.Comma(int64(n)) + " " + english.PluralWord(int(n), noun, "")
+}

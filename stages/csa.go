@@ -1,0 +1,49 @@
+package stages
+
+import (
+	"context"
+	"errors"
+
+	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/job"
+	"github.com/slcp/slcp/merge"
+)
+
+// Merge writes to path the CSA of the sequences in the CSA at a followed by those at b.
+func Merge(ctx context.Context, env job.Env, a, b, path string) error {
+	return withCSA(a, func(first *diskbwt.CSA) error {
+		return withCSA(b, func(second *diskbwt.CSA) error { return merge.Merge(ctx, env, path, first, second) })
+	})
+}
+
+// Sample writes to path the SA samples of a CSA. The log is its checkpoint.
+func Sample(ctx context.Context, env job.Env, csaPath string, rate uint64, log, path string) error {
+	return withScan(env, csaPath, func(env job.Env, csa *diskbwt.CSA) error {
+		return diskbwt.WriteSamples(ctx, env, csa, rate, log, path)
+	})
+}
+
+// ScanMemory is the least that a scan of n symbols needs besides the CSA.
+func ScanMemory(g job.Geometry, n uint64) int64 {
+	_, window := g.Window(0, n)
+	return 44 * int64(window)
+}
+
+func withCSA(path string, use func(*diskbwt.CSA) error) error {
+	csa, err := diskbwt.Open(path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(use(csa), csa.Close())
+}
+
+// withScan is withCSA for work that has all of the CSA resident.
+func withScan(env job.Env, path string, use func(job.Env, *diskbwt.CSA) error) error {
+	return withCSA(path, func(csa *diskbwt.CSA) error {
+		env, err := env.Hold("the CSA", csa.File.Size(), ScanMemory(csa.Geometry, csa.Symbols))
+		if err != nil {
+			return err
+		}
+		return use(env, csa)
+	})
+}

@@ -1,0 +1,12 @@
+// Package stages holds the units of work of a build. Each takes files and an allowance of
+// memory and threads, and leaves files that are either whole and durable or absent.
+//
+//	Ingest  sequence files        -> names, and sequences in a spool
+//	Sort    a chunk of the spool  -> a CSA
+//	Import  another tool's BWT    -> a CSA
+//	Merge   two CSAs              -> a CSA
+//	Sample  a CSA                 -> SA samples
+//	LCP     a CSA and its samples -> LCP files
+//
+// Package pipeline decides what runs when. Programs that build an index use that.
+package stages

@@ -1,0 +1,25 @@
+package stages
+
+import (
+	"context"
+
+	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/alphabet"
+	"github.com/slcp/slcp/internal/chunksort"
+	"github.com/slcp/slcp/internal/job"
+)
+
+// Sort writes the CSA of a chunk to path, and closes the chunk.
+func Sort(ctx context.Context, env job.Env, chunk *chunksort.Chunk, a alphabet.Alphabet, g job.Geometry, path string) error {
+	defer chunk.Close()
+	out, err := diskbwt.NewWriter(env, a, g)
+	if err != nil {
+		return err
+	}
+	defer out.Close()
+	anchors, err := chunk.Sort(ctx, out.BWT.PutBWT, func(symbols int64) { env.Advance(uint64(symbols)) })
+	if err != nil {
+		return err
+	}
+	return out.Commit(ctx, path, chunk.Lengths(), anchors)
+}
