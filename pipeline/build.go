@@ -90,7 +90,7 @@ func (r *run) attempt(ctx context.Context, t task, inputs []source.Input, work f
 	if source.TotalSize(inputs) == 0 {
 		return fmt.Errorf("%s; the checkpoints are now discarded, but a pipe cannot be read twice: run the command again", changed.what)
 	}
-	r.noticef("%s; starting over", changed.what)
+	r.noticef("warning: %s; starting over", changed.what)
 	return work()
 }
 

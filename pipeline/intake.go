@@ -7,7 +7,6 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/slcp/slcp/internal/frame"
 	"github.com/slcp/slcp/internal/names"
 	"github.com/slcp/slcp/internal/seqio"
 	"github.com/slcp/slcp/internal/source"
@@ -123,36 +122,29 @@ func (in *intake) stream(ctx context.Context, consume func(context.Context) erro
 	return group.Wait()
 }
 
-func (in *intake) ingest(ctx context.Context) error {
-	path := in.checkpoint(string(store.Names))
-	out, err := names.Create(in.fs, path)
-	if err != nil {
-		return err
-	}
-	defer out.Abort()
+func (in *intake) ingest(ctx context.Context) (err error) {
 	t := text{BothStrands: in.BothStrands}
-	if in.base != nil {
-		if err := in.base.copyNames(ctx, out); err != nil {
-			return err
+	t.Names, err = in.writeNames(func(out *names.Writer) error {
+		if in.base != nil {
+			if err := in.base.copyNames(ctx, out); err != nil {
+				return err
+			}
+			t.Digest = in.base.manifest.Digest
 		}
-		t.Digest = in.base.manifest.Digest
-	}
-	in.reading.advance(0)
-	added, err := stages.Ingest{
-		Reader: in.reader, BothStrands: in.BothStrands, First: in.first, AnchorShift: in.geometry.AnchorShift,
-		Names: out, Spool: in.spool, Tracker: in,
-	}.Run(ctx, in.inputs)
+		in.reading.advance(0)
+		added, err := stages.Ingest{
+			Reader: in.reader, BothStrands: in.BothStrands, First: in.first, AnchorShift: in.geometry.AnchorShift,
+			Names: out, Spool: in.spool, Tracker: in,
+		}.Run(ctx, in.inputs)
+		t.Digest = t.Digest.Then(added)
+		return err
+	})
 	if err != nil {
 		return err
 	}
-	in.reading.finish()
-	if in.published {
+	if in.reading.finish(); in.published {
 		return nil
 	}
-	if t.Names, err = frame.ReadID(path); err != nil {
-		return err
-	}
-	t.Digest = t.Digest.Then(added)
 	counts := in.reader.Counts()
 	return in.record(func(j *journal) { j.Read = &read{in.first, in.last, in.stamps(), t, counts.Ambiguous, counts.Gaps} })
 }

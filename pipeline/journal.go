@@ -77,7 +77,7 @@ func (r *run) load() error {
 	text, err := frame.ReadDocument(filepath.Join(r.home, journalName), journalKind)
 	var damaged *frame.Error
 	if errors.As(err, &damaged) || err == nil && json.Unmarshal(text, &r.journal) != nil {
-		r.noticef("the journal in %s is damaged; starting over", r.home)
+		r.noticef("warning: the journal in %s is damaged; starting over", r.home)
 		r.journal = journal{}
 	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
@@ -108,7 +108,7 @@ func (r *run) sound(ctx context.Context, path string, id uint64) (bool, error) {
 		return false, ctx.Err()
 	}
 	if err != nil || found != id {
-		r.noticef("the checkpoint %s is missing or damaged; doing that part again", path)
+		r.noticef("warning: the checkpoint %s is missing or damaged; doing that part again", path)
 	}
 	return err == nil && found == id, nil
 }

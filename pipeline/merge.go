@@ -6,9 +6,7 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/slcp/slcp/internal/frame"
 	"github.com/slcp/slcp/internal/names"
-	"github.com/slcp/slcp/internal/store"
 )
 
 // Merge joins finished indexes, in this order, into a new one. It does not change them.
@@ -66,29 +64,25 @@ func openMergeable(index string, dirs []string) (sources []*existing, err error)
 	return sources, nil
 }
 
-func (r *run) join(ctx context.Context, sources []*existing) error {
-	path := r.checkpoint(string(store.Names))
-	out, err := names.Create(r.fs, path)
+func (r *run) join(ctx context.Context, sources []*existing) (err error) {
+	t, lo := text{BothStrands: sources[0].manifest.BothStrands}, uint64(0)
+	var shapes []shape
+	t.Names, err = r.writeNames(func(out *names.Writer) error {
+		for _, e := range sources {
+			if err := e.copyNames(ctx, out); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
 	if err != nil {
 		return err
 	}
-	defer out.Abort()
-	t, lo := text{BothStrands: sources[0].manifest.BothStrands}, uint64(0)
-	var shapes []shape
 	for _, e := range sources {
-		if err := e.copyNames(ctx, out); err != nil {
-			return err
-		}
 		p := e.csa
 		p.Lo, p.Hi = lo, lo+p.Hi
 		r.journal.bring(p)
 		t.Digest, lo, shapes = t.Digest.Then(e.manifest.Digest), p.Hi, append(shapes, e.shape)
-	}
-	if err := out.Commit(); err != nil {
-		return err
-	}
-	if t.Names, err = frame.ReadID(path); err != nil {
-		return err
 	}
 	var all, largest uint64
 	for _, p := range r.journal.Parts {

@@ -54,7 +54,7 @@ type Options struct {
 	LCP []string
 
 	// Progress and Notice, if not nil, are called one at a time and should return quickly.
-	// A notice is a warning, or says what has been resumed or redone.
+	// A notice says what has been resumed, or else starts with "warning: ".
 	Progress func(Progress)
 	Notice   func(message string)
 }

@@ -32,6 +32,9 @@ func (r *run) pathOf(p part) string {
 	if !p.Own {
 		return p.Path
 	}
+	if r.command == "import" { // which learns the number of sequences only from the file
+		return r.checkpoint(partPrefix + "imported")
+	}
 	return r.checkpoint(fmt.Sprintf("%s%d-%d", partPrefix, p.Lo, p.Hi))
 }
 

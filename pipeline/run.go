@@ -22,6 +22,7 @@ type run struct {
 	config
 	*workspace
 	reporter
+	command  string
 	budget   budget
 	geometry job.Geometry
 	summary  Summary
@@ -90,6 +91,7 @@ func (r *run) changed(format string, args ...any) error {
 // begin takes up the journal if it is that of the task, and otherwise starts a new one.
 func (r *run) begin(ctx context.Context, t task) error {
 	old := r.journal.Task
+	r.command = t.Command
 	if r.published && old.Command == t.Command && old.Inputs == t.Inputs && old.BothStrands == t.BothStrands {
 		return nil
 	}
@@ -111,7 +113,7 @@ func (r *run) begin(ctx context.Context, t task) error {
 		return r.startOver(t)
 	}
 	if flags := r.shapeFlags(); flags != r.journal.Flags {
-		r.noticef("the options have changed from %s to %s; keeping the CSA and redoing what depends on them", r.journal.Flags, flags)
+		r.noticef("warning: the options have changed from %s to %s; keeping the CSA and redoing what depends on them", r.journal.Flags, flags)
 	}
 	r.journal.Task.Inputs, r.journal.Flags = t.Inputs, r.shapeFlags()
 	return r.takeUp(ctx)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/slcp/slcp/internal/alphabet"
 	"github.com/slcp/slcp/internal/digest"
+	"github.com/slcp/slcp/internal/frame"
 	"github.com/slcp/slcp/internal/job"
 	"github.com/slcp/slcp/internal/names"
 	"github.com/slcp/slcp/internal/store"
@@ -54,6 +55,23 @@ func (e *existing) copyNames(ctx context.Context, out *names.Writer) error {
 	return withNames(e.path(store.Names), func(list *names.List) error {
 		return list.Each(ctx, func(_ uint64, name []byte) error { return out.Add(name) })
 	})
+}
+
+// writeNames makes the checkpoint of the names, and returns its ID.
+func (r *run) writeNames(fill func(*names.Writer) error) (uint64, error) {
+	path := r.checkpoint(string(store.Names))
+	out, err := names.Create(r.fs, path)
+	if err != nil {
+		return 0, err
+	}
+	defer out.Abort()
+	if err := fill(out); err != nil {
+		return 0, err
+	}
+	if err := out.Commit(); err != nil {
+		return 0, err
+	}
+	return frame.ReadID(path)
 }
 
 func withNames(path string, use func(*names.List) error) error {

@@ -38,7 +38,7 @@ type Ingest struct {
 	Tracker     Tracker
 }
 
-// Run reads the inputs, commits the names and returns the digest of the sequences.
+// Run reads the inputs and returns the digest of the sequences.
 func (in Ingest) Run(ctx context.Context, inputs []source.Input) (digest.Digest, error) {
 	s := &sink{Ingest: in, ctx: ctx, next: in.First, stream: digest.NewStream(in.AnchorShift), hash: xxhash.New()}
 	for _, input := range inputs {
@@ -53,10 +53,7 @@ func (in Ingest) Run(ctx context.Context, inputs []source.Input) (digest.Digest,
 		}
 	}
 	s.report()
-	if err := in.Spool.End(ctx); err != nil {
-		return s.digest, err
-	}
-	return s.digest, in.Names.Commit()
+	return s.digest, in.Spool.End(ctx)
 }
 
 const (

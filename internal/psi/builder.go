@@ -3,6 +3,7 @@ package psi
 import (
 	"context"
 	"errors"
+	"fmt"
 	"sync"
 
 	"github.com/slcp/slcp/internal/frame"
@@ -13,6 +14,9 @@ import (
 
 // Sections is how many sections of a file a Vector takes, from the first.
 const Sections = 4
+
+// ErrInvalid is wrapped by errors for symbols that are not the BWT of any collection.
+var ErrInvalid = errors.New("not a valid BWT")
 
 // Builder collects a BWT window by window, in any order, and writes it out symbol by
 // symbol. The blocks wait in a scratch file meanwhile.
@@ -108,7 +112,7 @@ func (b *Builder) Flush(ctx context.Context, out *frame.Writer) (runs uint64, er
 	table, entries := b.layOut()
 	end := table[b.symbols]
 	if table[1].row == 0 {
-		return 0, errors.New("not a valid BWT: it has no end marker")
+		return 0, fmt.Errorf("%w: it has no end marker", ErrInvalid)
 	}
 	if end.row != b.rows {
 		return 0, errors.New("the BWT does not have one symbol in each row")

@@ -49,7 +49,7 @@ func Discover(ctx context.Context, env job.Env, bwt *psi.Vector, anchorShift uin
 		total += length + 1
 	}
 	if total != d.n {
-		return nil, nil, fmt.Errorf("not a valid BWT: %d of its %d rows belong to no sequence", d.n-total, d.n)
+		return nil, nil, fmt.Errorf("%w: %d of its %d rows belong to no sequence", psi.ErrInvalid, d.n-total, d.n)
 	}
 	count := uint64(0)
 	for _, length := range lengths {

@@ -1,0 +1,122 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/slcp/slcp/internal/seqio"
+	"github.com/slcp/slcp/internal/source"
+	"github.com/slcp/slcp/pipeline"
+)
+
+// readFlags is the flags of the commands that read sequence files.
+type readFlags struct {
+	writeFlags
+	filesFrom string
+}
+
+func (f *readFlags) addInput(command *cobra.Command) {
+	flags := command.Flags()
+	flags.StringVar(&f.filesFrom, "files-from", "", "also read the files named in `LIST`, one a line")
+	flags.StringVar(&f.options.Format, "format", "auto", "input `FORMAT`: auto, fasta, fastq, lines or raw")
+	flags.StringVar(&f.options.Alphabet, "alphabet", "auto", "`ALPHABET`: auto, dna, protein or bytes")
+	flags.BoolVar(&f.options.BothStrands, "both-strands", false, "index each record's reverse complement too; doubles the work")
+	flags.BoolVar(&f.options.DropGaps, "drop-gaps", false, "remove alignment gaps, which are otherwise an error")
+	flags.Var(&f.chunkSize, "chunk-size", "most symbols to sort at once, as 50M; smaller is slower, and checkpoints more often (default: what fits)")
+}
+
+// files checks that there is input after the first skip arguments.
+func (f *readFlags) files(skip int) cobra.PositionalArgs {
+	return func(command *cobra.Command, args []string) error {
+		if len(args) == skip && f.filesFrom == "" {
+			return errors.New("no input: name at least one file, or - for standard input, or use --files-from")
+		}
+		return cobra.MinimumNArgs(skip)(command, args)
+	}
+}
+
+// inputs returns the files on the command line, and then those in the list.
+func (f *readFlags) inputs(ctx context.Context, a *app, files []string) ([]string, error) {
+	if f.filesFrom == "" {
+		return files, nil
+	}
+	list, err := source.Check([]string{f.filesFrom}, a.stdin)
+	if err != nil {
+		return nil, err
+	}
+	if f.filesFrom == source.Stdin {
+		a.stdin = nil
+	}
+	err = list[0].Read(ctx, func(int64) {}, func(in io.Reader) error {
+		listed, err := seqio.ReadList(list[0].Label(), in)
+		if files = append(files, listed...); err == nil && len(listed) == 0 {
+			return fmt.Errorf("%s names no files; put one path on each line", list[0].Label())
+		}
+		return err
+	})
+	return files, err
+}
+
+func (a *app) buildCommand() *cobra.Command {
+	var f readFlags
+	var index string
+	var dryRun bool
+	command := &cobra.Command{
+		Use:   "build -o INDEX FILE...",
+		Short: "Index sequence files, or resume doing so",
+		Long: `Build the CSA, the suffix array samples and the LCP structures of the records in the files.
+Files may be FASTA or FASTQ, plain or compressed; - is standard input.
+
+If a build is stopped for any reason, the same command resumes it. The bytes of the index do
+not depend on --memory, --threads or --chunk-size.`,
+		Example: "  slcp build -o genomes.slcp genomes.fa.gz\n  slcp build -o pan.slcp --files-from list.txt --memory 8G --both-strands",
+		Args:    f.files(0),
+		RunE: func(command *cobra.Command, args []string) error {
+			inputs, err := f.inputs(command.Context(), a, args)
+			if err != nil {
+				return err
+			}
+			if dryRun {
+				return a.printPlan(command.Context(), index, inputs, f.settle(a))
+			}
+			return a.write(command.Context(), &f.writeFlags, index, func(ctx context.Context, o pipeline.Options) (pipeline.Summary, error) {
+				return pipeline.Build(ctx, index, inputs, o)
+			})
+		},
+	}
+	f.addOutput(command, &index)
+	f.addInput(command)
+	f.addFlags(command, "follows n/R", "plcp,sampled")
+	command.Flags().BoolVar(&dryRun, "dry-run", false, "print the plan and write nothing")
+	return command
+}
+
+func (a *app) addCommand() *cobra.Command {
+	var f readFlags
+	command := &cobra.Command{
+		Use:   "add INDEX FILE...",
+		Short: "Append sequences to an index",
+		Long: `Append the records in the files. The original text is not needed, and the old index stays
+whole until the new one is in place. The result has the bytes of one build of everything with
+the same rates. Running an interrupted add again resumes it, and never appends twice.`,
+		Example: "  slcp add genomes.slcp new.fa.gz\n  slcp add genomes.slcp new.fa.gz --lcp none   # and slcp lcp after the last one",
+		Args:    f.files(1),
+		RunE: func(command *cobra.Command, args []string) error {
+			inputs, err := f.inputs(command.Context(), a, args[1:])
+			if err != nil {
+				return err
+			}
+			return a.write(command.Context(), &f.writeFlags, args[0], func(ctx context.Context, o pipeline.Options) (pipeline.Summary, error) {
+				return pipeline.Add(ctx, args[0], inputs, o)
+			})
+		},
+	}
+	f.addInput(command)
+	f.addFlags(command, "the index's", "the index's")
+	command.Flags().BoolVar(&f.options.Force, "force", false, "discard the checkpoints of another interrupted command")
+	return command
+}

@@ -1,0 +1,94 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"runtime/pprof"
+	"sync/atomic"
+
+	"github.com/spf13/cobra"
+
+	"github.com/slcp/slcp/internal/frame"
+)
+
+// version is set by the linker.
+var version string
+
+// app is what all commands share.
+type app struct {
+	stdin          io.Reader
+	stdout, stderr io.Writer
+
+	quiet       bool
+	profilePath string
+	profile     *os.File
+	started     bool        // the command line has been accepted
+	resumable   atomic.Bool // the command keeps checkpoints
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "slcp",
+		Short: "Index genome collections: a run-length compressed suffix array and its LCP array",
+		Long: `slcp builds a run-length compressed suffix array (CSA) of a sequence collection, and LCP
+information from that alone. A build keeps to a memory budget and resumes if it is stopped.
+
+Results go to standard output, and progress and messages to standard error.
+Exit status: 0 success, 1 failure, 2 bad command line, 3 memory budget too small,
+130 and 143 stopped by SIGINT and SIGTERM.`,
+		Example:       "  slcp build -o genomes.slcp genomes.fa.gz\n  slcp stats genomes.slcp",
+		Version:       fmt.Sprintf("%s (index format %d, %s, %s/%s)", buildVersion(), frame.Version, runtime.Version(), runtime.GOOS, runtime.GOARCH),
+		SilenceErrors: true, SilenceUsage: true,
+		PersistentPreRunE: func(command *cobra.Command, _ []string) error {
+			if err := errors.Join(command.ValidateRequiredFlags(), command.ValidateFlagGroups()); err != nil {
+				return err
+			}
+			a.started = true
+			return a.startProfile()
+		},
+	}
+	root.SetIn(a.stdin)
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
+	root.PersistentFlags().BoolVarP(&a.quiet, "quiet", "q", false, "print only results, warnings and errors")
+	root.PersistentFlags().StringVar(&a.profilePath, "cpu-profile", "", "write a CPU profile for go tool pprof to `FILE`")
+	cobra.EnableCommandSorting = false
+	root.AddCommand(
+		a.buildCommand(),
+		a.lcpCommand(),
+		a.addCommand(),
+		a.mergeCommand(),
+		a.importCommand(),
+		a.statsCommand(),
+	)
+	return root
+}
+
+func buildVersion() string {
+	if info, ok := debug.ReadBuildInfo(); ok && version == "" {
+		return info.Main.Version
+	}
+	return version
+}
+
+func (a *app) startProfile() (err error) {
+	if a.profilePath == "" {
+		return nil
+	}
+	if a.profile, err = os.Create(a.profilePath); err != nil {
+		return err
+	}
+	return pprof.StartCPUProfile(a.profile)
+}
+
+func (a *app) stopProfile() error {
+	if a.profile == nil {
+		return nil
+	}
+	pprof.StopCPUProfile()
+	return a.profile.Close()
+}

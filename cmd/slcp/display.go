@@ -1,0 +1,167 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/vbauerster/mpb/v8"
+	"github.com/vbauerster/mpb/v8/decor"
+	"golang.org/x/term"
+
+	"github.com/slcp/slcp/pipeline"
+)
+
+const (
+	barSteps = 1000
+	// A log gets a line for each running stage this often, and less often once it is long.
+	logEvery, logRarely, longLog = 10 * time.Second, time.Minute, 10 * time.Minute
+)
+
+// display shows progress: as bars on a terminal, and otherwise as timestamped lines.
+type display struct {
+	out   io.Writer
+	quiet bool
+	bars  *mpb.Progress // nil for a log
+
+	mu     sync.Mutex
+	stages []*stage // those running
+	ticker *time.Timer
+}
+
+type stage struct {
+	start time.Time
+	base  int64 // done before start, by an earlier run
+	state atomic.Pointer[pipeline.Progress]
+	took  atomic.Int64
+	bar   *mpb.Bar
+}
+
+// newDisplay starts a display. The caller defers close.
+func (a *app) newDisplay() *display {
+	d := &display{out: a.stderr, quiet: a.quiet}
+	if file, ok := a.stderr.(*os.File); ok && !a.quiet && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb" {
+		d.bars = mpb.New(mpb.WithOutput(file), mpb.WithWidth(20))
+		d.out = d.bars
+		return d
+	}
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	start := time.Now()
+	d.ticker = time.AfterFunc(logEvery, func() {
+		d.mu.Lock()
+		defer d.mu.Unlock()
+		for _, s := range d.stages {
+			d.log(s.state.Load().Stage + ": " + s.String())
+		}
+		if time.Since(start) < longLog {
+			d.ticker.Reset(logEvery)
+		} else {
+			d.ticker.Reset(logRarely)
+		}
+	})
+	return d
+}
+
+func (d *display) close() {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.bars == nil {
+		d.ticker.Stop()
+		d.stages = nil
+		return
+	}
+	for _, s := range d.stages {
+		s.bar.Abort(false)
+	}
+	d.bars.Wait()
+	d.bars, d.stages = nil, nil
+}
+
+func (d *display) log(line string) {
+	if d.bars == nil {
+		line = time.Now().Format(time.DateTime) + " " + line
+	}
+	_, _ = fmt.Fprintln(d.out, line) // a log that cannot be written must not end a long job
+}
+
+// notice prints a line. A quiet display prints only warnings.
+func (d *display) notice(message string) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if !d.quiet || strings.HasPrefix(message, "warning: ") {
+		d.log(message)
+	}
+}
+
+// progress takes the new state of a stage.
+func (d *display) progress(p pipeline.Progress) {
+	if d.quiet {
+		return
+	}
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	i := 0
+	for i < len(d.stages) && d.stages[i].state.Load().Stage != p.Stage {
+		i++
+	}
+	if i == len(d.stages) {
+		d.stages = append(d.stages, d.begin(p))
+	}
+	s := d.stages[i]
+	s.state.Store(&p)
+	if !p.Finished {
+		if s.bar != nil && p.Total > 0 {
+			s.bar.SetCurrent(min(int64(float64(p.Done)/float64(p.Total)*barSteps), barSteps-1))
+		}
+		return
+	}
+	s.took.Store(int64(time.Since(s.start)))
+	d.stages = append(d.stages[:i], d.stages[i+1:]...)
+	if s.bar != nil {
+		s.bar.Abort(true)
+	}
+	d.log(p.Stage + ": " + s.String())
+}
+
+func (d *display) begin(p pipeline.Progress) *stage {
+	s := &stage{start: time.Now(), base: p.Done}
+	s.state.Store(&p)
+	if d.bars == nil {
+		d.log(p.Stage + ": started")
+		return s
+	}
+	s.bar = d.bars.AddBar(barSteps,
+		mpb.PrependDecorators(decor.Name(fmt.Sprintf("%-9s", p.Stage))),
+		mpb.AppendDecorators(decor.Any(func(decor.Statistics) string { return s.String() })))
+	return s
+}
+
+// String tells how far the stage is, how fast it goes and how long it has left.
+func (s *stage) String() string {
+	p, spell, unit := s.state.Load(), si, " symbols"
+	if p.Bytes {
+		spell, unit = bytesOf, ""
+	}
+	if took := time.Duration(s.took.Load()); took > 0 {
+		return fmt.Sprintf("%s%s in %s", spell(p.Done), unit, brief(took))
+	}
+	speed := float64(p.Done-s.base) / max(time.Since(s.start).Seconds(), 1e-3)
+	if p.Total == 0 || speed == 0 {
+		return fmt.Sprintf("%s%s, %s/s", spell(p.Done), unit, spell(int64(speed)))
+	}
+	left := time.Duration(min(float64(p.Total-p.Done)/speed, 1e9) * float64(time.Second))
+	return fmt.Sprintf("%d%% of %s%s, %s/s, %s left", 100*p.Done/p.Total, spell(p.Total), unit, spell(int64(speed)), left.Round(time.Second))
+}
+
+// brief rounds a duration to what is worth reading.
+func brief(d time.Duration) string {
+	if d < time.Minute {
+		return fmt.Sprintf("%.2fs", d.Seconds())
+	}
+	return d.Round(time.Second).String()
+}

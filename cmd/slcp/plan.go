@@ -1,0 +1,67 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/slcp/slcp/pipeline"
+)
+
+// report is lines of a label and a value, to be printed in two columns.
+type report [][2]string
+
+func (r *report) addf(label, format string, args ...any) {
+	*r = append(*r, [2]string{label, fmt.Sprintf(format, args...)})
+}
+
+func (r report) print(out io.Writer) error {
+	var text strings.Builder
+	columns := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	for _, line := range r {
+		_, _ = fmt.Fprintf(columns, "%s\t%s\n", line[0], line[1]) // a builder never fails
+	}
+	_ = columns.Flush()
+	_, err := io.WriteString(out, text.String())
+	return err
+}
+
+func (a *app) printPlan(ctx context.Context, index string, inputs []string, o pipeline.Options) error {
+	p, err := pipeline.PlanBuild(ctx, index, inputs, o)
+	if err != nil {
+		return err
+	}
+	var r report
+	r.addf("memory", "%s at most, on %d threads", bytesOf(p.Memory), p.Threads)
+	r.addf("longest sequence", "about %s symbols can be sorted in that", si(p.LongestSequence))
+	r.addf("largest CSA", "%s can be scanned in that", bytesOf(p.LargestCSA))
+	r.addf("work folder", "%s, with %s free", p.Work, bytesOf(p.FreeDisk))
+	if p.Resumes {
+		r.addf("checkpoints", "an interrupted run has left some; the build resumes if its input is the same")
+	}
+	if p.InputBytes == 0 {
+		r.addf("chunks, disk", "no guess: the size of a pipe is not known")
+		return r.print(a.stdout)
+	}
+	r.addf("input", "%s in %d files", bytesOf(p.InputBytes), len(inputs))
+	r.addf("symbols", "%s (a guess from the start of the input)", si(p.Symbols))
+	r.addf("chunks", "%d of %s symbols (a guess; repetitive input takes fewer)", p.Chunks, si(p.ChunkSymbols))
+	const most = "(a guess, for input in which nothing repeats; a pangenome takes far less)"
+	r.addf("CSA", "%s %s", bytesOf(p.CSABytes), most)
+	r.addf("index", "%s (the same guess)", bytesOf(p.IndexBytes))
+	r.addf("peak disk", "%s (the same guess)", bytesOf(p.DiskBytes))
+	if p.CSABytes > p.LargestCSA {
+		r.addf("warning", "the CSA may not fit the memory; if so the build stops, names a budget and resumes with it")
+	}
+	if p.DiskBytes > p.FreeDisk {
+		r.addf("warning", "the disk may fill up; if so the build stops and resumes once there is room")
+	}
+	return r.print(a.stdout)
+}
+
+// si spells a count such as 4.6 M.
+func si(n int64) string { return strings.TrimSpace(humanize.SIWithDigits(float64(n), 1, "")) }

@@ -1,0 +1,102 @@
+package main
+
+import (
+	"encoding/json"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"github.com/slcp/slcp/internal/frame"
+	"github.com/slcp/slcp/internal/store"
+)
+
+var fileKinds = append([]store.Kind{store.CSA, store.Samples, store.Names}, store.LCPKinds...)
+
+// statistics is the output of stats --json. The LCP figures are null in an index without an LCP kind.
+type statistics struct {
+	FormatVersion int    `json:"format_version"`
+	Alphabet      string `json:"alphabet"`
+	BothStrands   bool   `json:"both_strands"`
+	Records       uint64 `json:"records"`
+	Sequences     uint64 `json:"sequences"`
+	Symbols       uint64 `json:"symbols"`
+	Runs          uint64 `json:"runs"`
+	SARate        uint64 `json:"sa_rate"`
+
+	LCPRate              *uint64 `json:"lcp_rate"`
+	MinimalSum           *uint64 `json:"minimal_sum"`
+	StrictlyMinimalCount *uint64 `json:"strictly_minimal_count"`
+	StrictlyMinimalSum   *uint64 `json:"strictly_minimal_sum"`
+	LCPMax               *uint64 `json:"lcp_max"`
+
+	Bytes map[store.Kind]int64 `json:"bytes"`
+}
+
+func (a *app) statsCommand() *cobra.Command {
+	var asJSON bool
+	command := &cobra.Command{
+		Use:     "stats INDEX",
+		Short:   "Print the counts and sizes of an index",
+		Example: "  slcp stats genomes.slcp\n  slcp stats genomes.slcp --json",
+		Args:    cobra.ExactArgs(1),
+		RunE: func(_ *cobra.Command, args []string) error {
+			s, err := readStatistics(args[0])
+			if err != nil {
+				return err
+			}
+			if !asJSON {
+				return s.report().print(a.stdout)
+			}
+			encoder := json.NewEncoder(a.stdout)
+			encoder.SetIndent("", "  ")
+			return encoder.Encode(s)
+		},
+	}
+	command.Flags().BoolVar(&asJSON, "json", false, "print one JSON object")
+	return command
+}
+
+func readStatistics(dir string) (statistics, error) {
+	x, err := store.Open(dir)
+	if err != nil {
+		return statistics{}, err
+	}
+	s := statistics{
+		FormatVersion: frame.Version, Alphabet: x.CSA.Alphabet.String(), BothStrands: x.BothStrands, Records: x.Names.Len,
+		Sequences: x.CSA.Sequences, Symbols: x.CSA.Symbols, Runs: x.CSA.Runs, SARate: x.Samples.Rate, Bytes: map[store.Kind]int64{},
+	}
+	for kind, file := range x.Mapped {
+		if s.Bytes[kind] = file.Size(); kind.UsesRate() {
+			s.LCPRate = new(x.LCPs[kind].Rate)
+		}
+	}
+	if l := x.LCP; l != nil {
+		s.MinimalSum, s.StrictlyMinimalCount, s.StrictlyMinimalSum, s.LCPMax = &l.MinimalSum, &l.StrictlyMinimalCount, &l.StrictlyMinimalSum, &l.Max
+	}
+	return s, x.Close()
+}
+
+func (s statistics) report() (r report) {
+	number := func(label string, value *uint64) {
+		if value != nil {
+			r.addf(label, "%s", humanize.Comma(int64(*value)))
+		}
+	}
+	r.addf("alphabet", "%s", s.Alphabet+map[bool]string{true: ", both strands"}[s.BothStrands])
+	number("sequences", &s.Sequences)
+	number("symbols (n)", &s.Symbols)
+	number("runs (R)", &s.Runs)
+	r.addf("n/R", "%.2f", float64(s.Symbols)/float64(s.Runs))
+	number("SA rate", &s.SARate)
+	number("LCP rate", s.LCPRate)
+	number("largest LCP value", s.LCPMax)
+	number("sum of minimal values", s.MinimalSum)
+	number("strictly minimal values", s.StrictlyMinimalCount)
+	number("their sum", s.StrictlyMinimalSum)
+	for _, kind := range fileKinds {
+		if size, ok := s.Bytes[kind]; ok {
+			r.addf(string(kind), "%s, %.2f bits a symbol", bytesOf(size), 8*float64(size)/float64(s.Symbols))
+		}
+	}
+	return r
+}

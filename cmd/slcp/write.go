@@ -1,0 +1,91 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"github.com/slcp/slcp/internal/machine"
+	"github.com/slcp/slcp/pipeline"
+)
+
+// writeFlags is the flags of every command that writes an index.
+type writeFlags struct {
+	resources
+	saRate, lcpRate rate
+	chunkSize       size
+	options         pipeline.Options
+}
+
+// addFlags registers the common ones. The defaults are in words, since they differ by command.
+func (f *writeFlags) addFlags(command *cobra.Command, rateDefault, kindsDefault string) {
+	f.resources.addFlags(command, "beside the index")
+	flags := command.Flags()
+	flags.Var(&f.saRate, "sa-rate", "sample every Nth suffix, or auto; lower is larger, and faster to locate (default: "+rateDefault+")")
+	flags.Var(&f.lcpRate, "lcp-rate", "most steps of a sampled LCP lookup, or auto; lower is larger and faster (default: "+rateDefault+")")
+	flags.Float64Var(&f.options.LCPEpsilon, "lcp-epsilon", 0, "set the LCP rate to n/R^(1-`E`), as the paper does")
+	flags.StringSliceVar(&f.options.LCP, "lcp", nil, "LCP `KINDS`: plcp, sampled, plcp-plain, plcp-sparse, dac; or none (default: "+kindsDefault+")")
+}
+
+// addOutput registers the flags of a command that makes a new index.
+func (f *writeFlags) addOutput(command *cobra.Command, index *string) {
+	command.Flags().StringVarP(index, "output", "o", "", "the `INDEX` folder to make")
+	_ = command.MarkFlagRequired("output") // it has just been defined
+	command.Flags().BoolVar(&f.options.Force, "force", false, "replace a finished index, and discard checkpoints of other input")
+}
+
+func (f *writeFlags) settle(a *app) pipeline.Options {
+	o := f.options
+	o.Memory, o.Threads, o.Work, o.Stdin = int64(f.memory), int(f.threads), f.work, a.stdin
+	o.SARate, o.LCPRate, o.ChunkSize = int(f.saRate.positive), int(f.lcpRate.positive), int64(f.chunkSize)
+	return o
+}
+
+// write runs a command of package pipeline with progress, and closes with a summary.
+func (a *app) write(ctx context.Context, f *writeFlags, index string, work func(context.Context, pipeline.Options) (pipeline.Summary, error)) error {
+	a.resumable.Store(true)
+	start, display, o := time.Now(), a.newDisplay(), f.settle(a)
+	defer display.close()
+	o.Progress, o.Notice = display.progress, display.notice
+	s, err := work(ctx, o)
+	if err != nil {
+		return err
+	}
+	if s.Ambiguous > 0 {
+		display.notice(humanize.Comma(s.Ambiguous) + " IUPAC ambiguity codes became N")
+	}
+	if s.Gaps > 0 {
+		display.notice(humanize.Comma(s.Gaps) + " gaps were dropped")
+	}
+	if s.Symbols > 0 {
+		display.notice(describe(index, s))
+		display.notice("size: " + sizes(s.Bytes))
+	}
+	display.notice(fmt.Sprintf("done in %s, peak memory %s", brief(time.Since(start)), bytesOf(machine.PeakMemory())))
+	return nil
+}
+
+func describe(index string, s pipeline.Summary) string {
+	text := fmt.Sprintf("%s: %s sequences, %s symbols, %s runs", index, humanize.Comma(s.Sequences), humanize.Comma(s.Symbols), humanize.Comma(s.Runs))
+	if s.Chunks > 1 {
+		text += fmt.Sprintf(", from %d chunks", s.Chunks)
+	}
+	return text
+}
+
+func sizes(bytes map[string]int64) string {
+	var parts []string
+	var total int64
+	for _, kind := range fileKinds {
+		if size, ok := bytes[string(kind)]; ok {
+			parts, total = append(parts, string(kind)+" "+bytesOf(size)), total+size
+		}
+	}
+	return bytesOf(total) + " (" + strings.Join(parts, ", ") + ")"
+}
+
+func bytesOf(n int64) string { return humanize.IBytes(uint64(n)) }
