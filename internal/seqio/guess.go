@@ -81,6 +81,16 @@ func (e *evidence) surelyProtein(length int64) bool {
 // likeDNA reports whether a protein starts with at least 16 letters, 19 in 20 of them bases.
 func (e *evidence) likeDNA() bool { return e.probed >= 16 && 20*e.others <= e.probed }
 
+// notBase is 1 for the protein codes whose letters are not bases.
+var notBase = func() (table [256]uint8) {
+	for code := range byte(alphabet.Protein.Size()) {
+		if strings.IndexByte(bases, alphabet.Protein.Letter(code)) < 0 {
+			table[code] = 1
+		}
+	}
+	return table
+}()
+
 // probe takes in further codes of a protein, until the answer of likeDNA is certain.
 func (e *evidence) probe(codes []byte) {
 	for _, code := range codes {
@@ -88,8 +98,6 @@ func (e *evidence) probe(codes []byte) {
 			return
 		}
 		e.probed++
-		if strings.IndexByte(bases, alphabet.Protein.Letter(code)) < 0 {
-			e.others++
-		}
+		e.others += int(notBase[code])
 	}
 }
