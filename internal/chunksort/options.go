@@ -26,7 +26,7 @@ type Method int
 const (
 	Auto    Method = iota // whichever is faster for the stretch
 	Induced               // SA-IS on the text
-	Parsed                // prefix-free parsing
+	Parsed                // prefix-free parsing, unless the first sequence does not fit that way
 )
 
 func (m Method) String() string { return [...]string{"auto", "induced", "parsed"}[m] }

@@ -47,7 +47,7 @@ func (s *seedSort) window(p, depth int) uint64 {
 func (s *seedSort) deal(ctx context.Context) ([]int, error) {
 	bucketBits := uint(s.bucketLen) * s.width
 	stretches := (s.Symbols + stretch - 1) / stretch
-	next := make([][]int, s.workers(s.threads, 8<<bucketBits+8*stretch))
+	next := make([][]int, s.workers(s.threads(), 8<<bucketBits+8*stretch))
 	scan := func(visit func(next []int, list []uint64)) error {
 		return par.For(ctx, len(next), len(next), func(_, part int) error {
 			if next[part] == nil {

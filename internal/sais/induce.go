@@ -27,11 +27,12 @@ type inducer struct {
 	row, step int // step is 0 while the entries' rows are not written
 }
 
-// output is what a sort writes: bwt and anchors, or else sa.
+// output is what a sort writes: bwt and anchors, or else one of the suffix arrays.
 type output struct {
 	bwt     []byte
 	anchors []uint64
-	sa      []uint32
+	sa      []int32
+	wideSA  []int64
 }
 
 // A part is one thread's share of a batch.
@@ -43,7 +44,7 @@ type part struct {
 
 func (d *inducer) run(ctx context.Context, seedsByFirst *[symbols]int) error {
 	seeds := d.adopt(d.Seeds)
-	d.parts = make([]part, min(d.workers(d.threads, 8*symbols), d.maxParts()))
+	d.parts = make([]part, d.workers(d.maxParts(), 8*symbols))
 	for i := range d.parts {
 		page := d.newPage()
 		d.next[page], d.parts[i].sink = int32(page), page<<d.shift
@@ -89,7 +90,7 @@ func (d *inducer) run(ctx context.Context, seedsByFirst *[symbols]int) error {
 func (d *inducer) scan(ctx context.Context, q *queue, count int) error {
 	few := 16 + d.Sigma/2
 	for count > 0 && q.size > 0 {
-		size, row := min(count, q.size, d.batch(), len(d.parts)*16*minPart), d.row
+		size, row := min(count, q.size, d.batch(), d.threads()*16*minPart), d.row
 		err := ctx.Err()
 		if size < few {
 			size = d.passFew(q, min(count, 1<<16), 2*few)
@@ -114,11 +115,7 @@ func (d *inducer) passFew(q *queue, count, limit int) (done int) {
 			e = d.reload(e, d.row)
 		}
 		c := d.first(e)
-		if d.step != 0 && d.sa != nil {
-			d.sa[d.row] = uint32(d.position(e))
-		} else if d.step != 0 {
-			d.bwt[d.row] = byte(c - 1)
-		}
+		d.writeRows([]uint64{e}, d.row)
 		d.row += d.step
 		if c >= d.keepBelow {
 			e = e&d.contextMask>>(d.width%64)&d.contextMask | (e&d.lowMask - 2)
@@ -132,7 +129,7 @@ func (d *inducer) passFew(q *queue, count, limit int) (done int) {
 
 // passBatch counts where the entries go, reserves their slots, and moves them.
 func (d *inducer) passBatch(ctx context.Context, q *queue, size int) error {
-	parts, slot := d.parts[:min(size/minPart+1, len(d.parts))], q.head
+	parts, slot := d.parts[:min(size/minPart+1, len(d.parts), d.threads())], q.head
 	for i := range parts {
 		p := &parts[i]
 		p.slot, p.size, p.row = slot, size*(i+1)/len(parts)-size*i/len(parts), d.row
@@ -200,18 +197,24 @@ func (d *inducer) tally(entries []uint64, counts *[symbols]int) int {
 
 func (d *inducer) writeRows(entries []uint64, row int) {
 	low, mask, lowMask, step := d.low%64, d.symbolMask, d.lowMask, d.step
-	switch bwt, sa := d.bwt, d.sa; {
+	switch bwt := d.bwt; {
 	case step == 0:
-	case sa != nil:
-		for _, e := range entries {
-			sa[row] = uint32(e & lowMask >> 1)
-			row += step
-		}
+	case d.sa != nil:
+		writePositions(d.sa, entries, lowMask, row, step)
+	case d.wideSA != nil:
+		writePositions(d.wideSA, entries, lowMask, row, step)
 	default:
 		for _, e := range entries {
 			bwt[row] = byte(e>>low&mask) - 1
 			row += step
 		}
+	}
+}
+
+func writePositions[I Index](sa []I, entries []uint64, lowMask uint64, row, step int) {
+	for _, e := range entries {
+		sa[row] = I(e & lowMask >> 1)
+		row += step
 	}
 }
 
@@ -242,7 +245,7 @@ func (d *inducer) reload(e uint64, row int) uint64 {
 	p := d.position(e)
 	context := d.before(p) << (d.low % 64) & d.contextMask
 	if d.anchors != nil {
-		start := d.starts[d.sequenceAt(p)]
+		start := d.starts[d.SequenceAt(p)]
 		offset, mask := p-start.position, 1<<d.anchorShift-1
 		if offset&mask == 0 && d.step != 0 {
 			d.anchors[start.anchor+offset>>d.anchorShift] = uint64(row)

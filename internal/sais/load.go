@@ -23,7 +23,8 @@ type Source struct {
 // Load reads and packs a collection of at least one sequence. It needs no more
 // memory than a sort with no seeds would.
 func Load(ctx context.Context, src Source) (*Text, error) {
-	t := &Text{packing: newPacking(src.Sigma), anchorShift: min(src.AnchorShift, 62), threads: max(src.Threads, 1)}
+	t := &Text{packing: newPacking(src.Sigma), anchorShift: min(src.AnchorShift, 62)}
+	t.SetThreads(src.Threads)
 	t.Sigma, t.Sequences = src.Sigma, src.Sequences
 	err := t.layOut(src)
 	if err == nil {
@@ -76,7 +77,7 @@ func (t *Text) read(ctx context.Context, src io.ReaderAt) error {
 	}
 	defer mem.Free(level)
 	block := min(t.Symbols>>14+8, 1024) * 64
-	loaders := make([]loader, t.workers(t.threads, 3*block+8*symbols))
+	loaders := make([]loader, t.workers(t.threads(), 3*block+8*symbols))
 	err = par.For(ctx, len(loaders), (t.Symbols+block-1)/block, func(worker, i int) error {
 		l := &loaders[worker]
 		if l.codes == nil {
@@ -107,9 +108,9 @@ func (t *Text) read(ctx context.Context, src io.ReaderAt) error {
 
 // fill reads positions [lo, hi) as they are stored, with zeros after them.
 func (l *loader) fill(t *Text, src io.ReaderAt, lo, hi int) error {
-	sequence := t.sequenceAt(lo)
-	codes := l.codes[:hi-lo-(t.sequenceAt(hi-1)-sequence)]
-	if t.starts[t.sequenceAt(hi-1)+1].position == hi {
+	sequence := t.SequenceAt(lo)
+	codes := l.codes[:hi-lo-(t.SequenceAt(hi-1)-sequence)]
+	if t.starts[t.SequenceAt(hi-1)+1].position == hi {
 		codes = codes[:len(codes)-1]
 	}
 	if got, err := src.ReadAt(codes, int64(lo-sequence)); got < len(codes) {
@@ -182,24 +183,23 @@ func (t *Text) findSeeds(level []uint64) {
 	}
 }
 
-// CountSeeds returns the seeds of one sequence, its marker included, in constant memory.
-func CountSeeds(ctx context.Context, src io.ReaderAt, length int64) (int, error) {
-	var buffer [16 << 10]byte
-	seeds, last, fell := 1, byte(0), false
-	for at := int64(0); at < length; at += int64(len(buffer)) {
-		codes := buffer[:min(int64(len(buffer)), length-at)]
-		if got, err := src.ReadAt(codes, at); got < len(codes) {
-			return 0, errors.Join(errors.New("read the sequences to sort"), err)
-		}
-		if err := ctx.Err(); err != nil {
-			return 0, err
-		}
-		for _, c := range codes {
-			if c > last && fell {
-				seeds++
-			}
-			last, fell = c, c < last || c == last && fell
-		}
-	}
-	return seeds, nil
+// SeedCounter counts the seeds inside one sequence, which it is given piece by piece.
+type SeedCounter struct {
+	inner int
+	last  byte
+	large int // 1 if the last step that was not level went down
 }
+
+// Write takes more codes. It never fails.
+func (s *SeedCounter) Write(codes []byte) (int, error) {
+	inner, last, large := s.inner, int(s.last), s.large
+	for _, c := range codes {
+		rises, falls := (last-int(c))>>63, (int(c)-last)>>63
+		inner, last, large = inner+large&rises, int(c), large&^rises|falls&1
+	}
+	*s = SeedCounter{inner, byte(last), large}
+	return len(codes), nil
+}
+
+// Seeds returns the count, the sequence's marker included.
+func (s *SeedCounter) Seeds() int { return s.inner + 1 }

@@ -43,7 +43,7 @@ func sortByNames[I Index](ctx context.Context, s *seedSort) error {
 	}
 
 	seeds := names
-	err = inParts(ctx, s.threads, (s.Symbols+stretch-1)/stretch, 256, func(lo, hi int) {
+	err = par.Ranges(ctx, s.threads(), (s.Symbols+stretch-1)/stretch, 256, func(lo, hi int) {
 		var list [stretch]uint64
 		for i := lo; i < hi; i++ {
 			for j, e := range s.listSeeds(&list, i*stretch) {
@@ -57,7 +57,7 @@ func sortByNames[I Index](ctx context.Context, s *seedSort) error {
 	// An entry may be twice as wide as an index, so the upper half goes first.
 	for hi := m; hi > 0 && err == nil; {
 		base := min((hi+1)/2, hi-1)
-		err = inParts(ctx, s.threads, hi-base, 1<<16, func(lo, hi int) {
+		err = par.Ranges(ctx, s.threads(), hi-base, 1<<16, func(lo, hi int) {
 			entries := s.entries[base+lo : base+hi]
 			for i, seed := range sa[base+lo : base+hi] {
 				entries[i] = uint64(seeds[seed]) & s.lowMask
@@ -75,7 +75,7 @@ func sortByNames[I Index](ctx context.Context, s *seedSort) error {
 func writeNames[I Index](ctx context.Context, s *seedSort, names, ranks []I) (distinct int, err error) {
 	const part = 1 << 16
 	firsts := make([]int, s.Seeds/part+2)
-	err = inParts(ctx, s.threads, s.Seeds, part, func(lo, hi int) {
+	err = par.Ranges(ctx, s.threads(), s.Seeds, part, func(lo, hi int) {
 		count := hi - lo
 		for _, e := range s.entries[lo:hi] {
 			count -= int(e / tied)
@@ -88,20 +88,12 @@ func writeNames[I Index](ctx context.Context, s *seedSort, names, ranks []I) (di
 	for i := 1; i < len(firsts); i++ {
 		firsts[i] += firsts[i-1]
 	}
-	return firsts[len(firsts)-1], inParts(ctx, s.threads, s.Seeds, part, func(lo, hi int) {
+	return firsts[len(firsts)-1], par.Ranges(ctx, s.threads(), s.Seeds, part, func(lo, hi int) {
 		name := I(firsts[lo/part] - 1)
 		for _, e := range s.entries[lo:hi] {
 			p := uint(s.position(e))
 			name += 1 - I(e/tied)
 			names[int(ranks[p/64])+bits.OnesCount64(s.seeds[p/64]>>1>>(^p%64))] = name
 		}
-	})
-}
-
-// inParts covers [0, n) with calls of do on parts of the given size.
-func inParts(ctx context.Context, threads, n, size int, do func(lo, hi int)) error {
-	return par.For(ctx, threads, (n+size-1)/size, func(_, i int) error {
-		do(i*size, min((i+1)*size, n))
-		return nil
 	})
 }

@@ -33,18 +33,16 @@ func check(t *testing.T, name string, c sorttest.Collection, anchorShift uint, t
 	defer text.Close()
 	seeds := 0
 	for _, s := range c.Sequences {
-		count, err := CountSeeds(t.Context(), bytes.NewReader(s), int64(len(s)))
-		if err != nil {
-			t.Fatal(err)
-		}
-		seeds += count
+		var counter SeedCounter
+		_, _ = counter.Write(s[:len(s)/2])
+		_, _ = counter.Write(s[len(s)/2:])
+		seeds += counter.Seeds()
 	}
 	if seeds != text.Seeds {
 		t.Fatalf("%s: counted %d seeds and loaded %d", name, seeds, text.Seeds)
 	}
-	sa, err := text.SuffixArray(t.Context(), quiet)
-	defer mem.Free(sa)
-	if err != nil || !slices.Equal(sa, want.SA) {
+	sa := make([]int32, text.Symbols)
+	if err := SuffixArray(t.Context(), text, sa, quiet); err != nil || !slices.Equal(sa, want.SA) {
 		t.Fatalf("%s: wrong suffix array (error %v)", name, err)
 	}
 	anchors := make([]uint64, len(want.Anchors))
@@ -126,7 +124,7 @@ func checkInts[I Index](t *testing.T, codes []byte, sigma, extra int) {
 	}
 	err := Ints(t.Context(), text, sa, make([]I, max(sigma, len(text)/2)+extra), sigma)
 	want := sorttest.Collection{Sequences: [][]byte{codes}}.Sort(0).SA[1:]
-	if err != nil || !slices.EqualFunc(sa, want, func(a I, b uint32) bool { return a == I(b) }) {
+	if err != nil || !slices.EqualFunc(sa, want, func(a I, b int32) bool { return a == I(b) }) {
 		t.Fatalf("%v: got %v, want %v (error %v)", codes, sa, want, err)
 	}
 }

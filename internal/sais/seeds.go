@@ -58,7 +58,7 @@ func (s *seedSort) sortBuckets(ctx context.Context) error {
 		return err
 	}
 	size := min(s.Symbols/512+64, 1<<17)
-	refiners := make([]refiner, s.workers(s.threads, 8*size))
+	refiners := make([]refiner, s.workers(s.threads(), 8*size))
 	clear(s.byFirst[:])
 	for bucket := range ends {
 		s.byFirst[bucket>>(uint(s.bucketLen-1)*s.width)] += len(s.bucket(ends, bucket))

@@ -12,20 +12,31 @@ import (
 // at every multiple of 1<<AnchorShift up to the length. Progress gets at most
 // t.Symbols in all, from any goroutine.
 func (t *Text) BWT(ctx context.Context, anchors []uint64, progress func(symbols int64)) ([]byte, error) {
-	out := output{anchors: anchors}
-	err := t.sort(ctx, &out, progress)
-	return out.bwt, err
+	bwt, err := mem.Alloc[byte](t.Symbols)
+	if err == nil {
+		err = t.sort(ctx, output{bwt: bwt, anchors: anchors}, progress)
+	}
+	if err != nil {
+		mem.Free(bwt)
+		return nil, err
+	}
+	return bwt, nil
 }
 
-// SuffixArray returns the sorted positions, markers counted, of a text of fewer than
-// 2^32 symbols. The caller passes it to mem.Free.
-func (t *Text) SuffixArray(ctx context.Context, progress func(symbols int64)) ([]uint32, error) {
+// SuffixArray writes the sorted positions, markers counted, to sa. Its pages are
+// not touched before the seeds are in order.
+func SuffixArray[I Index](ctx context.Context, t *Text, sa []I, progress func(symbols int64)) error {
 	var out output
-	err := t.sort(ctx, &out, progress)
-	return out.sa, err
+	switch sa := any(sa).(type) {
+	case []int32:
+		out.sa = sa
+	case []int64:
+		out.wideSA = sa
+	}
+	return t.sort(ctx, out, progress)
 }
 
-func (t *Text) sort(ctx context.Context, out *output, progress func(symbols int64)) error {
+func (t *Text) sort(ctx context.Context, out output, progress func(symbols int64)) error {
 	entries, err := mem.Alloc[uint64](t.pages() << t.pageShift())
 	if err != nil {
 		return err
@@ -45,20 +56,7 @@ func (t *Text) sort(ctx context.Context, out *output, progress func(symbols int6
 		entries[i] |= careful // a marker may be an anchor
 	}
 
-	if seeds.exact {
-		out.sa, err = mem.Alloc[uint32](t.Symbols)
-	} else {
-		out.bwt, err = mem.Alloc[byte](t.Symbols)
-	}
-	if err != nil {
-		return err
-	}
-	d := &inducer{Text: t, layout: seeds.layout, output: *out, progress: func(rows int) { progress(int64(rows / 2)) }}
+	d := &inducer{Text: t, layout: seeds.layout, output: out, progress: func(rows int) { progress(int64(rows / 2)) }}
 	d.pool = pool{entries: entries, next: make([]int32, t.pages()), shift: t.pageShift()}
-	if err = d.run(ctx, &seeds.byFirst); err != nil {
-		mem.Free(out.sa)
-		mem.Free(out.bwt)
-		*out = output{}
-	}
-	return err
+	return d.run(ctx, &seeds.byFirst)
 }

@@ -2,6 +2,7 @@ package sais
 
 import (
 	"math/bits"
+	"sync/atomic"
 
 	"github.com/slcp/slcp/internal/mem"
 )
@@ -17,7 +18,7 @@ type Text struct {
 	counts  [symbols]int
 
 	anchorShift uint
-	threads     int
+	allowed     atomic.Int32 // threads
 }
 
 const (
@@ -69,8 +70,8 @@ func (t *Text) before(p int) uint64 { return bitsAt(t.words, uint(p)*t.width) }
 // seedDistance returns how far the first seed at or after p is, or 64 if it is further.
 func (t *Text) seedDistance(p int) int { return bits.LeadingZeros64(bitsAt(t.seeds, uint(p))) }
 
-// sequenceAt returns the sequence that holds position p.
-func (t *Text) sequenceAt(p int) int {
+// SequenceAt returns the sequence that holds position p.
+func (t *Text) SequenceAt(p int) int {
 	lo, hi := int(t.nearest[p>>nearestShift]), int(t.nearest[p>>nearestShift+1])
 	for lo < hi {
 		if mid := (lo + hi + 1) / 2; t.starts[mid].position <= p {
@@ -84,9 +85,21 @@ func (t *Text) sequenceAt(p int) int {
 
 // nextStop returns the first anchor or marker at or after p.
 func (t *Text) nextStop(p int) int {
-	i := t.sequenceAt(p)
+	i := t.SequenceAt(p)
 	return min(p+(t.starts[i].position-p)&(1<<t.anchorShift-1), t.starts[i+1].position-1)
 }
+
+// Start returns the position of a sequence, or the end of the text after the last.
+func (t *Text) Start(sequence int) int { return t.starts[sequence].position }
+
+// CodeBefore returns the code at p-1, which is not a marker.
+func (t *Text) CodeBefore(p int) byte { return byte(t.before(p)&(1<<t.width-1) - 1) }
+
+// SetThreads changes how many threads a sort uses from its next step on. It may be
+// called while one runs.
+func (t *Text) SetThreads(threads int) { t.allowed.Store(int32(max(threads, 1))) }
+
+func (t *Text) threads() int { return int(t.allowed.Load()) }
 
 // Close frees the text.
 func (t *Text) Close() {
@@ -94,5 +107,5 @@ func (t *Text) Close() {
 	mem.Free(t.seeds)
 	mem.Free(t.starts)
 	mem.Free(t.nearest)
-	*t = Text{}
+	t.words, t.seeds, t.starts, t.nearest = nil, nil, nil, nil
 }

@@ -5,9 +5,12 @@ package sorttest
 import (
 	"bytes"
 	"cmp"
+	"errors"
+	"fmt"
 	"iter"
 	"math/rand/v2"
 	"slices"
+	"sync"
 )
 
 // Collection is a list of sequences of codes below Sigma.
@@ -24,7 +27,7 @@ const Marker = -1
 
 // Sorted is what sorting a collection gives.
 type Sorted struct {
-	SA      []uint32
+	SA      []int32
 	BWT     []int
 	Anchors []uint64
 }
@@ -40,13 +43,13 @@ func (c Collection) Sort(anchorShift uint) Sorted {
 			if at%(1<<anchorShift) == 0 {
 				anchored = append(anchored, len(s.SA))
 			}
-			s.SA, suffixes, before = append(s.SA, uint32(len(s.SA))), append(suffixes, sequence[at:]), append(before, previous)
+			s.SA, suffixes, before = append(s.SA, int32(len(s.SA))), append(suffixes, sequence[at:]), append(before, previous)
 			if at < len(sequence) {
 				previous = int(sequence[at])
 			}
 		}
 	}
-	slices.SortFunc(s.SA, func(a, b uint32) int { return cmp.Or(bytes.Compare(suffixes[a], suffixes[b]), cmp.Compare(a, b)) })
+	slices.SortFunc(s.SA, func(a, b int32) int { return cmp.Or(bytes.Compare(suffixes[a], suffixes[b]), cmp.Compare(a, b)) })
 	rows := make([]uint64, len(s.SA))
 	for row, p := range s.SA {
 		s.BWT, rows[p] = append(s.BWT, before[p]), uint64(row)
@@ -140,4 +143,57 @@ func Pangenome(r *rand.Rand, length, copies int) Collection {
 		c.Sequences = append(c.Sequences, Mutant(r, 4, c.Sequences[r.IntN(len(c.Sequences))], length/2000+1))
 	}
 	return c
+}
+
+// Output gathers what a sorter puts, from any goroutine.
+type Output struct {
+	WindowShift uint
+	Threads     int
+
+	mu      sync.Mutex
+	windows map[int][]int
+}
+
+// Put takes a window, and fails if the call breaks the sorters' contract.
+func (o *Output) Put(worker, window int, bwt []byte, markers []uint32) error {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if worker >= o.Threads || o.windows[window] != nil || len(bwt) > 1<<o.WindowShift || !slices.IsSorted(markers) {
+		return fmt.Errorf("worker %d put window %d with %d rows and markers %v", worker, window, len(bwt), markers)
+	}
+	if o.windows == nil {
+		o.windows = map[int][]int{}
+	}
+	codes := make([]int, len(bwt))
+	for i, c := range bwt {
+		codes[i] = int(c)
+	}
+	for _, at := range markers {
+		codes[at] = Marker
+	}
+	o.windows[window] = codes
+	return nil
+}
+
+// Check compares the windows and the anchors with plain sorting.
+func (o *Output) Check(c Collection, anchorShift uint, anchors []uint64) error {
+	want := c.Sort(anchorShift)
+	windows := slices.Collect(slices.Chunk(want.BWT, 1<<o.WindowShift))
+	for i := range max(len(windows), len(o.windows)) {
+		if i >= len(windows) || !slices.Equal(o.windows[i], windows[i]) {
+			return fmt.Errorf("window %d of the BWT is wrong", i)
+		}
+	}
+	if !slices.Equal(anchors, want.Anchors) {
+		return errors.New("the anchors are wrong")
+	}
+	return nil
+}
+
+// Length returns the length of a sequence, or false past the last.
+func (c Collection) Length(i int) (int64, bool, error) {
+	if i >= len(c.Sequences) {
+		return 0, false, nil
+	}
+	return int64(len(c.Sequences[i])), true, nil
 }

@@ -1,0 +1,4 @@
+package pfp
+
+//go:noescape
+func triggersAVX2(found []uint64, text []byte)
