@@ -9,6 +9,7 @@ import (
 	"github.com/slcp/slcp/internal/job"
 	"github.com/slcp/slcp/internal/psi"
 	"github.com/slcp/slcp/internal/spill"
+	"github.com/slcp/slcp/internal/succinct"
 )
 
 // side is one of the two CSAs, with its anchors grouped by window of its own rows.
@@ -111,5 +112,5 @@ func (s *shuffler) place(k uint64, set bool) uint64 {
 		before, flip = func(i int) uint64 { return 64*uint64(i) - uint64(s.ones[i]) }, ^uint64(0)
 	}
 	i := sort.Search(len(s.mask), func(i int) bool { return before(i) > k }) - 1
-	return 64*uint64(i) + psi.SelectInWord(s.mask[i]^flip, k-before(i))
+	return 64*uint64(i) + succinct.SelectInWord(s.mask[i]^flip, k-before(i))
 }

@@ -114,7 +114,7 @@ func matchGo(bitmap []uint64, codes []byte, code byte) {
 // of a where it is not. a and b are at least a word longer than mask.
 func Interleave(dst, mask, a, b []uint64) {
 	dst, a, b = dst[:len(mask)], a[:len(mask)+1], b[:len(mask)+1]
-	if cpu.AVX2 {
+	if cpu.PDEP {
 		interleaveBMI2(dst, mask, a, b)
 	} else {
 		interleaveGo(dst, mask, a, b)
@@ -131,6 +131,9 @@ func interleaveGo(dst, mask, a, b []uint64) {
 
 // deposit spreads the low bits of word over the set bits of mask, a run at a time.
 func deposit(word, mask uint64) (spread uint64) {
+	if word == ^uint64(0) {
+		return mask
+	}
 	for mask != 0 && word != 0 {
 		rest := mask & (mask + mask&-mask)
 		spread |= word << bits.TrailingZeros64(mask) & (mask ^ rest)

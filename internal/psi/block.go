@@ -1,6 +1,10 @@
 package psi
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/slcp/slcp/internal/succinct"
+)
 
 // block covers consecutive ones of one symbol's vector, starting with a one:
 //
@@ -74,7 +78,7 @@ func (b *block) sel(k uint64) (position, before uint64) {
 		for ; word < blockWords-1 && k >= uint64(bits.OnesCount64(b[word])); word++ {
 			k -= uint64(bits.OnesCount64(b[word]))
 		}
-		bit := word*64 + SelectInWord(b[word], k)
+		bit := word*64 + succinct.SelectInWord(b[word], k)
 		return b.position() + bit - 128, b[(bit-1)/64] >> ((bit - 1) % 64) & 1
 	case kindWide:
 		i := uint(0)
@@ -154,18 +158,4 @@ func (b *block) runs(dst *[narrowRuns]run) []run {
 	}
 	dst[narrowRuns-1] = run{at, at + b.ones() - ones}
 	return dst[:]
-}
-
-// SelectInWord returns the position of set bit number k of a word, or 64 if there is none.
-func SelectInWord(word, k uint64) uint64 {
-	at := uint64(0)
-	for half := uint64(32); half >= 8; half /= 2 {
-		if low := uint64(bits.OnesCount64(word >> at & (1<<half - 1))); k >= low {
-			k, at = k-low, at+half
-		}
-	}
-	for word >>= at; k > 0 && word != 0; k-- {
-		word &= word - 1
-	}
-	return min(at+uint64(bits.TrailingZeros64(word)), 64)
 }

@@ -1,5 +1,21 @@
 package psi
 
+import (
+	"math/bits"
+
+	"github.com/slcp/slcp/internal/succinct"
+)
+
+// selectInByte gives selectAVX2 the position of each set bit of a byte.
+var selectInByte = func() (table [256][8]uint8) {
+	for value := range uint64(len(table)) {
+		for k := range bits.OnesCount64(value) {
+			table[value][k] = uint8(succinct.SelectInWord(value, uint64(k)))
+		}
+	}
+	return table
+}()
+
 //go:noescape
 func selectAVX2(v *Vector, rows, next []uint64, symbols, before []uint16, missed *misses) int
 

@@ -45,7 +45,7 @@
 	VPSLLW    $8, Y0, Y0 \
 	VPOR      Y0, Y1, Y1
 
-// Y0 = the running sums of sixteen words. Uses Y3; Y14 selects each half's last word.
+// Y0 = the running sums of sixteen words. Uses Y3; Y14 selects each half's last word, and Y13 is zero.
 #define PREFIX_SUMS(words) \
 	VPSLLDQ    $2, words, Y3     \
 	VPADDW     Y3, words, Y0     \
@@ -54,10 +54,11 @@
 	VPSLLDQ    $8, Y0, Y3        \
 	VPADDW     Y3, Y0, Y0        \
 	VPSHUFB    Y14, Y0, Y3       \
-	VPERM2I128 $0x08, Y3, Y3, Y3 \
+	VINSERTI128 $1, X3, Y13, Y3  \
 	VPADDW     Y3, Y0, Y0
 
-#define LOAD_LAST_WORD \
+#define LOAD_CONSTANTS \
+	VPXOR        Y13, Y13, Y13 \
 	MOVL         $0x0f0e, AX \
 	VMOVD        AX, X14     \
 	VPBROADCASTW X14, Y14
@@ -113,6 +114,17 @@
 	CMOVQCC R13, R12        \
 	SBBQ    $-1, DX
 
+// Moves to the upper half of the bits in R13 if one number ^AX is there, and appends to DX
+// whether it did not. PDEP would find the bit at once, but takes 100 cycles before Zen 3.
+#define HALVE(low, size) \
+	low     R13, R15       \
+	POPCNTL R15, R15       \
+	RORXQ   size, R13, R12 \
+	ADDQ    AX, R15        \
+	CMOVQCC R15, AX        \
+	CMOVQCC R12, R13       \
+	ADCL    DX, DX
+
 // func selectAVX2(v *Vector, rows, next []uint64, symbols, before []uint16, missed *misses) int
 TEXT ·selectAVX2(SB), 0, $1112-120
 	MOVQ v+0(FP), DX
@@ -138,7 +150,7 @@ find:
 	MOVQ next_base+32(FP), DI
 	MOVQ symbols_base+56(FP), R8
 	MOVQ before_base+80(FP), R9
-	LOAD_LAST_WORD
+	LOAD_CONSTANTS
 	XORL CX, CX
 
 decode:
@@ -219,12 +231,19 @@ bitmap:
 	PASS_WORD(40)
 	PASS_WORD(48)
 	SUBQ    R12, AX
-	MOVL    $1, R13
-	SHLXQ   AX, R13, R13
-	PDEPQ   16(BX)(DX*8), R13, R13
-	TZCNTQ  R13, R13
-	SHLL    $6, DX
-	ADDL    DX, R13
+	MOVQ    16(BX)(DX*8), R13
+	NOTQ    AX
+	HALVE(MOVL, $32)
+	HALVE(MOVWLZX, $16)
+	HALVE(MOVBLZX, $8)
+	XORL    $7, DX
+	NOTL    AX
+	ANDL    $7, AX
+	MOVBLZX R13, R13
+	LEAQ    ·selectInByte(SB), R15
+	ADDQ    AX, R15
+	MOVBLZX (R15)(R13*8), R13
+	LEAL    (R13)(DX*8), R13
 	LEAL    127(R13), AX
 	MOVL    AX, DX
 	SHRL    $5, DX
@@ -252,6 +271,17 @@ miss:
 	ADDL    DX, R12          \
 	MOVL    R12, (WIDE+4+4*i)(SP)
 
+// Loads row CX into AX, and its symbol's directory and shift into R10 and R11.
+#define LOAD_DIRECTORY \
+	MOVWLZX (DI)(CX*2), DX                        \
+	CMPQ    DX, R14                               \
+	CMOVQHI R14, DX                               \
+	SHLQ    $5, DX                                \
+	MOVQ    symbolEntry_directory(R9)(DX*1), R10  \
+	MOVQ    symbolEntry_shift(R9)(DX*1), R11      \
+	LEAQ    (R15)(R10*8), R10                     \
+	MOVQ    (SI)(CX*8), AX
+
 // func rankAVX2(v *Vector, symbols []uint16, rows []uint64, missed *misses) int
 TEXT ·rankAVX2(SB), 0, $1112-72
 	MOVQ v+0(FP), DX
@@ -266,15 +296,18 @@ TEXT ·rankAVX2(SB), 0, $1112-72
 	MOVQ $0, MISSES
 	XORL CX, CX
 
+entries:
+	// They depend on the symbols, so the last step could not fetch them.
+	LOAD_DIRECTORY
+	SHRXQ      R11, AX, AX
+	PREFETCHT0 (R10)(AX*8)
+	INCQ       CX
+	CMPQ       CX, rows_len+40(FP)
+	JLT        entries
+	XORL       CX, CX
+
 find:
-	MOVWLZX (DI)(CX*2), DX
-	CMPQ    DX, R14
-	CMOVQHI R14, DX
-	SHLQ    $5, DX
-	MOVQ    symbolEntry_directory(R9)(DX*1), R10
-	MOVQ    symbolEntry_shift(R9)(DX*1), R11
-	LEAQ    (R15)(R10*8), R10
-	MOVQ    (SI)(CX*8), AX
+	LOAD_DIRECTORY
 	CMPQ    AX, R8
 	CMOVQHI R8, AX
 	FIND_BLOCK(R10, R11)
@@ -285,7 +318,7 @@ find:
 	MOVQ rows_len+40(FP), R9
 	MOVL $0xffff, R10
 	XORL R11, R11
-	LOAD_LAST_WORD
+	LOAD_CONSTANTS
 	XORL CX, CX
 
 decode:
