@@ -93,12 +93,18 @@ type Info struct {
 	BothStrands bool
 	Kinds       []string // the LCP structures present
 	MaxLCP      uint64   // 0 if there is none
+	// Bytes is the size of "csa", "sa_samples", "names" and each of Kinds.
+	Bytes map[string]int64
 }
 
 // Info describes the index.
 func (x *Index) Info() Info {
 	s := x.source
 	info := Info{Records: s.Names.Len, Sequences: s.CSA.Sequences, Runs: s.CSA.Runs, Alphabet: s.CSA.Alphabet.String(), BothStrands: s.BothStrands}
+	info.Bytes = map[string]int64{}
+	for kind, file := range s.Mapped {
+		info.Bytes[string(kind)] = file.Size()
+	}
 	for _, kind := range s.Kinds() {
 		info.Kinds, info.MaxLCP = append(info.Kinds, string(kind)), s.LCP.Max
 	}

@@ -63,7 +63,13 @@ Exit status: 0 success, 1 failure, 2 bad command line, 3 memory budget too small
 		a.addCommand(),
 		a.mergeCommand(),
 		a.importCommand(),
+		a.exportCommand(),
 		a.statsCommand(),
+		a.verifyCommand(),
+		a.dumpCommand(),
+		a.countCommand(),
+		a.locateCommand(),
+		a.extractCommand(),
 	)
 	return root
 }

@@ -11,7 +11,6 @@ import (
 
 	"github.com/vbauerster/mpb/v8"
 	"github.com/vbauerster/mpb/v8/decor"
-	"golang.org/x/term"
 
 	"github.com/slcp/slcp/pipeline"
 )
@@ -31,6 +30,7 @@ type display struct {
 	mu     sync.Mutex
 	stages []*stage // those running
 	ticker *time.Timer
+	origin time.Time // if set, when the one stage began, unseen
 }
 
 type stage struct {
@@ -44,8 +44,8 @@ type stage struct {
 // newDisplay starts a display. The caller defers close.
 func (a *app) newDisplay() *display {
 	d := &display{out: a.stderr, quiet: a.quiet}
-	if file, ok := a.stderr.(*os.File); ok && !a.quiet && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb" {
-		d.bars = mpb.New(mpb.WithOutput(file), mpb.WithWidth(20))
+	if !a.quiet && isTerminal(a.stderr) && os.Getenv("TERM") != "dumb" {
+		d.bars = mpb.New(mpb.WithOutput(a.stderr), mpb.WithWidth(20))
 		d.out = d.bars
 		return d
 	}
@@ -130,6 +130,9 @@ func (d *display) progress(p pipeline.Progress) {
 
 func (d *display) begin(p pipeline.Progress) *stage {
 	s := &stage{start: time.Now(), base: p.Done}
+	if !d.origin.IsZero() {
+		s.start, s.base = d.origin, 0
+	}
 	s.state.Store(&p)
 	if d.bars == nil {
 		d.log(p.Stage + ": started")

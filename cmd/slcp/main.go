@@ -11,6 +11,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/slcp/slcp/internal/arrays"
 	"github.com/slcp/slcp/pipeline"
 )
 
@@ -65,6 +66,10 @@ func run(args []string) int {
 	return a.fail(err)
 }
 
+func (a *app) warn(message string) {
+	_, _ = fmt.Fprintln(a.stderr, "slcp: warning:", message) // there is nowhere else to report to
+}
+
 // fail reports an error and returns its exit status.
 func (a *app) fail(err error) int {
 	status := exitFailure
@@ -76,6 +81,8 @@ func (a *app) fail(err error) int {
 		}
 	} else if errors.As(err, &short) {
 		status = exitBudget
+	} else if tight, ok := errors.AsType[*arrays.MemoryError](err); ok {
+		status, err = exitBudget, fmt.Errorf("%w; use --memory %dMiB", err, (tight.Need+1<<20-1)>>20)
 	}
 	_, _ = fmt.Fprintln(a.stderr, "slcp:", err) // there is nowhere else to report to
 	return status

@@ -23,15 +23,25 @@ const (
 )
 
 // MemoryError reports a budget that cannot hold what a read goes all over.
-type MemoryError struct {
-	Dir        string
-	Have, Need int64
-}
+type MemoryError struct{ Have, Need int64 }
 
 func (e *MemoryError) Error() string {
-	const mebibyte = 1 << 20
-	return fmt.Sprintf("reading %s this way needs more than %s of memory; allow %dMiB or more",
-		e.Dir, humanize.IBytes(uint64(max(e.Have, 0))), (e.Need+mebibyte-1)/mebibyte)
+	return fmt.Sprintf("this read of the index needs a memory budget of %s, and has %s",
+		humanize.IBytes(uint64(e.Need)), humanize.IBytes(uint64(max(e.Have, 0))))
+}
+
+func usable(budget int64) int64 { return budget - machine.Reserve(budget) }
+
+// Hold returns a *MemoryError unless the budget of a process has room for that many bytes.
+func Hold(budget, bytes int64) error {
+	need := budget
+	for usable(need) < bytes {
+		need += bytes - usable(need)
+	}
+	if need > budget {
+		return &MemoryError{budget, need}
+	}
+	return nil
 }
 
 // Needs is the memory that a parallel read takes.
@@ -89,18 +99,13 @@ type Plan struct {
 // Fit returns the plan with the most threads that fits, or a *MemoryError.
 // env.Memory is the budget of the whole process.
 func (n *Needs) Fit(x *store.Index, env job.Env) (*Plan, error) {
-	usable := func(budget int64) int64 { return budget - machine.Reserve(budget) }
 	p := &Plan{Threads: max(env.Threads, 1), resident: n.Resident}
 	for p.Threads > 1 && n.total(x, p.Threads) > usable(env.Memory) {
 		p.Threads--
 	}
 	need := n.total(x, p.Threads)
 	if p.Spare = usable(env.Memory) - need; p.Spare < 0 {
-		budget := need
-		for usable(budget) < need {
-			budget += need - usable(budget)
-		}
-		return nil, &MemoryError{x.Dir(), env.Memory, budget}
+		return nil, Hold(env.Memory, need)
 	}
 	var others int64
 	for _, file := range x.Mapped {

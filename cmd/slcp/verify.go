@@ -1,0 +1,44 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/slcp/slcp/internal/store"
+	"github.com/slcp/slcp/internal/verify"
+)
+
+func (a *app) verifyCommand() *cobra.Command {
+	var f queryFlags
+	var deep bool
+	command := &cobra.Command{
+		Use:   "verify INDEX",
+		Short: "Check an index for damage",
+		Long: `Check every checksum, and that the structures agree with each other.
+
+--deep also walks the whole text, checks it against the digest taken when it was read,
+and computes every LCP value anew. It takes about as long as building the index.`,
+		Example: "  slcp verify genomes.slcp\n  slcp verify genomes.slcp --deep",
+		Args:    cobra.ExactArgs(1),
+		RunE: func(command *cobra.Command, args []string) error {
+			x, err := store.Open(args[0])
+			if err != nil {
+				return err
+			}
+			env := f.env()
+			var stop func(bool)
+			env.Progress, stop = a.meter("verify", &x.CSA.Symbols)
+			err = verify.Index(command.Context(), env, x, deep)
+			stop(err == nil)
+			if err = errors.Join(err, x.Close()); err == nil {
+				_, err = fmt.Fprintf(a.stdout, "%s: ok\n", args[0])
+			}
+			return err
+		},
+	}
+	command.Flags().BoolVar(&deep, "deep", false, "walk the whole text too")
+	f.addFlags(command)
+	return command
+}
