@@ -15,9 +15,9 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 
-	"github.com/slcp/slcp/bench/internal/chart"
 	"github.com/slcp/slcp/bench/internal/proc"
 	"github.com/slcp/slcp/bench/internal/table"
+	"github.com/slcp/slcp/internal/chart"
 )
 
 func mib(bytes int64) float64 { return float64(bytes) / (1 << 20) }

@@ -70,6 +70,9 @@ Exit status: 0 success, 1 failure, 2 bad command line, 3 memory budget too small
 		a.countCommand(),
 		a.locateCommand(),
 		a.extractCommand(),
+		a.kmersCommand(),
+		a.uniqueCommand(),
+		a.repeatsCommand(),
 	)
 	return root
 }

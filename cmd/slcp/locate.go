@@ -36,25 +36,30 @@ the strand is - only on an index with both strands. Patterns are folded as the i
 	return command
 }
 
+// word is something to locate, with its name ready to print.
+type word struct {
+	name   []byte
+	length uint64
+	rows   index.Rows
+}
+
 // locate takes the rare patterns together, so that they fill the lanes, and the others alone.
 func (q *query) locate(ctx context.Context, patterns [][]byte, rows []index.Rows) error {
-	for len(patterns) > 0 {
-		count := slices.IndexFunc(rows, func(r index.Rows) bool { return r.Len() > rowsPerTask })
-		var err error
-		if count == 0 {
-			count, err = 1, q.locateFrequent(ctx, patterns[0])
-		} else {
-			if count < 0 {
-				count = len(rows)
-			}
-			err = q.locateRare(ctx, patterns[:count], rows[:count])
+	var rare []word
+	for i, pattern := range patterns {
+		if rows[i].Len() <= rowsPerTask {
+			rare = append(rare, word{q.field(nil, string(pattern)), uint64(len(pattern)), rows[i]})
+			continue
 		}
-		if err != nil {
+		if err := q.locateRare(ctx, rare); err != nil {
 			return err
 		}
-		patterns, rows = patterns[count:], rows[count:]
+		if err := q.locateFrequent(ctx, pattern); err != nil {
+			return err
+		}
+		rare = rare[:0]
 	}
-	return nil
+	return q.locateRare(ctx, rare)
 }
 
 func (q *query) locateFrequent(ctx context.Context, pattern []byte) error {
@@ -74,18 +79,19 @@ func (q *query) locateFrequent(ctx context.Context, pattern []byte) error {
 	return nil
 }
 
-func (q *query) locateRare(ctx context.Context, patterns [][]byte, rows []index.Rows) error {
+func (q *query) locateRare(ctx context.Context, words []word) error {
 	starts, size := []int{0}, uint64(0)
-	for i, r := range rows {
-		if size += r.Len(); size >= rowsPerTask || i+1 == len(rows) {
+	for i, w := range words {
+		if size += w.rows.Len(); size >= rowsPerTask || i+1 == len(words) {
 			starts, size = append(starts, i+1), 0
 		}
 	}
 	texts := make([][]byte, q.env.Threads)
 	return par.Ordered(ctx, q.env.Threads, len(starts)-1, func(worker, task int) error {
 		var positions []uint64
-		for _, r := range rows[starts[task]:starts[task+1]] {
-			for row := r.From; row < r.To; row++ {
+		part := words[starts[task]:starts[task+1]]
+		for _, w := range part {
+			for row := w.rows.From; row < w.rows.To; row++ {
 				positions = append(positions, row)
 			}
 		}
@@ -93,15 +99,15 @@ func (q *query) locateRare(ctx context.Context, patterns [][]byte, rows []index.
 			return err
 		}
 		b, text := bed{query: q}, texts[worker][:0]
-		for i := starts[task]; i < starts[task+1]; i++ {
-			own, name := positions[:rows[i].Len()], q.field(nil, string(patterns[i]))
+		for _, w := range part {
+			own := positions[:w.rows.Len()]
 			slices.Sort(own)
 			for _, position := range own {
-				place, err := q.Place(position, position+uint64(len(patterns[i])))
+				place, err := q.Place(position, position+w.length)
 				if err != nil {
 					return err
 				}
-				text = b.line(text, place, name)
+				text = b.line(text, place, w.name)
 			}
 			positions = positions[len(own):]
 		}

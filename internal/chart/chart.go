@@ -1,4 +1,4 @@
-// Package chart draws benchmark results in one style, as panels on a grid.
+// Package chart draws plots in one style, as panels on a grid.
 package chart
 
 import (
@@ -93,4 +93,45 @@ func Save(path string, panels [][]*plot.Plot, width, height vg.Length) error {
 	}
 	_, err = canvas.WriteTo(f)
 	return errors.Join(err, f.Close())
+}
+
+// A Series is the points of one curve.
+type Series struct {
+	Name   string
+	Points plotter.XYs
+}
+
+// palette stays distinct for colour-blind readers.
+var palette = []color.Color{
+	Ours, color.RGBA{0xd5, 0x5e, 0x00, 0xff}, color.RGBA{0x00, 0x9e, 0x73, 0xff},
+	color.RGBA{0xcc, 0x79, 0xa7, 0xff}, color.RGBA{0xe6, 0x9f, 0x00, 0xff}, color.Black,
+}
+
+// Curves returns a panel of lines, with their points marked if there are few.
+func Curves(title, xLabel, yLabel string, curves ...Series) (*plot.Plot, error) {
+	const few = 12
+	p := New(title, xLabel, yLabel)
+	p.Legend.Top, p.Legend.TextStyle.Font.Size = true, 9
+	p.Add(plotter.NewGrid())
+	for i, curve := range curves {
+		line, marks, err := plotter.NewLinePoints(curve.Points)
+		if err != nil {
+			return nil, err
+		}
+		line.Color, line.Width = palette[i%len(palette)], 1.5
+		marks.Color, marks.Shape = line.Color, draw.CircleGlyph{}
+		if p.Add(line); len(curve.Points) <= few {
+			p.Add(marks)
+		}
+		if curve.Name != "" {
+			p.Legend.Add(curve.Name, line)
+		}
+	}
+	return p, nil
+}
+
+// Log makes an axis of positive values logarithmic.
+func Log(axis *plot.Axis) {
+	axis.Min, axis.Max = axis.Min/1.5, axis.Max*1.5
+	axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
 }

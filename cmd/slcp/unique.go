@@ -1,0 +1,44 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/slcp/slcp/internal/analysis"
+)
+
+func (a *app) uniqueCommand() *cobra.Command {
+	var f queryFlags
+	var k positive
+	command := &cobra.Command{
+		Use:   "unique INDEX",
+		Short: "Find the shortest unique substring at each position",
+		Long: `Print bedGraph: for each position, the length of the shortest substring that starts there and
+occurs once in the collection. A position has no value if an N or the end of its sequence comes
+first. With -k, print BED instead: the positions where a k-mer starts that occurs once.
+
+Positions are on the forward strand. Occurrences on the other strand count only if the index
+was built with --both-strands.`,
+		Example: "  slcp unique genomes.slcp > shortest.bedgraph\n  slcp unique genomes.slcp -k 31 > unique31.bed",
+		Args:    cobra.ExactArgs(1),
+		RunE: func(command *cobra.Command, args []string) error {
+			return a.query(command, &f, args[0], func(q *query) error {
+				beds, info := make([]bed, q.env.Threads+1), q.Info()
+				for i := range beds {
+					beds[i].query = q
+				}
+				return analysis.Unique(command.Context(), q.analysis(), q.Index, uint64(k), analysis.UniqueOutput{
+					Append: func(worker int, dst []byte, r analysis.Run) ([]byte, error) {
+						if dst = beds[worker].interval(dst, r.Place); k == 0 {
+							dst = column(dst, r.Length)
+						}
+						return append(dst, '\n'), beds[worker].err
+					},
+					Write: q.write, PerLine: 32 + min(info.Bytes["names"]/int64(info.Records), 64),
+				})
+			})
+		},
+	}
+	command.Flags().VarP(&k, "kmer", "k", "print where the k-mers of this length are unique")
+	f.addFlags(command)
+	return command
+}

@@ -1,0 +1,150 @@
+package analysis
+
+import (
+	"errors"
+
+	"github.com/slcp/slcp/index"
+)
+
+const (
+	// A stack's bytes for each interval count the copy made as it grows.
+	intervalBytes, repeatBytes = 2 * 40, 40
+	// stackShare is the part of the budget, as a divisor, that the shared stack may take.
+	stackShare  = 8
+	repeatBatch = 4096
+)
+
+var errTooDeep = errors.New("the intervals nest too deep")
+
+type repeatRules struct {
+	RepeatOptions
+	*stretches
+	gap uint64 // the BWT letter that, like a marker, matches nothing
+}
+
+// interval is the rows from lo on that share length symbols, as far as they have been seen.
+type interval struct {
+	length, lo uint64
+	twice      uint64 // rows whose record an earlier one has
+	// The least start of an occurrence, and the least last position of one on the other strand.
+	first, mirror uint64
+}
+
+func (v *interval) absorb(child *interval) {
+	v.twice, v.first, v.mirror = v.twice+child.twice, min(v.first, child.first), min(v.mirror, child.mirror)
+}
+
+// intervals is the stack of open LCP intervals. It takes rows in rising order,
+// and may skip some where none is open.
+type intervals struct {
+	*repeatRules
+	stack   []interval
+	deepest int
+	lastRow []uint64 // of each record, plus one
+
+	leaf    interval // the row before
+	letter  uint64   // its BWT letter
+	changed uint64   // the last row whose letter does not match the one before
+
+	found []Repeat
+	emit  func([]Repeat) error // if nil, found keeps up to deepest
+}
+
+// add takes the entries [from, to) of a block of LCP, SA and BWT, in which short matches are 0.
+func (t *intervals) add(b *index.Block, from, to int) error {
+	if t.lastRow == nil {
+		t.lastRow = make([]uint64, uint64(len(t.starts)-1)/t.strands)
+	}
+	lcp, positions, letters := b.Values[0], b.Values[1], b.Values[2]
+	for i := from; i < to; i++ {
+		row, length := b.Start+uint64(i), lcp[i]
+		if length > 0 || len(t.stack) > 0 {
+			if err := t.reach(row, length); err != nil {
+				return err
+			}
+		}
+		if length == 0 && i+1 < len(lcp) && lcp[i+1] == 0 {
+			continue
+		}
+		if letters[i] != t.letter || letters[i] == t.gap || letters[i] == index.Marker {
+			t.letter, t.changed = letters[i], row
+		}
+		position := positions[i]
+		sequence := t.list[t.reaching(position)].sequence
+		t.leaf = interval{lo: row, first: position, mirror: ^uint64(0) / 2}
+		if t.strands == 2 {
+			t.leaf.mirror = 2*(t.starts[sequence|1]-1) - position
+			sequence /= 2
+		}
+		if before := t.lastRow[sequence]; length > 0 && before > t.stack[0].lo {
+			t.holding(before-1).twice++
+		}
+		t.lastRow[sequence] = row + 1
+	}
+	return nil
+}
+
+// holding returns the deepest open interval that holds a row.
+func (t *intervals) holding(row uint64) *interval {
+	lo, hi := 0, len(t.stack)
+	for hi-lo > 1 {
+		if mid := (lo + hi) / 2; t.stack[mid].lo <= row {
+			lo = mid
+		} else {
+			hi = mid
+		}
+	}
+	return &t.stack[lo]
+}
+
+// reach closes the intervals that a row with this match is outside of, and opens its own.
+func (t *intervals) reach(row, length uint64) error {
+	child := &t.leaf
+	for top := len(t.stack) - 1; top >= 0 && t.stack[top].length >= length; top-- {
+		v := &t.stack[top]
+		if v.absorb(child); v.length == length {
+			return nil
+		}
+		if child, t.stack = v, t.stack[:top]; t.changed > v.lo {
+			if err := t.report(v, row); err != nil {
+				return err
+			}
+		}
+	}
+	if length > 0 {
+		if child.length = length; len(t.stack) == t.deepest {
+			return errTooDeep
+		}
+		t.stack = append(t.stack, *child)
+	}
+	return nil
+}
+
+func (t *intervals) report(v *interval, hi uint64) error {
+	r := Repeat{Length: v.length, Rows: index.Rows{From: v.lo, To: hi}, Records: hi - v.lo - v.twice, First: v.first}
+	if r.Rows.Len() < t.MinCount || r.Records < t.MinRecords || v.first+v.length > v.mirror+1 {
+		return nil
+	}
+	switch t.found = append(t.found, r); {
+	case t.emit == nil && len(t.found) > t.deepest:
+		return errTooDeep
+	case len(t.found) >= repeatBatch:
+		return t.flush()
+	}
+	return nil
+}
+
+// end closes every interval before a row.
+func (t *intervals) end(row uint64) error {
+	if err := t.reach(row, 0); err != nil {
+		return err
+	}
+	return t.flush()
+}
+
+func (t *intervals) flush() (err error) {
+	if t.emit != nil {
+		err, t.found = t.emit(t.found), t.found[:0]
+	}
+	return err
+}
