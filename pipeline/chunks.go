@@ -127,6 +127,7 @@ func (in *intake) shortOfSort(need int64) error {
 		record /= 2
 	}
 	need = max(need, chunksort.InducedMemory(longest.Length+1, in.reader.Alphabet().Size())) + in.budget.chunkWriter()
+	need += need / 16 // the same chromosome of a later genome may be a little longer
 	all := max(in.expecting.Load(), longest.Length)
 	return &job.MemoryError{
 		What: fmt.Sprintf("sorting record %d, of %s symbols,", record+1, humanize.Comma(longest.Length)),

@@ -20,7 +20,7 @@ func Threads() int { return runtime.GOMAXPROCS(0) }
 func Memory() int64 { return min(allowed(os.DirFS("/")), physical()) / 4 * 3 }
 
 // Reserve is the part of a budget that the program, its stacks and its garbage take.
-func Reserve(budget int64) int64 { return 12<<20 + budget/32 }
+func Reserve(budget int64) int64 { return 16<<20 + budget/32 }
 
 // PeakMemory returns the most that the process has had resident, in bytes.
 func PeakMemory() int64 {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"testing"
 
 	"github.com/slcp/slcp/internal/alphabet"
 )
@@ -64,6 +65,18 @@ func Collections(seed uint64, size int) []Collection {
 		{"proteins", alphabet.Protein, many(8, func(int) []byte { return random("ACDEFGHIKLMNPQRSTVWY*", size/8+1) })},
 		{"bytes", alphabet.Bytes, many(3, func(int) []byte { return bytes.Repeat(append([]byte("text"), random(string(anyByte), size/6)...), 2) })},
 	}
+}
+
+// Named returns one of Collections.
+func Named(t testing.TB, name string, size int) Collection {
+	t.Helper()
+	for _, c := range Collections(1, size) {
+		if c.Name == name {
+			return c
+		}
+	}
+	t.Fatalf("no collection is named %q", name)
+	return Collection{}
 }
 
 // File spells sequences as lines for the bytes alphabet, and otherwise as FASTA whose

@@ -1,0 +1,102 @@
+package pipeline_test
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/slcp/slcp/internal/indextest"
+	"github.com/slcp/slcp/internal/naive"
+	"github.com/slcp/slcp/pipeline"
+)
+
+// interrupt leaves the checkpoints of a build whose CSA is done.
+func interrupt(t *testing.T, inputs []string, o pipeline.Options) (dir string) {
+	t.Helper()
+	dir, o.ChunkSize = newPath(t), 300
+	ctx, o := stopAt(t, "lcp scan", o)
+	if _, err := pipeline.Build(ctx, dir, inputs, o); !errors.Is(err, context.Canceled) {
+		t.Fatalf("a cancelled build returned %v", err)
+	}
+	return dir
+}
+
+func TestResumeSortsNothingAgain(t *testing.T) {
+	c := naive.Named(t, "similar", 900)
+	want, text := indextest.Files(t, indextest.Build(t, c, pipeline.Options{})), naive.File(c.Alphabet, c.Sequences, 0)
+	for _, inputs := range [][]string{fasta(t, c.Sequences, 0), {"-"}} {
+		dir := interrupt(t, inputs, pipeline.Options{Stdin: bytes.NewReader(text)})
+		s, err := pipeline.Build(tiny(t), dir, inputs, pipeline.Options{Stdin: bytes.NewReader(text), Threads: 3, Memory: 1 << 24})
+		if err != nil || s.Chunks != 0 {
+			t.Fatalf("%v: sorted %d chunks, %v", inputs, s.Chunks, err)
+		}
+		indextest.SameFiles(t, dir, want)
+	}
+}
+
+func TestChangedInputIsNamedAndNeverMixedIn(t *testing.T) {
+	c := naive.Named(t, "similar", 900)
+	for name, changed := range map[string][][]byte{
+		"edited":    slices.Concat(c.Sequences[:3], [][]byte{bytes.Repeat([]byte("A"), len(c.Sequences[3]))}, c.Sequences[4:]),
+		"shortened": c.Sequences[:5],
+		"extended":  slices.Concat(c.Sequences, c.Sequences[:1]),
+	} {
+		inputs := fasta(t, c.Sequences, 0)
+		dir := interrupt(t, inputs, pipeline.Options{})
+		must(t, os.Rename(fasta(t, changed, 0)[0], inputs[0]))
+		wantError(t, errOf(pipeline.Build(tiny(t), dir, inputs, pipeline.Options{})), inputs[0], "--force")
+		must(t, errOf(pipeline.Build(tiny(t), dir, inputs, pipeline.Options{Force: true})))
+		indextest.SameFiles(t, dir, indextest.Files(t, indextest.Build(t, naive.Collection{Name: name, Alphabet: c.Alphabet, Sequences: changed}, pipeline.Options{})))
+	}
+}
+
+func TestChangedOptionsAreNamed(t *testing.T) {
+	c := naive.Named(t, "similar", 900)
+	inputs := fasta(t, c.Sequences, 0)
+	dir := interrupt(t, inputs, pipeline.Options{})
+	wantError(t, errOf(pipeline.Build(tiny(t), dir, inputs, pipeline.Options{BothStrands: true})), "--both-strands has changed")
+	wantError(t, errOf(pipeline.Build(tiny(t), dir, inputs, pipeline.Options{Alphabet: "protein"})), "--alphabet has changed")
+	o := pipeline.Options{SARate: 3, LCPRate: 4}
+	want := indextest.Files(t, indextest.Build(t, c, o))
+	if notices := noticesOf(t, dir, inputs, o); !strings.Contains(notices, "--sa-rate 3") {
+		t.Errorf("the notices are %q", notices)
+	}
+	indextest.SameFiles(t, dir, want)
+}
+
+func noticesOf(t *testing.T, dir string, inputs []string, o pipeline.Options) (notices string) {
+	t.Helper()
+	o.Notice = func(message string) { notices += message + "\n" }
+	must(t, errOf(pipeline.Build(tiny(t), dir, inputs, o)))
+	return notices
+}
+
+func TestDamagedCheckpointsAreRedone(t *testing.T) {
+	c := naive.Named(t, "similar", 900)
+	inputs, want := fasta(t, c.Sequences, 0), indextest.Files(t, indextest.Build(t, c, pipeline.Options{}))
+	work := indextest.Files(t, interrupt(t, inputs, pipeline.Options{})+".slcp-work")
+	if len(work) < 4 {
+		t.Fatalf("only %d checkpoints", len(work))
+	}
+	for name := range work {
+		for _, damage := range []func([]byte) []byte{
+			func(data []byte) []byte { return data[:len(data)/2] },
+			func(data []byte) []byte {
+				return slices.Concat(data[:len(data)/2], []byte("x"), data[min(len(data)/2+1, len(data)):])
+			},
+		} {
+			dir := interrupt(t, inputs, pipeline.Options{})
+			path := filepath.Join(dir+".slcp-work", name)
+			data, err := os.ReadFile(path)
+			must(t, err)
+			must(t, os.WriteFile(path, damage(data), 0o666))
+			noticesOf(t, dir, inputs, pipeline.Options{})
+			indextest.SameFiles(t, dir, want)
+		}
+	}
+}
