@@ -6,16 +6,15 @@ ARGS ?=
 # The input of `make profile`; generated unless given.
 FASTA ?= out/repetitive.fa
 
-.PHONY: build example test race portable lint bench microbench profile paper soak clean
+.PHONY: build example test race portable lint bench microbench profile paper soak workflow-test dist clean
 .DELETE_ON_ERROR:
 
 build:
 	CGO_ENABLED=0 $(GO) build -trimpath -ldflags '-X main.version=$(VERSION)' -o bin/slcp ./cmd/slcp
 
 example: build
-	rm -rf out/example
 	mkdir -p out
-	bin/slcp build -o out/example examples/genomes.fa.gz
+	bin/slcp build --force -o out/example examples/genomes.fa.gz
 	bin/slcp stats out/example
 
 test:
@@ -47,11 +46,17 @@ out/repetitive.fa:
 	mkdir -p out
 	$(GO) run ./bench -generate repetitive >$@
 
-paper: build
+paper:
 	$(GO) run ./bench/paper $(ARGS)
 
 soak: build
 	$(GO) run ./bench/soak $(ARGS)
+
+workflow-test: build
+	PATH="$$PWD/bin:$$PATH" workflow/test.sh
+
+dist:
+	GO='$(GO)' packaging/dist.sh '$(VERSION)'
 
 clean:
 	rm -rf bin dist out

@@ -73,7 +73,12 @@ Exit status: 0 success, 1 failure, 2 bad command line, 3 memory budget too small
 		a.kmersCommand(),
 		a.uniqueCommand(),
 		a.repeatsCommand(),
+		manualCommand(),
 	)
+	root.InitDefaultCompletionCmd()
+	if completion, _, err := root.Find([]string{"completion"}); err == nil {
+		completion.Example = "  source <(slcp completion bash)"
+	}
 	return root
 }
 

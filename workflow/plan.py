@@ -1,0 +1,128 @@
+"""Turns the settings of the Snakefile into groups of files and options for each job."""
+
+import argparse
+import filecmp
+import hashlib
+import math
+import os
+import re
+import shlex
+import shutil
+
+SETTINGS = {"files_from", "output", "groups", "shards", "threads", "memory", "options", "slcp"}
+# Only the last merge needs SA samples; at this rate the others take no time.
+NO_SAMPLES = str(1 << 30)
+
+
+class PlanError(Exception):
+    """A setting that is missing or wrong."""
+
+
+class Plan:
+    def __init__(self, config):
+        if unknown := sorted(set(config) - SETTINGS):
+            raise PlanError(f"unknown setting {unknown[0]}: use {', '.join(sorted(SETTINGS))}")
+        if not {"files_from", "output"} <= set(config):
+            raise PlanError("give --config files_from=LIST output=INDEX")
+        self.output = os.path.abspath(str(config["output"]))
+        if not os.access(os.path.dirname(self.output), os.W_OK):
+            raise PlanError(f"cannot write {self.output}: make its folder or choose another")
+        self.work = self.output + ".slcp-workflow"
+        found = shutil.which(str(config.get("slcp", "slcp")))
+        if not found:
+            raise PlanError("slcp was not found: put it on PATH, or give slcp=PATH")
+        self.slcp = os.path.abspath(found)
+
+        self.threads = count(config, "threads", 8)
+        self.memory = parse_size(str(config.get("memory", "4GiB")))
+        self.mem_mb = math.ceil(self.memory / 2**20) + 256  # each cluster job runs Snakemake too
+        self.read_options(shlex.split(str(config.get("options") or "")))
+        self.shards = 0 if self.kinds == "none" else count(config, "shards", 4)
+
+        files = read_list(str(config["files_from"]))
+        stats = [os.stat(file) for file in files]
+        self.groups = cut(files, [stat.st_size for stat in stats], count(config, "groups", 4))
+        # Other inputs or options get another folder, so their pieces are never mixed.
+        stamps = [(stat.st_size, stat.st_mtime_ns) for stat in stats]
+        identity = (self.groups, stamps, self.shards, self.reading, self.sa_rate, self.kinds, self.lcp_rate)
+        self.key = hashlib.sha256(ascii(identity).encode()).hexdigest()[:16]
+
+    def read_options(self, words):
+        parser = argparse.ArgumentParser(prog="options", add_help=False, allow_abbrev=False)
+        parser.add_argument("--sa-rate", default="auto")
+        parser.add_argument("--lcp", default="plcp,sampled")
+        parser.add_argument("--lcp-rate")
+        parser.add_argument("--lcp-epsilon")
+        known, self.reading = parser.parse_known_args(words)
+        self.sa_rate, self.kinds, self.lcp_rate = known.sa_rate, known.lcp, []
+        for flag, value in (("--lcp-rate", known.lcp_rate), ("--lcp-epsilon", known.lcp_epsilon)):
+            if value is not None:
+                self.lcp_rate += [flag, value]
+
+    def merge_options(self, root):
+        return ["--memory", str(self.memory), "--lcp", "none", "--sa-rate", self.sa_rate if root else NO_SAMPLES]
+
+    def build_options(self, root):
+        return self.merge_options(root) + self.reading
+
+    def lcp_options(self):
+        return ["--memory", str(self.memory), "--lcp", self.kinds] + self.lcp_rate
+
+    def write_list(self, group):
+        """Returns the path of a group's list: there may be too many files for a command line."""
+        path = f"{self.key}/group-{group}.txt"
+        whole = os.path.join(self.work, path)
+        if not os.path.exists(whole):
+            os.makedirs(os.path.dirname(whole), exist_ok=True)
+            with open(whole + ".part", "wb") as out:
+                out.writelines(os.fsencode(file) + b"\n" for file in self.groups[group])
+                out.flush()
+                os.fsync(out.fileno())
+            os.replace(whole + ".part", whole)
+        return path
+
+    def published(self):
+        """Reports whether this very plan has made the output. It refuses to replace anything else."""
+        if not os.path.lexists(self.output):
+            return False
+        ours, there = (os.path.join(folder, "manifest.slcp") for folder in (os.path.join(self.work, self.key), self.output))
+        if os.path.exists(ours) and os.path.exists(there) and filecmp.cmp(ours, there, shallow=False):
+            return True
+        raise PlanError(f"{self.output} exists, and was not made from these files and settings: remove it or choose another output")
+
+
+def count(config, name, default):
+    value = config.get(name, default)
+    if not str(value).isdecimal() or int(value) < 1:
+        raise PlanError(f"{name}={value}: give a whole number above 0")
+    return int(value)
+
+
+def parse_size(text):
+    match = re.fullmatch(r"(\d+(?:\.\d+)?) ?(?:([kmgt])(i?))?b?", text.lower())
+    if not match or float(match[1]) == 0:
+        raise PlanError(f"memory={text}: give a size such as 512MiB or 4G")
+    return int(float(match[1]) * (1024 if match[3] else 1000) ** " kmgt".index(match[2] or " "))
+
+
+def read_list(path):
+    try:
+        with open(path, encoding="utf-8-sig", errors="surrogateescape") as lines:
+            files = [(number, line.rstrip("\n")) for number, line in enumerate(lines, 1) if line.strip()]
+    except OSError as error:
+        raise PlanError(f"cannot read files_from: {error}") from None
+    for number, file in files:
+        if not os.path.isfile(file):
+            raise PlanError(f"{path}:{number}: {file!r} is not a file: correct the list")
+    if not files:
+        raise PlanError(f"{path} names no files: put one path on each line")
+    return [os.path.abspath(file) for _, file in files]
+
+
+def cut(files, sizes, groups):
+    """Cuts the files, in order, into at most that many groups of about equal size."""
+    total, before, cuts = sum(sizes) + len(files), 0, {}
+    for file, size in zip(files, sizes):
+        cuts.setdefault((2 * before + size) * groups // (2 * total), []).append(file)
+        before += size + 1
+    return list(cuts.values())
