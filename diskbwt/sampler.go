@@ -75,10 +75,25 @@ func (s *sampler) scan(ctx context.Context, env job.Env) error {
 		}
 		first, end := s.samples(window)
 		rows := w.rows[:end-first]
-		s.csa.File.Require(w.reader.Sample(lo, hi, rows, first*s.rate, s.rate), "Ψ does not lead from one anchor to the next")
+		if s.rate > 1<<s.csa.Geometry.AnchorShift {
+			s.fromAnchors(rows, first)
+		} else {
+			s.csa.File.Require(w.reader.Sample(lo, hi, rows, first*s.rate, s.rate), "Ψ does not lead from one anchor to the next")
+		}
 		w.packed = succinct.AppendPacked(w.packed[:0], rows, rowWidth(s.csa))
 		return s.log.Append(scanlog.Record{Window: window, Data: mem.Cast[byte](w.packed)})
 	})
+}
+
+// fromAnchors finds samples that are so far apart that most of the text need not be walked.
+func (s *sampler) fromAnchors(rows []uint64, first uint64) {
+	steps := make([]uint64, len(rows))
+	for i := range rows {
+		position := (first + uint64(i)) * s.rate
+		p := s.csa.Text.Holding(position)
+		rows[i], steps[i] = p.Row, position-p.Start
+	}
+	new(walk.Chaser).Skip(s.csa.BWT, rows, steps)
 }
 
 // write copies the log out as the inverse samples, and sorts it by row for the others.
@@ -99,8 +114,8 @@ func (s *sampler) write(ctx context.Context, env job.Env, path string) error {
 	defer byRow.Close()
 	packed := make([][]uint64, threads)
 	err = par.Ordered(ctx, threads, s.windows, func(worker, window int) error {
-		words := append(packed[worker][:0], make([]uint64, s.log.Size(window)/8)...)
-		packed[worker] = words
+		packed[worker] = append(packed[worker][:0], make([]uint64, s.log.Size(window)/8)...)
+		words := packed[worker]
 		if err := s.log.Read(window, mem.Cast[byte](words)); err != nil {
 			return err
 		}

@@ -122,20 +122,21 @@ func (s *scanner) findFloors() {
 func (s *scanner) startFloors(steps uint64) {
 	w, count := s.walker, len(s.live.rows)
 	s.live.resize(count + int(steps)*walk.Lanes + 1)
-	rows, tags, minimals := s.live.rows, s.live.tags, s.minimals
+	rows, tags, minima := s.live.rows, s.live.tags, s.minima
 	cells, before, floors := w.Rows[:len(s.floors)], w.Before[:len(s.floors)], s.floors
 	for i, lane := range w.Lanes {
 		next, cell := s.next[lane.ID], i
 		for step, end := w.From, min(w.From+steps, lane.Len-s.depth); step < end; step, cell = step+1, cell+walk.Stride {
 			row, floor := cells[cell], floors[cell]
 			isMinimal := (uint32(before[cell]) - 1) >> 31
-			minimals[next].at = row<<16 | step
-			if int64(row) > floor>>8 {
+			minima[next].at = row<<16 | step
+			switch {
+			case int64(row) > floor>>8:
 				rows[count], tags[count] = row-1, tag{int32(cell), next}
 				count += int(isMinimal)
-			} else if floor != noFloor {
-				minimals[next].end = step + uint64(floor&0xff)
-			} else if isMinimal != 0 {
+			case floor != noFloor:
+				minima[next].end = step + uint64(floor&0xff)
+			case isMinimal != 0:
 				s.pair(row-1, tag{int32(cell), next})
 			}
 			next += isMinimal
@@ -148,7 +149,7 @@ func (s *scanner) startFloors(steps uint64) {
 // checkFloors moves the live matches on by a cell, and ends those that are below its
 // floor. Each matched k symbols a step ago, so exactly k-1 are left.
 func (s *scanner) checkFloors(limit int32) {
-	rows, tags, minimals, floors := s.live.rows, s.live.tags, s.minimals, s.floors
+	rows, tags, minima, floors := s.live.rows, s.live.tags, s.minima, s.floors
 	tags = tags[:len(rows)]
 	count, base := 0, s.walker.From+s.depth-1
 	for i, row := range rows {
@@ -162,7 +163,7 @@ func (s *scanner) checkFloors(limit int32) {
 			s.pair(row, t)
 			continue
 		}
-		minimals[t.minimal].end = base + uint64(uint32(t.cell)/walk.Stride)
+		minima[t.minimal].end = base + uint64(uint32(t.cell)/walk.Stride)
 		rows[count], tags[count] = row, t
 		if int64(row) >= floor>>8 {
 			count++
@@ -184,7 +185,7 @@ func (s *scanner) startRuns(steps uint64) {
 					continue
 				}
 				row, next := w.Rows[cells+i], &s.next[w.Lanes[i].ID]
-				s.minimals[*next].at = row<<16 | (w.From + step)
+				s.minima[*next].at = row<<16 | (w.From + step)
 				s.live.add(row-1, tag{int32(cells + i - walk.Stride), *next})
 				*next++
 			}
@@ -214,7 +215,7 @@ func (s *scanner) checkRuns(limit int32) {
 			s.pair(row, t)
 			continue
 		}
-		s.minimals[t.minimal].end = w.From + uint64(cell/walk.Stride)
+		s.minima[t.minimal].end = w.From + uint64(cell/walk.Stride)
 		rows[count], tags[count] = row, t
 		if int64(row) >= start {
 			count++

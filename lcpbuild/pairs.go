@@ -32,7 +32,7 @@ type owner struct{ minimal, lane uint32 }
 
 func (s *scanner) pair(left uint64, t tag) {
 	w, p := s.walker, &s.pairs
-	s.minimals[t.minimal].end = w.From + uint64(t.cell/walk.Stride)
+	s.minima[t.minimal].end = w.From + uint64(t.cell/walk.Stride)
 	p.left, p.right = append(p.left, left), append(p.right, w.Rows[t.cell])
 	p.owners = append(p.owners, owner{t.minimal, uint32(w.Lanes[t.cell%walk.Stride].ID)})
 }
@@ -50,7 +50,7 @@ func (s *scanner) stepPairs(ctx context.Context, keep int, limit uint64) error {
 		count := 0
 		for i, row := range left {
 			if int64(row) >= s.starts[p.symbols[i]%512] {
-				s.minimals[owners[i].minimal].end++
+				s.minima[owners[i].minimal].end++
 				left[count], right[count], owners[count] = row, right[i], owners[i]
 				count++
 			}
@@ -85,7 +85,7 @@ func (s *scanner) finishPairs(ctx context.Context) error {
 	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(p.owners[i].minimal, p.owners[j].minimal) })
 	end := uint64(0) // no match ends before that of an earlier position (Lemma 1)
 	for _, i := range order {
-		start, m := s.lanes[p.owners[i].lane].Start, &s.minimals[p.owners[i].minimal]
+		start, m := s.lanes[p.owners[i].lane].Start, &s.minima[p.owners[i].minimal]
 		end = max(end, start+m.end)
 		length, err := s.compare(ctx, end, p.left[i]+end-(start+m.end))
 		if err != nil {

@@ -100,8 +100,8 @@ type scanner struct {
 
 	lo, hi      uint64             // the text range in hand
 	lanes       []walk.Lane        // in text order
-	minimals    []minimal          // each lane has room for one at every step
-	first, next [walk.Lanes]uint32 // a lane's part of minimals, by ID
+	minima      []minimal          // each lane has room for one at every step
+	first, next [walk.Lanes]uint32 // a lane's part of minima, by ID
 	grid, lasts []uint64           // rows for the records
 	data        []byte
 	matcher
@@ -122,7 +122,7 @@ func newScanner(csa *diskbwt.CSA, samples *diskbwt.Samples, kmers *kmerTable, l 
 	s = &scanner{layout: l, csa: csa, samples: samples, lasts: make([]uint64, span)}
 	s.matcher = newMatcher(csa, kmers)
 	s.walker = walk.New(csa.BWT, blockSteps+int(s.depth)-1)
-	if s.minimals, err = mem.Alloc[minimal](int(l.positions(span))); err != nil {
+	if s.minima, err = mem.Alloc[minimal](int(l.positions(span))); err != nil {
 		return s, err
 	}
 	if s.grid, err = mem.AllocSparse[uint64](int(l.gridBefore(l.positions(span)))); err != nil {
@@ -134,7 +134,7 @@ func newScanner(csa *diskbwt.CSA, samples *diskbwt.Samples, kmers *kmerTable, l 
 
 func (s *scanner) close() {
 	if s != nil {
-		mem.Free(s.minimals)
+		mem.Free(s.minima)
 		mem.Free(s.grid)
 		mem.Free(s.data)
 	}
@@ -179,7 +179,7 @@ func (s *scanner) record(window int) scanlog.Record {
 	}
 	note, sum, position, end := open, uint64(0), lo, lo
 	for _, lane := range s.lanes {
-		list := s.minimals[s.first[lane.ID]:s.next[lane.ID]]
+		list := s.minima[s.first[lane.ID]:s.next[lane.ID]]
 		below := func(limit uint64) int {
 			return sort.Search(len(list), func(i int) bool { return lane.Start+list[i].step() >= limit })
 		}

@@ -44,7 +44,7 @@ func write(ctx context.Context, env job.Env, csa *diskbwt.CSA, o Options, l layo
 		largest = max(largest, log.Size(window))
 	}
 	csa.File.Evict()
-	env.Memory -= int64(len(o.Paths))*frame.WriterMemory
+	env.Memory -= int64(len(o.Paths)) * frame.WriterMemory
 	_, env = env.Workers(max(l.unpackerMemory(largest)+int64(len(o.Paths))<<l.geometry.WindowShift, marks.WorkerMemory(l.geometry)))
 	if err := w.create(env, csa.Runs, uint(bits.Len64(longest))); err != nil {
 		return stats, err

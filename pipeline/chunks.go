@@ -17,7 +17,6 @@ import (
 // sort empties the spool in rounds: as many chunks as fit are sorted side by side, and
 // then the merges that are due have the memory.
 func (in *intake) sort(ctx context.Context) error {
-	var cutter chunksort.Cutter
 	in.sorting.advance(in.indexed())
 	for {
 		_, more, err := in.spool.Front(ctx)
@@ -28,7 +27,7 @@ func (in *intake) sort(ctx context.Context) error {
 			return errStrands(a)
 		}
 		if err = in.mergeDue(ctx); err == nil {
-			err = in.round(ctx, &cutter)
+			err = in.round(ctx)
 		}
 		if err != nil {
 			return in.budget.explain(err, budget.reading, in.growth())
@@ -73,7 +72,7 @@ func (in *intake) growth() float64 {
 	return float64(base+expecting) / float64(base+in.indexed())
 }
 
-func (in *intake) round(ctx context.Context, cutter *chunksort.Cutter) error {
+func (in *intake) round(ctx context.Context) error {
 	env := in.env(0, in.sorting.advance)
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {
@@ -84,7 +83,7 @@ func (in *intake) round(ctx context.Context, cutter *chunksort.Cutter) error {
 				return err
 			}
 			free -= in.budget.chunkWriter()
-			chunk, err := in.cut(ctx, cutter, free)
+			chunk, err := in.cut(ctx, free)
 			var short *chunksort.MemoryError
 			if errors.As(err, &short) {
 				if started > 0 {
@@ -112,8 +111,8 @@ func (in *intake) round(ctx context.Context, cutter *chunksort.Cutter) error {
 	return group.Wait()
 }
 
-func (in *intake) cut(ctx context.Context, cutter *chunksort.Cutter, memory int64) (*chunksort.Chunk, error) {
-	return cutter.Cut(ctx, in.spool, chunksort.Options{
+func (in *intake) cut(ctx context.Context, memory int64) (*chunksort.Chunk, error) {
+	return chunksort.Cut(ctx, in.spool, chunksort.Options{
 		Sigma: in.reader.Alphabet().Size(), Memory: memory, Share: in.budget.share(), MaxSymbols: in.ChunkSize,
 		Threads: in.Threads, WindowShift: in.geometry.WindowShift, AnchorShift: in.geometry.AnchorShift,
 	})

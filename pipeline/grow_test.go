@@ -14,18 +14,21 @@ import (
 
 func TestAddAndMergeGiveTheBytesOfOneBuild(t *testing.T) {
 	for i, c := range naive.Collections(7, 1500) {
-		if len(c.Sequences) < 3 || c.Alphabet != alphabet.DNA {
+		if len(c.Sequences) < 3 {
 			continue
 		}
 		t.Run(c.Name, func(t *testing.T) {
 			t.Parallel()
-			o := pipeline.Options{SARate: 1 + i, LCPRate: 5, LCP: indextest.AllKinds, BothStrands: i%2 == 0, Alphabet: "dna"}
+			o := pipeline.Options{SARate: 1 + i, LCPRate: 5, LCP: indextest.AllKinds, Alphabet: c.Alphabet.String()}
+			if o.BothStrands = c.Alphabet == alphabet.DNA && i%2 == 0; c.Alphabet == alphabet.Bytes {
+				o.Format = "lines" // whose records are named by their number in the whole
+			}
 			want := indextest.Files(t, indextest.Build(t, c, o))
 			cuts := []int{0, 2, len(c.Sequences) - 1, len(c.Sequences)}
 			var files, parts []string
 			for j, lo := range cuts[:3] {
 				if lo < cuts[j+1] {
-					files, parts = append(files, fasta(t, c.Sequences[lo:cuts[j+1]], lo)...), append(parts, newPath(t))
+					files, parts = append(files, write(t, "in", naive.File(c.Alphabet, c.Sequences[lo:cuts[j+1]], lo))), append(parts, newPath(t))
 					must(t, errOf(pipeline.Build(tiny(t), parts[len(parts)-1], files[len(files)-1:], o)))
 				}
 			}
@@ -33,7 +36,7 @@ func TestAddAndMergeGiveTheBytesOfOneBuild(t *testing.T) {
 			must(t, errOf(pipeline.Merge(tiny(t), merged, parts, pipeline.Options{})))
 			indextest.SameFiles(t, merged, want)
 			for _, file := range files[1:] {
-				must(t, errOf(pipeline.Add(tiny(t), parts[0], []string{file}, pipeline.Options{ChunkSize: 300})))
+				must(t, errOf(pipeline.Add(tiny(t), parts[0], []string{file}, pipeline.Options{ChunkSize: 300, Format: o.Format})))
 			}
 			indextest.SameFiles(t, parts[0], want)
 			onlyChild(t, parts[0])

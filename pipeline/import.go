@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strconv"
 
 	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/foreign"
@@ -117,8 +116,8 @@ func (r *run) importNames(ctx context.Context, csaPath string, file []source.Inp
 	records := csa.Sequences / strands
 	return r.writeNames(func(out *names.Writer) error {
 		if len(file) == 0 {
-			for record := range records {
-				if err := out.Add(strconv.AppendUint(nil, record+1, 10)); err != nil {
+			for range records {
+				if err := out.AddNumbered(); err != nil {
 					return err
 				}
 			}

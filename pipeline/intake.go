@@ -45,7 +45,6 @@ func (r *run) newIntake(base *existing, inputs []source.Input) *intake {
 			in.first = r.journal.Read.First
 		}
 		options.Inherited, options.Alphabet = r.alphabet != base.alphabet, base.alphabet
-		options.FirstRecord = int64(in.first / base.manifest.Strands())
 	}
 	if r.journal.Read != nil {
 		in.total = r.journal.Read.Sequences

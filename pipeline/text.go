@@ -52,9 +52,7 @@ func (e *existing) text() text {
 
 // copyNames appends the index's names to out.
 func (e *existing) copyNames(ctx context.Context, out *names.Writer) error {
-	return withNames(e.path(store.Names), func(list *names.List) error {
-		return list.Each(ctx, func(_ uint64, name []byte) error { return out.Add(name) })
-	})
+	return withNames(e.path(store.Names), func(list *names.List) error { return out.AddAll(ctx, list) })
 }
 
 // writeNames makes the checkpoint of the names, and returns its ID.

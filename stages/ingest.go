@@ -81,6 +81,9 @@ func (s *sink) Begin(name []byte) error {
 	_, _ = s.hash.Write(name) // never fails
 	s.start, s.length = s.Spool.Size(), 0
 	s.spooling = s.BothStrands || s.Tracker.Wanted(s.next) // the other strand is made from the spool
+	if s.Reader.Numbers() {
+		return s.Names.AddNumbered()
+	}
 	return s.Names.Add(name)
 }
 

@@ -36,7 +36,7 @@ func (a *app) printPlan(ctx context.Context, index string, inputs []string, o pi
 		return err
 	}
 	var r report
-	r.addf("memory", "%s at most, on %d threads", bytesOf(p.Memory), p.Threads)
+	r.addf("memory", "%s at most, on %s", bytesOf(p.Memory), counted(int64(p.Threads), "thread"))
 	r.addf("longest sequence", "about %s symbols can be sorted in that", si(p.LongestSequence))
 	r.addf("largest CSA", "%s can be scanned in that", bytesOf(p.LargestCSA))
 	r.addf("work folder", "%s, with %s free", p.Work, bytesOf(p.FreeDisk))
@@ -47,7 +47,7 @@ func (a *app) printPlan(ctx context.Context, index string, inputs []string, o pi
 		r.addf("chunks, disk", "no guess: the size of a pipe is not known")
 		return r.print(a.stdout)
 	}
-	r.addf("input", "%s in %d files", bytesOf(p.InputBytes), len(inputs))
+	r.addf("input", "%s in %s", bytesOf(p.InputBytes), counted(int64(len(inputs)), "file"))
 	r.addf("symbols", "%s (a guess from the start of the input)", si(p.Symbols))
 	r.addf("chunks", "%d of %s symbols (a guess; repetitive input takes fewer)", p.Chunks, si(p.ChunkSymbols))
 	const most = "(a guess, for input in which nothing repeats; a pangenome takes far less)"

@@ -1,6 +1,15 @@
 package main
 
 import (
+	"bufio"
+	"errors"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -10,4 +19,51 @@ func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"slcp": main}
 
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{Dir: "testdata/script", RequireExplicitExec: true})
+}
+
+func TestEveryCommandHasAnExample(t *testing.T) {
+	for _, command := range new(app).rootCommand().Commands() {
+		if !strings.Contains(command.Example, "slcp "+command.Name()) {
+			t.Errorf("%s has none", command.Name())
+		}
+	}
+}
+
+// TestReadme runs the README's slcp commands in order. CI runs its make commands.
+func TestReadme(t *testing.T) {
+	readme, err := os.ReadFile("../../README.md")
+	dir := t.TempDir()
+	if err := errors.Join(err, os.CopyFS(filepath.Join(dir, "examples"), os.DirFS("../../examples")), os.Mkdir(filepath.Join(dir, "out"), 0o777)); err != nil {
+		t.Fatal(err)
+	}
+	lines := regexp.MustCompile(`(?m)^bin/(slcp .*)$`).FindAllSubmatch(readme, -1)
+	if len(lines) < 5 {
+		t.Fatalf("found only %d commands", len(lines))
+	}
+	for _, line := range lines {
+		command := exec.Command("sh", "-c", string(line[1]))
+		command.Dir = dir
+		if out, err := command.CombinedOutput(); err != nil || len(out) == 0 {
+			t.Errorf("%s: %v\n%s", line[1], err, out)
+		}
+	}
+}
+
+func TestSignalsSayHowToResume(t *testing.T) {
+	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM} {
+		command := exec.Command("slcp", "build", "-o", filepath.Join(t.TempDir(), "x"), "-")
+		_, errIn := command.StdinPipe() // stays open, so the build waits
+		log, errLog := command.StderrPipe()
+		if err := errors.Join(errIn, errLog, command.Start()); err != nil {
+			t.Fatal(err)
+		}
+		lines := bufio.NewReader(log)
+		if _, err := lines.ReadString('\n'); errors.Join(err, command.Process.Signal(signal)) != nil {
+			t.Fatal("the build did not start")
+		}
+		rest, _ := io.ReadAll(lines) // what is missing shows below
+		if err := command.Wait(); command.ProcessState.ExitCode() != 128+int(signal) || !strings.Contains(string(rest), "again to resume") {
+			t.Errorf("%v: %v, %s", signal, err, rest)
+		}
+	}
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/dustin/go-humanize"
+	"github.com/dustin/go-humanize/english"
 	"github.com/spf13/cobra"
 
 	"github.com/slcp/slcp/internal/machine"
@@ -56,10 +57,10 @@ func (a *app) write(ctx context.Context, f *writeFlags, index string, work func(
 		return err
 	}
 	if s.Ambiguous > 0 {
-		display.notice(humanize.Comma(s.Ambiguous) + " IUPAC ambiguity codes became N")
+		display.notice(counted(s.Ambiguous, "IUPAC ambiguity code") + " became N")
 	}
 	if s.Gaps > 0 {
-		display.notice(humanize.Comma(s.Gaps) + " gaps were dropped")
+		display.notice("dropped " + counted(s.Gaps, "gap"))
 	}
 	if s.Symbols > 0 {
 		display.notice(describe(index, s))
@@ -70,7 +71,7 @@ func (a *app) write(ctx context.Context, f *writeFlags, index string, work func(
 }
 
 func describe(index string, s pipeline.Summary) string {
-	text := fmt.Sprintf("%s: %s sequences, %s symbols, %s runs", index, humanize.Comma(s.Sequences), humanize.Comma(s.Symbols), humanize.Comma(s.Runs))
+	text := fmt.Sprintf("%s: %s, %s, %s", index, counted(s.Sequences, "sequence"), counted(s.Symbols, "symbol"), counted(s.Runs, "run"))
 	if s.Chunks > 1 {
 		text += fmt.Sprintf(", from %d chunks", s.Chunks)
 	}
@@ -86,6 +87,10 @@ func sizes(bytes map[string]int64) string {
 		}
 	}
 	return bytesOf(total) + " (" + strings.Join(parts, ", ") + ")"
+}
+
+func counted(n int64, noun string) string {
+	return humanize.Comma(n) + " " + english.PluralWord(int(n), noun, "")
 }
 
 func bytesOf(n int64) string { return humanize.IBytes(uint64(n)) }

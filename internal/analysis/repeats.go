@@ -56,14 +56,14 @@ func Repeats(ctx context.Context, env Env, x *index.Index, o RepeatOptions, emit
 		reserve += info.Bytes["sa_samples"] + info.Bytes["names"]
 	}
 	var best []Repeat
-	pass := emit
-	if o.Top > 0 {
-		pass = func(found []Repeat) error {
-			if best = append(best, found...); len(best) >= 2*o.Top {
-				best = longest(best, o.Top)
-			}
-			return nil
+	pass := func(found []Repeat) error {
+		if o.Top == 0 {
+			return emit(found)
 		}
+		if best = append(best, found...); len(best) >= 2*o.Top {
+			best = longest(best, o.Top)
+		}
+		return nil
 	}
 	workers, shared := make([]repeatWorker, env.Threads), intervals{repeatRules: rules, deepest: int(deepest), emit: pass}
 	err = x.Scan(ctx, index.Scan{

@@ -28,14 +28,6 @@ func (c *Chunk) Lengths() []int64 { return c.lengths }
 // Memory bounds what the chunk holds until Close.
 func (c *Chunk) Memory() int64 { return c.memory }
 
-// Method tells how the chunk will be sorted.
-func (c *Chunk) Method() Method {
-	if c.parse != nil {
-		return Parsed
-	}
-	return Induced
-}
-
 // Close frees the chunk. It may be called again.
 func (c *Chunk) Close() {
 	if c.parse != nil {

@@ -19,9 +19,6 @@ import (
 // the methods cost about the same memory and time.
 const parseBelow = 0.5
 
-// Cutter cuts successive chunks from one input. The zero value is ready.
-type Cutter struct{}
-
 // InducedMemory is the memory that sorts one sequence of this many symbols by SA-IS,
 // unless the text is contrived. Cut says what such a text needs.
 func InducedMemory(symbols int64, sigma int) int64 {
@@ -51,7 +48,7 @@ type cut struct {
 }
 
 // Cut takes the next chunk from the start of seqs. It returns nil at the end.
-func (*Cutter) Cut(ctx context.Context, seqs Sequences, opt Options) (*Chunk, error) {
+func Cut(ctx context.Context, seqs Sequences, opt Options) (*Chunk, error) {
 	if _, ok, err := seqs.Length(ctx, 0); !ok || err != nil {
 		return nil, err
 	}

@@ -29,8 +29,6 @@ const (
 	Parsed                // prefix-free parsing, unless the first sequence does not fit that way
 )
 
-func (m Method) String() string { return [...]string{"auto", "induced", "parsed"}[m] }
-
 // Options bound a chunk and shape its output.
 type Options struct {
 	Sigma       int   // size of the alphabet, at most 256
@@ -43,9 +41,8 @@ type Options struct {
 	Method      Method
 }
 
-// MemoryError reports a sequence that cannot be sorted in Options.Memory.
+// MemoryError reports that the first sequence cannot be sorted in Options.Memory.
 type MemoryError struct {
-	Sequence     int // counted from the start of the Sequences given to Cut
 	Length, Need int64
 }
 

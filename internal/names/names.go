@@ -5,7 +5,9 @@
 package names
 
 import (
+	"context"
 	"errors"
+	"strconv"
 
 	"github.com/slcp/slcp/internal/frame"
 	"github.com/slcp/slcp/internal/mem"
@@ -15,6 +17,8 @@ import (
 const (
 	kind      = "names"
 	groupSize = 64
+	// numbered stands for the record's number, which a merge changes. No name holds a line end.
+	numbered = "\n"
 )
 
 // Writer streams names to a file. The caller defers Abort.
@@ -43,6 +47,14 @@ func (w *Writer) Add(name []byte) error {
 		return w.flush()
 	}
 	return nil
+}
+
+// AddNumbered appends a record that is named by its number, counted from 1.
+func (w *Writer) AddNumbered() error { return w.Add([]byte(numbered)) }
+
+// AddAll appends the records of a list.
+func (w *Writer) AddAll(ctx context.Context, l *List) error {
+	return l.each(ctx, func(record uint64) error { return w.Add(l.stored(record)) })
 }
 
 func (w *Writer) flush() error {
@@ -86,8 +98,35 @@ func Open(path string) (*List, error) {
 	return l, nil
 }
 
-// Name returns a record's name, in the mapping. On damage it panics as package frame describes.
+// Name returns a record's name, which may be in the mapping. On damage it panics as package frame describes.
 func (l *List) Name(record uint64) []byte {
+	name := l.stored(record)
+	if string(name) == numbered {
+		return strconv.AppendUint(nil, record+1, 10)
+	}
+	return name
+}
+
+// each visits the records in order, and keeps little of the file resident.
+func (l *List) each(ctx context.Context, visit func(record uint64) error) (err error) {
+	defer l.Table.Recover(&err, frame.Enter())
+	defer l.Table.Evict()
+	read := 0
+	for record := range l.Len {
+		if err := visit(record); err != nil {
+			return err
+		}
+		if read += len(l.stored(record)) + 4; read >= 1<<20 {
+			if read = 0; ctx.Err() != nil {
+				return ctx.Err()
+			}
+			l.Table.Evict()
+		}
+	}
+	return nil
+}
+
+func (l *List) stored(record uint64) []byte {
 	words, i := l.Table.Window(int(record/groupSize)), record%groupSize
 	ends, start := mem.Cast[uint32](words), uint32(0)
 	if i > 0 {

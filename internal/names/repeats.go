@@ -6,29 +6,8 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/slcp/slcp/internal/frame"
 	"github.com/slcp/slcp/internal/mem"
 )
-
-// Each visits the names in order, and keeps little of the file resident.
-func (l *List) Each(ctx context.Context, visit func(record uint64, name []byte) error) (err error) {
-	defer l.Table.Recover(&err, frame.Enter())
-	defer l.Table.Evict()
-	read := 0
-	for record := range l.Len {
-		name := l.Name(record)
-		if err := visit(record, name); err != nil {
-			return err
-		}
-		if read += len(name) + 4; read >= 1<<20 {
-			if read = 0; ctx.Err() != nil {
-				return ctx.Err()
-			}
-			l.Table.Evict()
-		}
-	}
-	return nil
-}
 
 // Repeats counts the records whose name an earlier one has too, and returns one such name.
 // It compares 64-bit hashes, in as many passes as memory makes it.
@@ -42,7 +21,8 @@ func (l *List) Repeats(ctx context.Context, memory int64) (count uint64, example
 	defer mem.Free(table)
 	for pass := uint64(0); pass < passes && err == nil; pass++ {
 		clear(table)
-		err = l.Each(ctx, func(_ uint64, name []byte) error {
+		err = l.each(ctx, func(record uint64) error {
+			name := l.Name(record)
 			hash := xxhash.Sum64(name) | 1
 			if part, rest := bits.Mul64(hash, passes); part == pass {
 				slot, _ := bits.Mul64(rest, slots)

@@ -7,6 +7,8 @@ import (
 )
 
 // selectInByte gives selectAVX2 the position of each set bit of a byte.
+//
+//nolint:unused // the assembly reads it
 var selectInByte = func() (table [256][8]uint8) {
 	for value := range uint64(len(table)) {
 		for k := range bits.OnesCount64(value) {

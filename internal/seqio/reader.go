@@ -26,9 +26,6 @@ type Options struct {
 	Inherited bool
 	// DropGaps removes alignment gaps, which are an error otherwise.
 	DropGaps bool
-	// FirstRecord is the number of records before these. Lines and raw records are named
-	// by their number in the collection, from 1.
-	FirstRecord int64
 	// MaxWindow is the largest zstd or xz window to accept, in bytes. It is kept between
 	// 8 MiB and 2 GiB; zero means 128 MiB, which covers every preset of both tools.
 	MaxWindow int64
@@ -60,7 +57,7 @@ func NewReader(options Options) *Reader {
 	if options.Alphabet == alphabet.Auto && !options.Format.hasHeaders() {
 		options.Alphabet = alphabet.Bytes
 	}
-	p := &parser{records: options.FirstRecord, guarded: guarded}
+	p := &parser{guarded: guarded}
 	if options.Alphabet != alphabet.Auto {
 		p.letters = newLetters(options)
 	}
@@ -168,3 +165,6 @@ func (e *inputError) Error() string { return fmt.Sprintf("line %d: %v", e.line, 
 func (e *inputError) Unwrap() error { return e.err }
 
 func (e *inputError) in(label string) error { return fmt.Errorf("%s: %w", printable(label), e) }
+
+// Numbers reports whether the format has no names, so that records are named 1, 2 and so on.
+func (r *Reader) Numbers() bool { return !r.options.Format.hasHeaders() }

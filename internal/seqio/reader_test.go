@@ -88,7 +88,7 @@ func TestRecords(t *testing.T) {
 		{"protein", Options{}, []string{">p\nmeepqU*\n>q\nACGT"}, "p=MEEPQU*;q=ACGT;"},
 		{"gaps in FASTQ have qualities", Options{DropGaps: true}, []string{"@a\nA.C\n+\nIII\n"}, "a=AC;"},
 		{"FASTA of bytes", Options{Alphabet: alphabet.Bytes}, []string{">a\nab 1-\n\xefC>\n>b\n"}, "a=ab1-\xefC>;b=;"},
-		{"lines", Options{Format: Lines, FirstRecord: 7}, []string{"> a-b\r\n\n;c\rd", "e\n"}, "8=> a-b;9=;10=;c\rd;11=e;"},
+		{"lines", Options{Format: Lines}, []string{"> a-b\r\n\n;c\rd", "e\n"}, "1=> a-b;2=;3=;c\rd;4=e;"},
 		{"lines of DNA", Options{Format: Lines, Alphabet: alphabet.DNA}, []string{byteOrderMark + "ac gt\rNU\r\n"}, "1=ACGT;2=NT;"},
 		{"raw", Options{Format: Raw}, []string{string(all), "\xff\xfe\r\n"}, "1=" + string(all) + ";2=\xff\xfe\r\n;"},
 		{"raw DNA", Options{Format: Raw, Alphabet: alphabet.DNA}, []string{"AC\r\ngt\n"}, "1=ACGT;"},

@@ -4,9 +4,11 @@ import (
 	"context"
 	"math/bits"
 
+	"github.com/slcp/slcp/internal/frame"
 	"github.com/slcp/slcp/internal/psi"
 	"github.com/slcp/slcp/internal/store"
 	"github.com/slcp/slcp/internal/succinct"
+	"github.com/slcp/slcp/internal/walk"
 )
 
 // rowSummary is what a window of rows adds to the totals.
@@ -19,10 +21,33 @@ func (w *worker) rowWindow(_ context.Context, window int) {
 	lo, hi := w.CSA.Geometry.Window(window, w.CSA.Symbols)
 	s := &w.rows[window]
 	s.runs = w.runs(lo, hi)
-	for key, sample := range succinct.Map(w.Samples.Table.Window(len(w.rows) + window)).All() {
-		s.samples += hash(lo+uint64(key), sample)
-	}
+	w.eachMark(w.Samples.Table, len(w.rows)+window, func(key uint32, sample uint64) { s.samples += hash(lo+uint64(key), sample) })
 	s.sampled, s.dac = w.fingerprint(store.Sampled, window, lo), w.fingerprint(store.DAC, window, lo)
+}
+
+// eachMark reads a window of marks in order. A deep check also looks each one up,
+// which reads the counts that only lookups use.
+func (w *worker) eachMark(table *frame.Table, window int, visit func(key uint32, value uint64)) {
+	var (
+		maps      [walk.Lanes]succinct.Map
+		keys      [walk.Lanes]uint32
+		want, got [walk.Lanes]uint64
+	)
+	m, count := succinct.Map(table.Window(window)), 0
+	lookUp := func() {
+		succinct.GetBatch(maps[:count], keys[:count], got[:count])
+		table.Require(got == want, "its lookups do not find its values")
+		count = 0
+	}
+	for key, value := range m.All() {
+		if visit(key, value); w.deep {
+			maps[count], keys[count], want[count] = m, key, value
+			if count++; count == len(keys) {
+				lookUp()
+			}
+		}
+	}
+	lookUp()
 }
 
 // runs counts the runs that start in the rows [lo, hi), and checks that each row has one symbol.
@@ -69,9 +94,9 @@ func (w *worker) fingerprint(kind store.Kind, window int, lo uint64) (sum uint64
 	if w.deep {
 		rowMask--
 	}
-	for key, value := range succinct.Map(table.Window(window)).All() {
+	w.eachMark(table.Table, window, func(key uint32, value uint64) {
 		sum, most = sum+hash((lo+uint64(key))&rowMask, value), max(most, value)
-	}
+	})
 	w.agree(most <= w.LCP.Max, kind, "", "the largest value")
 	return sum
 }
