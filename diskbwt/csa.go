@@ -75,13 +75,35 @@ func (c *CSA) view() (err error) {
 // Close unmaps the file.
 func (c *CSA) Close() error { return c.File.Close() }
 
-// LF returns the row of the suffix one position earlier, at the cost of two ranks for
-// each symbol. ok is false at the start of a sequence, where the BWT does not tell.
-func (c *CSA) LF(row uint64) (earlier uint64, ok bool) {
-	for symbol := uint16(1); int(symbol) < c.BWT.Symbols(); symbol++ {
-		if rank := c.BWT.Rank(symbol, row); c.BWT.Rank(symbol, row+1) > rank {
-			return rank, true
-		}
+// LF replaces each of up to psi.Batch rows by that of the suffix one position earlier, and
+// sets its BWT symbol, at the cost of two ranks for each symbol tried. At the start of a
+// sequence, where the BWT does not tell, it leaves both as they are.
+func (c *CSA) LF(rows []uint64, symbols []uint16) {
+	var (
+		open  [psi.Batch]uint8
+		ranks [2 * psi.Batch]uint64
+		tried [2 * psi.Batch]uint16
+	)
+	bwt, left := c.BWT, open[:len(rows)]
+	for i := range left {
+		left[i] = uint8(i)
 	}
-	return 0, false
+	for symbol := uint16(1); int(symbol) < bwt.Symbols() && len(left) > 0; symbol++ {
+		if bwt.C(symbol) == bwt.C(symbol+1) {
+			continue
+		}
+		for j, i := range left {
+			ranks[2*j], ranks[2*j+1], tried[2*j], tried[2*j+1] = rows[i], rows[i]+1, symbol, symbol
+		}
+		bwt.RankAll(tried[:2*len(left)], ranks[:2*len(left)])
+		still := left[:0]
+		for j, i := range left {
+			if ranks[2*j] < ranks[2*j+1] {
+				rows[i], symbols[i] = ranks[2*j], symbol
+			} else {
+				still = append(still, i)
+			}
+		}
+		left = still
+	}
 }

@@ -2,16 +2,14 @@ package diskbwt
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math/bits"
 
 	"github.com/slcp/slcp/internal/frame"
 	"github.com/slcp/slcp/internal/job"
 	"github.com/slcp/slcp/internal/marks"
-	"github.com/slcp/slcp/internal/mem"
 	"github.com/slcp/slcp/internal/par"
-	"github.com/slcp/slcp/internal/scanlog"
+	"github.com/slcp/slcp/internal/samplelog"
 	"github.com/slcp/slcp/internal/succinct"
 	"github.com/slcp/slcp/internal/walk"
 )
@@ -19,20 +17,19 @@ import (
 // MaxRate is the highest SA sample rate.
 const MaxRate = 1 << 30
 
-// WriteSamples walks the text once and writes the samples of a CSA durably to path.
-// Finished text windows go to the log at logPath, which a later call takes up and the
-// caller removes. It reports n symbols of progress.
-func WriteSamples(ctx context.Context, env job.Env, csa *CSA, rate uint64, logPath, path string) (err error) {
+// OpenSampleLog opens or creates the checkpoint of the samples of a CSA.
+func OpenSampleLog(ctx context.Context, env job.Env, csa *CSA, rate uint64, path string) (*samplelog.Log, error) {
 	if rate == 0 || rate > MaxRate {
-		return fmt.Errorf("the SA sample rate must be from 1 to %d", MaxRate)
+		return nil, fmt.Errorf("the SA sample rate must be from 1 to %d", MaxRate)
 	}
+	return samplelog.Open(ctx, env.FS, path, csa.File.ID, csa.grid(rate))
+}
+
+// WriteSamples walks the text windows that the log lacks, and writes the samples durably
+// to path. It reports n symbols of progress.
+func WriteSamples(ctx context.Context, env job.Env, csa *CSA, log *samplelog.Log, path string) (err error) {
 	defer csa.File.Recover(&err, frame.Enter())
-	s := sampler{csa: csa, rate: rate, windows: csa.Geometry.Windows(csa.Symbols)}
-	s.most = samplesBefore(min(1<<csa.Geometry.WindowShift, csa.Symbols), rate)
-	if s.log, err = scanlog.Open(ctx, env.FS, logPath, scanlog.Key{CSA: csa.File.ID, Windows: uint64(s.windows), Setting: rate}); err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, s.log.Close()) }()
+	s := sampler{csa, log, csa.Geometry.Windows(csa.Symbols)}
 	if err := s.scan(ctx, env); err != nil {
 		return err
 	}
@@ -41,16 +38,8 @@ func WriteSamples(ctx context.Context, env job.Env, csa *CSA, rate uint64, logPa
 
 type sampler struct {
 	csa     *CSA
-	rate    uint64
+	log     *samplelog.Log
 	windows int
-	most    uint64 // samples in a window
-	log     *scanlog.Log
-}
-
-// samples returns the numbers of the samples in a text window.
-func (s *sampler) samples(window int) (first, end uint64) {
-	lo, hi := s.csa.Geometry.Window(window, s.csa.Symbols)
-	return samplesBefore(lo, s.rate), samplesBefore(hi, s.rate)
 }
 
 func (s *sampler) scan(ctx context.Context, env job.Env) error {
@@ -58,11 +47,11 @@ func (s *sampler) scan(ctx context.Context, env job.Env) error {
 		return err
 	}
 	type worker struct {
-		reader       *walk.Reader
-		rows, packed []uint64
+		reader *walk.Reader
+		rows   []uint64
 	}
-	threads, _ := env.Workers(walk.ReaderMemory + 16*int64(s.most))
-	workers := make([]worker, threads)
+	threads, _ := env.Workers(walk.ReaderMemory + 24*int64(s.log.Most()))
+	workers, rate := make([]worker, threads), s.log.Rate
 	return par.For(ctx, threads, s.windows, func(i, window int) error {
 		lo, hi := s.csa.Geometry.Window(window, s.csa.Symbols)
 		defer env.Advance(hi - lo)
@@ -71,17 +60,16 @@ func (s *sampler) scan(ctx context.Context, env job.Env) error {
 		}
 		w := &workers[i]
 		if w.reader == nil {
-			*w = worker{walk.NewReader(s.csa.BWT, s.csa.Text), make([]uint64, s.most), make([]uint64, s.most)}
+			*w = worker{walk.NewReader(s.csa.BWT, s.csa.Text), make([]uint64, s.log.Most())}
 		}
-		first, end := s.samples(window)
+		first, end := s.log.Window(window)
 		rows := w.rows[:end-first]
-		if s.rate > 1<<s.csa.Geometry.AnchorShift {
+		if rate > 1<<s.csa.Geometry.AnchorShift {
 			s.fromAnchors(rows, first)
 		} else {
-			s.csa.File.Require(w.reader.Sample(lo, hi, rows, first*s.rate, s.rate), "Ψ does not lead from one anchor to the next")
+			s.csa.File.Require(w.reader.Sample(lo, hi, rows, first*rate, rate), "Ψ does not lead from one anchor to the next")
 		}
-		w.packed = succinct.AppendPacked(w.packed[:0], rows, rowWidth(s.csa))
-		return s.log.Append(scanlog.Record{Window: window, Data: mem.Cast[byte](w.packed)})
+		return s.log.Put(window, rows)
 	})
 }
 
@@ -89,7 +77,7 @@ func (s *sampler) scan(ctx context.Context, env job.Env) error {
 func (s *sampler) fromAnchors(rows []uint64, first uint64) {
 	steps := make([]uint64, len(rows))
 	for i := range rows {
-		position := (first + uint64(i)) * s.rate
+		position := (first + uint64(i)) * s.log.Rate
 		p := s.csa.Text.Holding(position)
 		rows[i], steps[i] = p.Row, position-p.Start
 	}
@@ -105,22 +93,20 @@ func (s *sampler) write(ctx context.Context, env job.Env, path string) error {
 	defer out.Abort()
 	s.csa.File.Evict()
 	env.Memory += s.csa.File.Size() - frame.WriterMemory
-	threads, env := env.Workers(8*int64(s.most) + marks.WorkerMemory(s.csa.Geometry))
-	total := samplesBefore(s.csa.Symbols, s.rate)
+	threads, env := env.Workers(8*int64(s.log.Most()) + marks.WorkerMemory(s.csa.Geometry))
+	total := s.log.Before(s.csa.Symbols)
 	byRow, err := marks.New(env, s.csa.Geometry, s.csa.Symbols, total, uint(bits.Len64(total)))
 	if err != nil {
 		return err
 	}
 	defer byRow.Close()
 	packed := make([][]uint64, threads)
-	err = par.Ordered(ctx, threads, s.windows, func(worker, window int) error {
-		packed[worker] = append(packed[worker][:0], make([]uint64, s.log.Size(window)/8)...)
-		words := packed[worker]
-		if err := s.log.Read(window, mem.Cast[byte](words)); err != nil {
+	err = par.Ordered(ctx, threads, s.windows, func(worker, window int) (err error) {
+		if packed[worker], err = s.log.Words(packed[worker], window); err != nil {
 			return err
 		}
-		rows, batch := succinct.Packed{Words: words, Width: rowWidth(s.csa)}, byRow.Batch(worker)
-		first, end := s.samples(window)
+		rows, batch := s.log.Rows(packed[worker]), byRow.Batch(worker)
+		first, end := s.log.Window(window)
 		for sample := first; sample < end; sample++ {
 			batch.Add(rows.At(sample-first), sample)
 		}
@@ -132,5 +118,5 @@ func (s *sampler) write(ctx context.Context, env job.Env, path string) error {
 	if err := byRow.Write(ctx, out, succinct.Smallest); err != nil {
 		return err
 	}
-	return out.Commit(s.csa.File.ID, s.rate)
+	return out.Commit(s.csa.File.ID, s.log.Rate)
 }

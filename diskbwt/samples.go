@@ -2,10 +2,9 @@ package diskbwt
 
 import (
 	"errors"
-	"math/bits"
 
 	"github.com/slcp/slcp/internal/frame"
-	"github.com/slcp/slcp/internal/succinct"
+	"github.com/slcp/slcp/internal/samplelog"
 	"github.com/slcp/slcp/internal/walk"
 )
 
@@ -47,20 +46,20 @@ func (s *Samples) SA(c *walk.Chaser, rows []uint64) {
 // ISA replaces each text position by its row, in fewer than Rate steps.
 func (s *Samples) ISA(c *walk.Chaser, positions []uint64) {
 	var steps [8 * walk.Lanes]uint64
-	shift, width := s.csa.Geometry.WindowShift, rowWidth(s.csa)
+	shift, grid := s.csa.Geometry.WindowShift, s.csa.grid(s.Rate)
 	for len(positions) > 0 {
 		batch := positions[:min(len(positions), len(steps))]
 		for i, position := range batch {
 			sample := position / s.Rate
 			window := sample * s.Rate >> shift
-			rows := succinct.Packed{Words: s.Table.Window(int(window)), Width: width}
-			batch[i], steps[i] = rows.At(sample-samplesBefore(window<<shift, s.Rate)), position%s.Rate
+			rows := grid.Rows(s.Table.Window(int(window)))
+			batch[i], steps[i] = rows.At(sample-grid.Before(window<<shift)), position%s.Rate
 		}
 		c.Skip(s.csa.BWT, batch, steps[:])
 		positions = positions[len(batch):]
 	}
 }
 
-func rowWidth(csa *CSA) uint { return uint(bits.Len64(csa.Symbols)) }
-
-func samplesBefore(position, rate uint64) uint64 { return (position + rate - 1) / rate }
+func (c *CSA) grid(rate uint64) samplelog.Grid {
+	return samplelog.Grid{Geometry: c.Geometry, Symbols: c.Symbols, Rate: rate}
+}

@@ -2,20 +2,23 @@ package lcpbuild
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"math/bits"
 	"slices"
 
 	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/job"
 	"github.com/slcp/slcp/internal/mem"
+	"github.com/slcp/slcp/internal/par"
 	"github.com/slcp/slcp/internal/walk"
 )
 
 const (
 	// longRuns is the n/R from which skipping along runs beats the table.
 	longRuns = 24
-	// maxTableBits keeps the table in a part of the last-level cache.
-	maxTableBits = 20
+	// maxTableBits keeps a k-mer and its flags within a word.
+	maxTableBits = 30
 	// noFloor stands for a k-mer outside the table. It is above every row.
 	noFloor = math.MaxInt64
 	outside = 1 << 32 // the code of a symbol that the table leaves out
@@ -30,10 +33,13 @@ type kmerTable struct {
 }
 
 // newKmerTable returns nil if the CSA is better scanned without one, or memory has no room.
-func newKmerTable(csa *diskbwt.CSA, memory int64) (*kmerTable, error) {
+// It is to serve that share of the text, and takes at most 4/7 of env.Memory, or 6/7 while it is made.
+func newKmerTable(ctx context.Context, env job.Env, csa *diskbwt.CSA, share float64) (*kmerTable, error) {
 	letters := commonSymbols(csa)
 	t := &kmerTable{codeBits: uint(bits.Len(uint(len(letters) - 1)))}
-	t.k = uint(min(maxTableBits, bits.Len64(csa.Runs/16), bits.Len64(uint64(max(memory, 0)/32)))) / t.codeBits
+	// A symbol more saves most minimal values a step, until nearly every k-mer starts a run.
+	runs := uint64(float64(csa.Runs) * share)
+	t.k = uint(min(maxTableBits, bits.Len64(runs/2), bits.Len64(uint64(max(env.Memory, 0)/28)))) / t.codeBits
 	if csa.Symbols/csa.Runs >= longRuns || t.k < 2 {
 		return nil, nil
 	}
@@ -47,34 +53,53 @@ func newKmerTable(csa *diskbwt.CSA, memory int64) (*kmerTable, error) {
 	if t.floors, err = mem.Alloc[int64](1<<(t.k*t.codeBits) + 1); err != nil {
 		return nil, err
 	}
-	// Backward search makes the floor of cw from that of w. It has LCP |w| with the row
-	// before, unless it is also the floor of cw's prefix.
-	var symbols [walk.Lanes]uint16
-	var rows [walk.Lanes]uint64
-	for length := range t.k {
-		shorter := slices.Clone(t.floors[:1<<(length*t.codeBits)])
+	t.floors[len(t.floors)-1] = noFloor
+	for length := uint(0); length < t.k && err == nil; length++ {
+		err = t.extend(ctx, env.Threads, csa, letters, length)
+	}
+	return t, err
+}
+
+// extend turns the floors of the k-mers of a length into those of one more. Backward search
+// makes the floor of cw from that of w. It has LCP |w| with the row before, unless it is
+// also the floor of cw's prefix.
+func (t *kmerTable) extend(ctx context.Context, threads int, csa *diskbwt.CSA, letters []uint16, length uint) error {
+	shorter, err := mem.Alloc[int64](1 << (length * t.codeBits))
+	if err != nil {
+		return err
+	}
+	defer mem.Free(shorter)
+	copy(shorter, t.floors)
+	return par.Ranges(ctx, threads, len(shorter), 1<<14, func(from, to int) {
+		var symbols [walk.Lanes]uint16
+		var rows [walk.Lanes]uint64
 		for code, symbol := range letters {
 			for i := range symbols {
 				symbols[i] = symbol
 			}
-			for lo := 0; lo < len(shorter); lo += len(rows) {
-				batch := rows[:min(len(rows), len(shorter)-lo)]
+			for lo := from; lo < to; lo += len(rows) {
+				batch := rows[:min(len(rows), to-lo)]
 				for i := range batch {
 					batch[i] = uint64(shorter[lo+i] >> 8)
 				}
 				csa.BWT.RankAll(symbols[:], batch)
 				for i, row := range batch {
 					kmer := code*len(shorter) + lo + i
-					t.floors[kmer] = int64(row<<8) | int64(length)
-					if prefix := shorter[kmer>>t.codeBits]; prefix>>8 == int64(row) {
-						t.floors[kmer] = prefix
+					floor, prefix := int64(row<<8)|int64(length), shorter[kmer>>t.codeBits]
+					if prefix>>8 == int64(row) {
+						floor = prefix
 					}
+					t.floors[kmer] = floor
 				}
 			}
 		}
+	})
+}
+
+func (t *kmerTable) close() {
+	if t != nil {
+		mem.Free(t.floors)
 	}
-	t.floors[len(t.floors)-1] = noFloor
-	return t, nil
 }
 
 // commonSymbols returns the fewest symbols, a power of two of them if the alphabet has
@@ -100,9 +125,13 @@ func (t *kmerTable) roll(kmers *[walk.Lanes]uint64, symbols *[walk.Lanes]uint16,
 	table, shift := t.floors, t.codeBits&63
 	last := uint64(len(table) - 1)
 	mask := (last - 1) * (outside + 1)
+	var at [walk.Lanes]uint64
 	for lane, symbol := range symbols {
 		kmer := (kmers[lane]<<shift | t.codes[symbol%512]) & mask
-		kmers[lane] = kmer
-		floors[lane] = table[min(kmer, last)]
+		kmers[lane], at[lane] = kmer, min(kmer, last)
+	}
+	mem.Prefetch(mem.Cast[uint64](table), at[:])
+	for lane, i := range &at {
+		floors[lane] = table[i]
 	}
 }

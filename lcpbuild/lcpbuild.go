@@ -10,7 +10,7 @@
 //   - Where they are short, a table of k-mer ranges tells how the last k symbols of a
 //     match end, and those are the steps that would miss the cache.
 //   - A match that outlives its range goes on as a pair, and a very long one is cut up
-//     by means of the SA samples.
+//     by means of the anchors.
 //
 // The minimal values and their rows go to a log, about 6 bytes each. Write reads the log
 // once and feeds every kind of LCP file, sorting samples by row on disk if they do not fit.
@@ -25,6 +25,7 @@ import (
 
 	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/job"
+	"github.com/slcp/slcp/internal/samplelog"
 	"github.com/slcp/slcp/internal/scanlog"
 	"github.com/slcp/slcp/internal/store"
 	"github.com/slcp/slcp/internal/succinct"
@@ -35,13 +36,15 @@ type Options struct {
 	Paths  map[store.Kind]string // where each kind is written; a shard needs only the keys
 	Rate   uint64                // the most steps of a sampled lookup, and the q of plcp-sparse
 	Layout succinct.Layout       // of sampled
+	// Samples, if not nil, takes the rows of the SA samples that the scan passes.
+	Samples *samplelog.Log
 }
 
 // Build scans the CSA and writes the files durably. Finished text windows go to the log
 // at logPath, which a later call takes up and the caller removes. It reports n symbols
 // of progress for the scan and n more for the files.
-func Build(ctx context.Context, env job.Env, csa *diskbwt.CSA, samples *diskbwt.Samples, o Options, logPath string) (stats store.LCPStats, err error) {
-	err = withScan(ctx, env, csa, samples, o, logPath, 0, 1, func(l layout, log *scanlog.Log) (err error) {
+func Build(ctx context.Context, env job.Env, csa *diskbwt.CSA, o Options, logPath string) (stats store.LCPStats, err error) {
+	err = withScan(ctx, env, csa, o, logPath, 0, 1, func(l layout, log *scanlog.Log) (err error) {
 		env.Memory += csa.File.Size() // its pages are evicted
 		stats, err = write(ctx, env, csa, o, l, log)
 		return err
@@ -51,8 +54,8 @@ func Build(ctx context.Context, env job.Env, csa *diskbwt.CSA, samples *diskbwt.
 
 // ScanShard does one of shards equal parts of the scan, numbered from 0, into the log
 // at logPath. It reports that part's symbols as progress.
-func ScanShard(ctx context.Context, env job.Env, csa *diskbwt.CSA, samples *diskbwt.Samples, o Options, logPath string, shard, shards int) error {
-	return withScan(ctx, env, csa, samples, o, logPath, shard, shards, func(layout, *scanlog.Log) error { return nil })
+func ScanShard(ctx context.Context, env job.Env, csa *diskbwt.CSA, o Options, logPath string, shard, shards int) error {
+	return withScan(ctx, env, csa, o, logPath, shard, shards, func(layout, *scanlog.Log) error { return nil })
 }
 
 // Gather writes the files from the logs of all shards. It reports n symbols of progress.
@@ -76,7 +79,7 @@ func Gather(ctx context.Context, env job.Env, csa *diskbwt.CSA, o Options, logPa
 	return write(ctx, env, csa, o, l, log)
 }
 
-func withScan(ctx context.Context, env job.Env, csa *diskbwt.CSA, samples *diskbwt.Samples, o Options, logPath string, shard, shards int,
+func withScan(ctx context.Context, env job.Env, csa *diskbwt.CSA, o Options, logPath string, shard, shards int,
 	then func(layout, *scanlog.Log) error,
 ) (err error) {
 	l, err := newLayout(csa, o)
@@ -88,7 +91,7 @@ func withScan(ctx context.Context, env job.Env, csa *diskbwt.CSA, samples *diskb
 		return err
 	}
 	defer func() { err = errors.Join(err, log.Close()) }()
-	if err := scan(ctx, env, samples, csa, l, log, l.windows*shard/shards, l.windows*(shard+1)/shards); err != nil {
+	if err := scan(ctx, env, csa, l, log, o.Samples, l.windows*shard/shards, l.windows*(shard+1)/shards); err != nil {
 		return err
 	}
 	return then(l, log)

@@ -11,7 +11,7 @@ import (
 const (
 	manyPairs = 16 * walk.Lanes // are stepped without waiting for the end of the task
 	fewPairs  = 8               // no longer hide the latency of memory
-	// Cutting a match up costs about this many pieces of stepping it alone.
+	// Cutting a match up costs about as much as stepping it alone this many times the way to an anchor.
 	patience = 2
 )
 
@@ -22,7 +22,6 @@ type pairs struct {
 	owners      []owner
 	symbols     []uint16
 
-	chaser      *walk.Chaser
 	reader      *walk.Reader
 	ours, other []uint16
 }
@@ -68,19 +67,17 @@ func (s *scanner) finishPairs(ctx context.Context) error {
 	if err := s.stepPairs(ctx, fewPairs, s.n); err != nil {
 		return err
 	}
-	if err := s.stepPairs(ctx, 0, patience<<s.geometry.AnchorShift); err != nil || len(p.left) == 0 {
+	if err := s.stepPairs(ctx, 0, patience*s.locator.reach()); err != nil || len(p.left) == 0 {
 		return err
 	}
 	if p.reader == nil {
 		size := min(uint64(1)<<s.geometry.WindowShift, s.n)
-		p.chaser, p.reader = new(walk.Chaser), walk.NewReader(s.csa.BWT, s.csa.Text)
+		p.reader = walk.NewReader(s.csa.BWT, s.csa.Text)
 		p.ours, p.other = make([]uint16, size), make([]uint16, size)
 	}
 	order := make([]int, len(p.left))
 	for i := range order {
-		order[i] = i
-		s.samples.SA(p.chaser, p.left[i:i+1])
-		s.samples.Table.Evict() // the budget has no room for them
+		order[i], p.left[i] = i, s.locator.position(p.left[i])
 	}
 	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(p.owners[i].minimal, p.owners[j].minimal) })
 	end := uint64(0) // no match ends before that of an earlier position (Lemma 1)

@@ -113,15 +113,16 @@ func (r *run) extend(ctx context.Context, base *existing, inputs []source.Input)
 	}
 	read := r.journal.Read
 	r.summary.Ambiguous, r.summary.Gaps = read.Ambiguous, read.Gaps
-	return r.finishNew(ctx, read.Text, inherited)
+	return r.finishNew(ctx, read.Text, inherited, base)
 }
 
-// finishNew is finish for a new CSA.
-func (r *run) finishNew(ctx context.Context, t text, inherited shape) error {
+// finishNew is finish for a new CSA. It starts with the sequences of base, which may be nil.
+func (r *run) finishNew(ctx context.Context, t text, inherited shape, base *existing) error {
 	d, err := r.newDraft(t, inherited)
 	if err != nil {
 		return err
 	}
+	d.base = base
 	if err := r.warn(ctx, d); err != nil {
 		return err
 	}

@@ -3,8 +3,8 @@
 //
 // A build reads its inputs into a spool on disk while chunks from the front of it are
 // sorted side by side. Chunk CSAs are merged as they come, in tiers, so that each symbol
-// is ranked a few times however many chunks there are. Two scans of the final CSA then
-// give the SA samples and the LCP files, and renaming publishes the result.
+// is ranked a few times however many chunks there are. One scan of the final CSA then
+// gives the SA samples and the LCP files, and renaming publishes the result.
 //
 // Every function resumes if it is called again with the same arguments after an error,
 // a cancellation or a crash. A journal names the finished pieces and holds fingerprints

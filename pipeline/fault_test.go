@@ -21,7 +21,7 @@ type command func(ctx context.Context, dir string, o pipeline.Options) (pipeline
 
 func TestEveryOperationMayFail(t *testing.T) {
 	c := naive.Named(t, "similar", 300)
-	all, tail := fasta(t, c.Sequences, 0), fasta(t, c.Sequences[4:], 4)
+	all, tail := fasta(t, c.Sequences, 0), fasta(t, [][]byte{[]byte("GATTACA")}, 4)
 	c.Sequences = c.Sequences[:4]
 	head := indextest.Build(t, c, pipeline.Options{})
 	bwt, names := plainBWT(t, c.Sequences)
@@ -33,6 +33,7 @@ func TestEveryOperationMayFail(t *testing.T) {
 			return pipeline.Build(ctx, dir, all, o)
 		}},
 		{"add", head, func(ctx context.Context, dir string, o pipeline.Options) (pipeline.Summary, error) {
+			o.LCP = []string{"none"} // so that it carries the samples
 			return pipeline.Add(ctx, dir, tail, o)
 		}},
 		{"lcp", head, func(ctx context.Context, dir string, o pipeline.Options) (pipeline.Summary, error) {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/frame"
 	"github.com/slcp/slcp/internal/store"
 	"github.com/slcp/slcp/lcpbuild"
@@ -14,6 +13,8 @@ import (
 const (
 	samplesLog = "sa_samples"
 	lcpLog     = "lcp"
+	// leastSharedRate is the SA rate from which the rows of the samples are few enough for the LCP scan to hold.
+	leastSharedRate = 8
 )
 
 // draft is an index whose CSA and names are written.
@@ -23,7 +24,7 @@ type draft struct {
 	shape shape
 	paths map[store.Kind]string
 
-	base   *existing // lends its samples, if it has the same CSA
+	base   *existing // if not nil, holds the first sequences or all, and lends its samples
 	shards []string  // if not nil, the LCP scan has been done into these
 }
 
@@ -67,14 +68,15 @@ func (r *run) finishPublished(ctx context.Context) error {
 // finish builds the samples and the LCP files, and publishes the index.
 func (r *run) finish(ctx context.Context, d *draft) error {
 	m := store.Manifest{BothStrands: d.text.BothStrands, Digest: d.text.Digest, Files: map[store.Kind]uint64{}}
-	if err := r.sample(ctx, d); err != nil {
-		return err
-	}
+	samples := r.samplesToBuild(ctx, d)
 	if len(d.shape.Kinds) > 0 {
 		var err error
-		if m.LCP, err = r.lcp(ctx, d); err != nil {
+		if m.LCP, err = r.lcp(ctx, d, samples); err != nil {
 			return err
 		}
+	}
+	if err := r.sample(ctx, d, samples); err != nil {
+		return err
 	}
 	for kind, path := range d.paths {
 		id, err := frame.ReadID(path)
@@ -92,46 +94,9 @@ func (r *run) finish(ctx context.Context, d *draft) error {
 	return r.publish(ctx, d, m)
 }
 
-func (r *run) sample(ctx context.Context, d *draft) error {
-	path := r.checkpoint(string(store.Samples))
-	candidates := []string{path}
-	if d.base != nil && d.base.csa.ID == d.csa.ID {
-		candidates = append(candidates, d.base.path(store.Samples))
-	}
-	for _, candidate := range candidates {
-		if r.usableSamples(ctx, d, candidate) {
-			d.paths[store.Samples] = candidate
-			return r.remove(r.log(samplesLog))
-		}
-	}
-	progress := r.meter("sample", int64(d.csa.Symbols))
-	progress.advance(0)
-	err := stages.Sample(ctx, r.env(r.budget.working(), progress.advance), d.paths[store.CSA], d.shape.SARate, r.log(samplesLog), path)
-	if err != nil {
-		return err
-	}
-	progress.finish()
-	d.paths[store.Samples] = path
-	return r.remove(r.log(samplesLog))
-}
-
-func (r *run) usableSamples(ctx context.Context, d *draft, path string) bool {
-	csa, err := diskbwt.Open(d.paths[store.CSA])
-	if err != nil {
-		return false
-	}
-	defer func() { _ = csa.Close() }() // only read
-	samples, err := diskbwt.OpenSamples(path, csa)
-	if err != nil {
-		return false
-	}
-	defer func() { _ = samples.Table.Close() }() // only read
-	return samples.Rate == d.shape.SARate && samples.Table.Verify(ctx, r.Threads, true) == nil
-}
-
 // lcpStage returns the building of the draft's LCP files at the given paths.
 func (d *draft) lcpStage(path func(name string) string) stages.LCP {
-	stage := stages.LCP{CSA: d.paths[store.CSA], Samples: d.paths[store.Samples]}
+	stage := stages.LCP{CSA: d.paths[store.CSA]}
 	stage.Options = lcpbuild.Options{Paths: map[store.Kind]string{}, Rate: d.shape.LCPRate}
 	for _, kind := range d.shape.Kinds {
 		stage.Options.Paths[kind] = path(string(kind))
@@ -139,7 +104,8 @@ func (d *draft) lcpStage(path func(name string) string) stages.LCP {
 	return stage
 }
 
-func (r *run) lcp(ctx context.Context, d *draft) (*store.LCPStats, error) {
+// lcp builds the LCP files. Its scan serves the samples too, unless they are nil.
+func (r *run) lcp(ctx context.Context, d *draft, samples *stages.Sample) (*store.LCPStats, error) {
 	stage := d.lcpStage(r.checkpoint)
 	for kind, path := range stage.Options.Paths {
 		d.paths[kind] = path
@@ -154,8 +120,10 @@ func (r *run) lcp(ctx context.Context, d *draft) (*store.LCPStats, error) {
 		write.advance(0)
 		stats, err = stage.Gather(ctx, r.env(r.budget.working(), write.advance), d.shards)
 	} else {
-		scan.advance(0)
-		stats, err = stage.Build(ctx, r.env(r.budget.working(), scan.then(write)), r.log(lcpLog))
+		if scan.advance(0); d.shape.SARate < leastSharedRate {
+			samples = nil
+		}
+		stats, err = stage.Build(ctx, r.env(r.budget.working(), scan.then(write)), r.log(lcpLog), samples)
 	}
 	if err != nil {
 		return nil, err

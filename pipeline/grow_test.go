@@ -44,6 +44,21 @@ func TestAddAndMergeGiveTheBytesOfOneBuild(t *testing.T) {
 	}
 }
 
+// Without an LCP scan to find them, the samples of a large index are carried over.
+func TestAddCarriesSamples(t *testing.T) {
+	for _, name := range []string{"long runs", "reads", "prefixes"} {
+		for _, rate := range []int{7, 16, 300} {
+			c, o := naive.Named(t, name, 4000), pipeline.Options{SARate: rate, LCP: []string{"none"}, Memory: 400_000}
+			want, cut := indextest.Files(t, indextest.Build(t, c, o)), len(c.Sequences)*15/16
+			tail := fasta(t, c.Sequences[cut:], cut)
+			c.Sequences = c.Sequences[:cut]
+			dir := indextest.Build(t, c, o)
+			must(t, errOf(pipeline.Add(tiny(t), dir, tail, o)))
+			indextest.SameFiles(t, dir, want)
+		}
+	}
+}
+
 func TestIndexesThatDoNotGoTogether(t *testing.T) {
 	dna := naive.Named(t, "random", 100)
 	one := indextest.Build(t, dna, pipeline.Options{})

@@ -68,7 +68,7 @@ func (r *run) adopt(ctx context.Context, bwt source.Input, namesFile []source.In
 		}
 	}
 	t.Digest = r.journal.Read.Text.Digest
-	return r.finishNew(ctx, t, shape{})
+	return r.finishNew(ctx, t, shape{}, nil)
 }
 
 // importCSA makes the journal's one part, or checks that it came from this input.

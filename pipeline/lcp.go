@@ -11,7 +11,6 @@ import (
 
 	"github.com/slcp/slcp/internal/frame"
 	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/store"
 )
 
 // LCP builds the LCP files of a finished index from its CSA, and replaces those that it had.
@@ -85,7 +84,6 @@ func ScanShard(ctx context.Context, index, file string, shard, shards int, o Opt
 	defer func() { _ = lock.Unlock() }() // the end of the process unlocks too
 
 	d := r.draftOf(e, inherit([]shape{e.shape}))
-	d.paths[store.Samples] = e.path(store.Samples)
 	progress := r.meter("lcp scan", int64(e.csa.Symbols)/int64(shards))
 	progress.advance(0)
 	if err := d.lcpStage(r.checkpoint).Shard(ctx, r.env(r.budget.working(), progress.advance), log, shard, shards); err != nil {

@@ -93,5 +93,5 @@ func (r *run) join(ctx context.Context, sources []*existing) (err error) {
 		return err
 	}
 	progress.finish()
-	return r.finishNew(ctx, t, inherit(shapes))
+	return r.finishNew(ctx, t, inherit(shapes), sources[0])
 }

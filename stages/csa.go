@@ -16,13 +16,6 @@ func Merge(ctx context.Context, env job.Env, a, b, path string) error {
 	})
 }
 
-// Sample writes to path the SA samples of a CSA. The log is its checkpoint.
-func Sample(ctx context.Context, env job.Env, csaPath string, rate uint64, log, path string) error {
-	return withScan(env, csaPath, func(env job.Env, csa *diskbwt.CSA) error {
-		return diskbwt.WriteSamples(ctx, env, csa, rate, log, path)
-	})
-}
-
 // ScanMemory is the least that a scan of n symbols needs besides the CSA.
 func ScanMemory(g job.Geometry, n uint64) int64 {
 	_, window := g.Window(0, n)

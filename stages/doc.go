@@ -6,7 +6,7 @@
 //	Import  another tool's BWT    -> a CSA
 //	Merge   two CSAs              -> a CSA
 //	Sample  a CSA                 -> SA samples
-//	LCP     a CSA and its samples -> LCP files
+//	LCP     a CSA                 -> LCP files
 //
 // Package pipeline decides what runs when. Programs that build an index use that.
 package stages

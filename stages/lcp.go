@@ -10,16 +10,23 @@ import (
 	"github.com/slcp/slcp/lcpbuild"
 )
 
-// LCP is the building of LCP files from a CSA.
+// LCP is the building of LCP files from the CSA at a path.
 type LCP struct {
-	CSA, Samples string // paths
-	Options      lcpbuild.Options
+	CSA     string
+	Options lcpbuild.Options
 }
 
-// Build scans the whole text and writes the files. The log is its checkpoint.
-func (l LCP) Build(ctx context.Context, env job.Env, log string) (stats store.LCPStats, err error) {
-	err = l.withSamples(env, func(env job.Env, csa *diskbwt.CSA, samples *diskbwt.Samples) (err error) {
-		stats, err = lcpbuild.Build(ctx, env, csa, samples, l.Options, log)
+// Build scans the whole text and writes the files. The log is its checkpoint. If samples
+// is not nil, the scan does that stage's walk too.
+func (l LCP) Build(ctx context.Context, env job.Env, log string, samples *Sample) (stats store.LCPStats, err error) {
+	err = withScan(env, l.CSA, func(env job.Env, csa *diskbwt.CSA) (err error) {
+		if samples != nil {
+			if l.Options.Samples, err = diskbwt.OpenSampleLog(ctx, env, csa, samples.Rate, samples.Log); err != nil {
+				return err
+			}
+			defer func() { err = errors.Join(err, l.Options.Samples.Close()) }()
+		}
+		stats, err = lcpbuild.Build(ctx, env, csa, l.Options, log)
 		return err
 	})
 	return stats, err
@@ -27,8 +34,8 @@ func (l LCP) Build(ctx context.Context, env job.Env, log string) (stats store.LC
 
 // Shard does one part of the scan, numbered from 0, into a log.
 func (l LCP) Shard(ctx context.Context, env job.Env, log string, shard, shards int) error {
-	return l.withSamples(env, func(env job.Env, csa *diskbwt.CSA, samples *diskbwt.Samples) error {
-		return lcpbuild.ScanShard(ctx, env, csa, samples, l.Options, log, shard, shards)
+	return withScan(env, l.CSA, func(env job.Env, csa *diskbwt.CSA) error {
+		return lcpbuild.ScanShard(ctx, env, csa, l.Options, log, shard, shards)
 	})
 }
 
@@ -42,14 +49,4 @@ func (l LCP) Gather(ctx context.Context, env job.Env, logs []string) (stats stor
 		return err
 	})
 	return stats, err
-}
-
-func (l LCP) withSamples(env job.Env, use func(job.Env, *diskbwt.CSA, *diskbwt.Samples) error) error {
-	return withScan(env, l.CSA, func(env job.Env, csa *diskbwt.CSA) error {
-		samples, err := diskbwt.OpenSamples(l.Samples, csa)
-		if err != nil {
-			return err
-		}
-		return errors.Join(use(env, csa, samples), samples.Table.Close())
-	})
 }

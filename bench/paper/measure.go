@@ -114,7 +114,7 @@ func (l *lab) experiments(set *dataSet) error {
 	}
 	for _, rate := range saRates {
 		chosen := files{store.Samples: l.newPath(), store.PLCP: plcp[store.PLCP]}
-		if err := stages.Sample(l.ctx, l.env(), l.base[store.CSA], rate, l.newPath(), chosen[store.Samples]); err != nil {
+		if err := (stages.Sample{CSA: l.base[store.CSA], Rate: rate, Log: l.newPath()}).Build(l.ctx, l.env(), chosen[store.Samples]); err != nil {
 			return err
 		}
 		for _, kind := range []store.Kind{store.Samples, store.PLCP} {
@@ -167,7 +167,7 @@ func (l *lab) newPath() string {
 }
 
 func (l *lab) stage(rate uint64, kinds ...store.Kind) stages.LCP {
-	stage := stages.LCP{CSA: l.base[store.CSA], Samples: l.base[store.Samples], Options: lcpbuild.Options{Paths: files{}, Rate: rate}}
+	stage := stages.LCP{CSA: l.base[store.CSA], Options: lcpbuild.Options{Paths: files{}, Rate: rate}}
 	for _, kind := range kinds {
 		stage.Options.Paths[kind] = l.newPath()
 	}
@@ -177,7 +177,7 @@ func (l *lab) stage(rate uint64, kinds ...store.Kind) stages.LCP {
 // lcp builds some kinds in one scan. The log of another rate is of no use to it.
 func (l *lab) lcp(rate uint64, kinds ...store.Kind) (files, error) {
 	stage := l.stage(rate, kinds...)
-	stats, err := stage.Build(l.ctx, l.env(), l.log())
+	stats, err := stage.Build(l.ctx, l.env(), l.log(), nil)
 	l.manifest.LCP = &stats
 	return stage.Options.Paths, err
 }

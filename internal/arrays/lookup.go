@@ -46,7 +46,7 @@ func (s *Source) step(c *cursor, a Array, rows []uint64) {
 	if a == Psi || a == Text {
 		s.CSA.BWT.Psi(rows, rows, symbols[:], before[:])
 	} else {
-		s.stepBack(rows, symbols[:len(rows)])
+		s.CSA.LF(rows, symbols[:])
 	}
 	switch a {
 	case Text, BWT:
@@ -59,38 +59,6 @@ func (s *Source) step(c *cursor, a Array, rows []uint64) {
 				rows[i] = (rows[i] + s.CSA.Sequences - 1) % s.CSA.Sequences
 			}
 		}
-	}
-}
-
-// stepBack finds the BWT symbol of each row, by two ranks for each symbol tried, and
-// replaces the row by LF of it. It leaves the row of a marker, and its symbol, as they are.
-func (s *Source) stepBack(rows []uint64, symbols []uint16) {
-	var (
-		open  [walk.Lanes]uint8
-		ranks [2 * walk.Lanes]uint64
-		tried [2 * walk.Lanes]uint16
-	)
-	bwt, left := s.CSA.BWT, open[:len(rows)]
-	for i := range left {
-		left[i] = uint8(i)
-	}
-	for symbol := uint16(1); int(symbol) < bwt.Symbols() && len(left) > 0; symbol++ {
-		if bwt.C(symbol) == bwt.C(symbol+1) {
-			continue
-		}
-		for j, i := range left {
-			ranks[2*j], ranks[2*j+1], tried[2*j], tried[2*j+1] = rows[i], rows[i]+1, symbol, symbol
-		}
-		bwt.RankAll(tried[:2*len(left)], ranks[:2*len(left)])
-		still := left[:0]
-		for j, i := range left {
-			if ranks[2*j] < ranks[2*j+1] {
-				rows[i], symbols[i] = ranks[2*j], symbol
-			} else {
-				still = append(still, i)
-			}
-		}
-		left = still
 	}
 }
 

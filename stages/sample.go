@@ -1,0 +1,51 @@
+package stages
+
+import (
+	"context"
+	"errors"
+
+	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/job"
+	"github.com/slcp/slcp/internal/samplelog"
+	"github.com/slcp/slcp/merge"
+)
+
+// Sample is the building of the SA samples of the CSA at a path.
+type Sample struct {
+	CSA  string
+	Rate uint64
+	Log  string // the path of its checkpoint
+}
+
+// Build walks what the log lacks, and writes the samples to path.
+func (s Sample) Build(ctx context.Context, env job.Env, path string) error {
+	return s.withLog(ctx, env, func(env job.Env, csa *diskbwt.CSA, log *samplelog.Log) error {
+		return diskbwt.WriteSamples(ctx, env, csa, log, path)
+	})
+}
+
+// Carry puts in the log the samples of an index of the first sequences, if they have the same rate.
+func (s Sample) Carry(ctx context.Context, env job.Env, oldCSA, oldSamples string) error {
+	return withCSA(oldCSA, func(first *diskbwt.CSA) error {
+		old, err := diskbwt.OpenSamples(oldSamples, first)
+		if err != nil {
+			return err
+		}
+		if first.File.Evict(); old.Rate == s.Rate {
+			err = s.withLog(ctx, env, func(env job.Env, csa *diskbwt.CSA, log *samplelog.Log) error {
+				return merge.CarrySamples(ctx, env, csa, old, first.Symbols, log)
+			})
+		}
+		return errors.Join(err, old.Table.Close())
+	})
+}
+
+func (s Sample) withLog(ctx context.Context, env job.Env, use func(job.Env, *diskbwt.CSA, *samplelog.Log) error) error {
+	return withScan(env, s.CSA, func(env job.Env, csa *diskbwt.CSA) error {
+		log, err := diskbwt.OpenSampleLog(ctx, env, csa, s.Rate, s.Log)
+		if err != nil {
+			return err
+		}
+		return errors.Join(use(env, csa, log), log.Close())
+	})
+}
