@@ -3,6 +3,7 @@
 import argparse
 import filecmp
 import hashlib
+import json
 import math
 import os
 import re
@@ -27,7 +28,6 @@ class Plan:
         self.output = os.path.abspath(str(config["output"]))
         if not os.access(os.path.dirname(self.output), os.W_OK):
             raise PlanError(f"cannot write {self.output}: make its folder or choose another")
-        self.work = self.output + ".slcp-workflow"
         found = shutil.which(str(config.get("slcp", "slcp")))
         if not found:
             raise PlanError("slcp was not found: put it on PATH, or give slcp=PATH")
@@ -44,8 +44,9 @@ class Plan:
         self.groups = cut(files, [stat.st_size for stat in stats], count(config, "groups", 4))
         # Other inputs or options get another folder, so their pieces are never mixed.
         stamps = [(stat.st_size, stat.st_mtime_ns) for stat in stats]
-        identity = (self.groups, stamps, self.shards, self.reading, self.sa_rate, self.kinds, self.lcp_rate)
-        self.key = hashlib.sha256(ascii(identity).encode()).hexdigest()[:16]
+        identity = (self.output, self.groups, stamps, self.shards, self.reading, self.sa_rate, self.kinds, self.lcp_rate)
+        key = hashlib.sha256(ascii(identity).encode()).hexdigest()[:16]
+        self.work, self.link = f"{self.output}.slcp-workflow/{key}", f".snakemake/slcp/{key}"
 
     def read_options(self, words):
         parser = argparse.ArgumentParser(prog="options", add_help=False, allow_abbrev=False)
@@ -68,27 +69,40 @@ class Plan:
     def lcp_options(self):
         return ["--memory", str(self.memory), "--lcp", self.kinds] + self.lcp_rate
 
-    def write_list(self, group):
-        """Returns the path of a group's list: there may be too many files for a command line."""
-        path = f"{self.key}/group-{group}.txt"
-        whole = os.path.join(self.work, path)
-        if not os.path.exists(whole):
-            os.makedirs(os.path.dirname(whole), exist_ok=True)
-            with open(whole + ".part", "wb") as out:
-                out.writelines(os.fsencode(file) + b"\n" for file in self.groups[group])
-                out.flush()
-                os.fsync(out.fileno())
-            os.replace(whole + ".part", whole)
-        return path
+    def save(self):
+        """Makes the work folder with each group's list of files, and returns the path for load."""
+        os.makedirs(self.work, exist_ok=True)
+        os.makedirs(os.path.dirname(self.link), exist_ok=True)
+        if not os.path.lexists(self.link):
+            os.symlink(self.work, self.link)
+        for number, files in enumerate(self.groups):
+            publish(f"{self.link}/group-{number}.txt", b"".join(os.fsencode(file) + b"\n" for file in files))
+        publish(f"{self.link}/plan.json", json.dumps(vars(self)).encode())
+        return f"{self.link}/plan.json"
+
+    @classmethod
+    def load(cls, path):
+        plan = cls.__new__(cls)
+        with open(path, encoding="ascii") as text:
+            vars(plan).update(json.load(text))
+        return plan
 
     def published(self):
         """Reports whether this very plan has made the output. It refuses to replace anything else."""
         if not os.path.lexists(self.output):
             return False
-        ours, there = (os.path.join(folder, "manifest.slcp") for folder in (os.path.join(self.work, self.key), self.output))
+        ours, there = (os.path.join(folder, "manifest.slcp") for folder in (self.work, self.output))
         if os.path.exists(ours) and os.path.exists(there) and filecmp.cmp(ours, there, shallow=False):
             return True
         raise PlanError(f"{self.output} exists, and was not made from these files and settings: remove it or choose another output")
+
+
+def publish(path, data):
+    with open(path + ".part", "wb") as out:
+        out.write(data)
+        out.flush()
+        os.fsync(out.fileno())
+    os.replace(path + ".part", path)
 
 
 def count(config, name, default):
