@@ -39,7 +39,7 @@ func Merge(ctx context.Context, env job.Env, path string, a, b *diskbwt.CSA) (er
 		small, large, markerRank = a, b, 0
 	}
 	g, n := a.Geometry, a.Symbols+b.Symbols
-	held := a.File.Size() + b.File.Size() + int64(16*(a.Text.Len()+b.Text.Len())+8*(a.Sequences+b.Sequences)+40*small.Text.Len())
+	held := a.File.Size() + b.File.Size() + int64(16*(a.Text.Len()+b.Text.Len())+8*(a.Sequences+b.Sequences)+41*small.Text.Len())
 	worker := walk.Memory(1<<g.AnchorShift) + 5<<g.WindowShift + psi.WorkerMemory(g.WindowShift)
 	if env, err = env.Hold("merging into the CSA", held, worker/2*3); err != nil {
 		return err

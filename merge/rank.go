@@ -1,7 +1,9 @@
 package merge
 
 import (
+	"cmp"
 	"context"
+	"slices"
 	"sync"
 
 	"github.com/slcp/slcp/diskbwt"
@@ -31,7 +33,7 @@ type bounds struct{ lo, size uint64 }
 type ranker struct {
 	small, large *diskbwt.CSA
 	markerRank   uint64
-	spacing      uint64   // a seed starts at the right end of every piece k with k%spacing == 0
+	seeded       []bool   // by piece: whether a seed starts at its right end
 	bounds       []bounds // by piece
 	ranks        []uint64 // at the left end of each piece, or unknown
 
@@ -47,17 +49,14 @@ func rank(ctx context.Context, env job.Env, small, large *diskbwt.CSA, markerRan
 	count := small.Text.Len()
 	r := &ranker{
 		small: small, large: large, markerRank: markerRank,
-		spacing: max(minSeedSpacing, count/uint64(env.Threads*walk.Lanes*chainsPerLane)),
-		bounds:  make([]bounds, count), ranks: make([]uint64, count), queue: make([]uint64, 0, count),
+		seeded: make([]bool, count), bounds: make([]bounds, count), ranks: make([]uint64, count), queue: make([]uint64, 0, count),
 	}
 	r.moved.L = &r.mu
-	var seeds []uint64
 	for k := range count {
 		r.bounds[k].size, r.ranks[k] = unknown, unknown
-		if k%r.spacing == 0 && !small.Text.Piece(k).Last {
-			seeds = append(seeds, k)
-		}
 	}
+	seeds := r.sow(max(minSeedSpacing, count/uint64(env.Threads*walk.Lanes*chainsPerLane)))
+	r.align(seeds)
 	workers := make([]*searcher, env.Threads)
 	for i := range workers {
 		workers[i] = &searcher{ranker: r}
@@ -68,18 +67,43 @@ func rank(ctx context.Context, env job.Env, small, large *diskbwt.CSA, markerRan
 	if err != nil {
 		return err
 	}
-	last := unknown
-	for sequence := range small.Sequences {
-		last += small.Text.Length(sequence)>>small.Geometry.AnchorShift + 1
-		r.queue = append(r.queue, last)
-	}
 	for k, b := range r.bounds {
 		if b.size == 0 {
 			r.learn(uint64(k), b.lo, small.Text.Piece(uint64(k)).First)
 		}
 	}
+	r.align(r.queue)
 	return par.For(ctx, env.Threads, env.Threads, func(_, worker int) error {
 		return workers[worker].run(ctx, env, func(keys []uint64) error { return rows.Add(worker, keys, nil) })
+	})
+}
+
+// sow queues the last piece of each sequence, and returns those with seeds, which lie at
+// the same offsets in every sequence.
+func (r *ranker) sow(spacing uint64) (seeds []uint64) {
+	first := uint64(0)
+	for sequence := range r.small.Sequences {
+		last := first + r.small.Text.Length(sequence)>>r.small.Geometry.AnchorShift
+		for k := first + spacing - 1; k < last; k += spacing {
+			r.seeded[k], seeds = true, append(seeds, k)
+		}
+		r.queue, first = append(r.queue, last), last+1
+	}
+	return seeds
+}
+
+// align brings together the pieces at one offset in sequences of like length. If those are
+// copies of a chromosome, the lanes of a batch share their cache misses, and since the queue
+// keeps its order they go on doing so.
+func (r *ranker) align(list []uint64) {
+	text := r.small.Text
+	if text.Len() < minSeedSpacing*r.small.Sequences {
+		return // reads and contigs have no common origin
+	}
+	slices.SortFunc(list, func(j, k uint64) int {
+		a, b := text.Piece(j), text.Piece(k)
+		return cmp.Or(cmp.Compare(a.Start-text.Start(a.Sequence), b.Start-text.Start(b.Sequence)),
+			cmp.Compare(text.Length(a.Sequence), text.Length(b.Sequence)))
 	})
 }
 
@@ -92,7 +116,7 @@ func (r *ranker) learn(k, rank uint64, first bool) {
 		right := r.bounds[k]
 		k--
 		r.queue = append(r.queue, k)
-		if k%r.spacing == 0 || right.size == unknown || r.bounds[k].size != right.size {
+		if r.seeded[k] || right.size == unknown || r.bounds[k].size != right.size {
 			return
 		}
 		rank, first = rank-right.lo+r.bounds[k].lo, r.small.Text.Piece(k).First

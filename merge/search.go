@@ -51,7 +51,7 @@ func (s *searcher) seed(ctx context.Context, batch []uint64) error {
 		lanes := s.read(batch)
 		for i, lane := range lanes {
 			b := bounds{0, s.large.Symbols}
-			if k := batch[lane.ID]; k%s.spacing != 0 {
+			if k := batch[lane.ID]; !s.seeded[k] {
 				b = s.bounds[k+1]
 			}
 			lo[i], hi[i] = b.lo, b.lo+b.size
@@ -64,7 +64,7 @@ func (s *searcher) seed(ctx context.Context, batch []uint64) error {
 		for i, lane := range lanes {
 			k := batch[lane.ID]
 			s.bounds[k] = bounds{lo[i], hi[i] - lo[i]}
-			if lo[i] < hi[i] && !s.pieces[lane.ID].First && (k-1)%s.spacing != 0 {
+			if lo[i] < hi[i] && !s.pieces[lane.ID].First && !s.seeded[k-1] {
 				next = append(next, k-1)
 			}
 		}
