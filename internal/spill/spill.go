@@ -27,7 +27,6 @@ const (
 	maxPageBytes  = 64 << 10
 	maxFanOut     = 8 << 10 // more open pages than this thrash the cache
 	minFanOut     = 4
-	stagger       = 64 // bytes between pages in memory, or their ends would share cache sets
 )
 
 // Sorter collects records, then hands them back a window at a time. Keys are distinct.
@@ -35,12 +34,13 @@ type Sorter[T Record] struct {
 	env                               job.Env
 	keys                              uint64
 	windowShift, partShift, valueBits uint
-	recordBytes, pageLen, stride      int
+	recordBytes, pageLen              int
 
 	pool      []T
 	poolPages int64
 	lastPage  atomic.Int64 // pages from poolPages on are in the file
 	workers   [][]partition
+	lines     []*lines[T] // by worker
 
 	open    sync.Once
 	file    vfs.File
@@ -78,16 +78,17 @@ func New[T Record](env job.Env, keys uint64, windowShift, valueBits uint) (*Sort
 		pageBytes /= 2
 	}
 	s.pageLen = int(pageBytes) / s.recordBytes
-	s.stride = s.pageLen + stagger/s.recordBytes
-	s.poolPages = max(open, min(memory/(pageBytes+stagger), open+int64(keys)/int64(s.pageLen)))
+	memory -= open * lineLen * int64(s.recordBytes)
+	s.poolPages = max(open, min(memory/pageBytes, open+int64(keys)/int64(s.pageLen)))
 	var err error
-	if s.pool, err = mem.Alloc[T](int(s.poolPages) * s.stride); err != nil {
+	if s.pool, err = mem.Alloc[T](int(s.poolPages) * s.pageLen); err != nil {
 		return nil, err
 	}
 	s.lastPage.Store(-1)
 	s.workers = make([][]partition, threads)
 	for w := range s.workers {
 		s.workers[w] = make([]partition, s.parts())
+		s.lines = append(s.lines, newLines[T](s.parts()))
 		for p := range s.workers[w] {
 			s.openPage(&s.workers[w][p], s.lastPage.Add(1))
 		}
@@ -104,31 +105,10 @@ func (s *Sorter[T]) Close() {
 	s.pool, s.file = nil, nil
 }
 
-// Add records keys[i] with values[i]; values is nil if there are no value bits.
-func (s *Sorter[T]) Add(worker int, keys, values []uint64) error {
-	parts, pool := s.workers[worker], s.pool
-	shift, valueBits := s.partShift&63, s.valueBits&63
-	mask := uint64(1)<<shift - 1
-	for i, key := range keys {
-		record := (key & mask) << valueBits
-		if values != nil {
-			record |= values[i]
-		}
-		p := &parts[key>>shift]
-		pool[p.next] = T(record)
-		if p.next++; p.next == p.end {
-			if err := s.retire(p); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
 func (s *Sorter[T]) parts() int64 { return int64((s.keys + 1<<s.partShift - 1) >> s.partShift) }
 
 func (s *Sorter[T]) openPage(p *partition, page int64) {
-	p.next = int(page) * s.stride
+	p.next = int(page) * s.pageLen
 	p.end = p.next + s.pageLen
 }
 
@@ -136,7 +116,7 @@ func (s *Sorter[T]) retire(p *partition) error {
 	start := p.end - s.pageLen
 	page := s.lastPage.Add(1)
 	if page < s.poolPages {
-		p.full = append(p.full, int64(start/s.stride))
+		p.full = append(p.full, int64(start/s.pageLen))
 		s.openPage(p, page)
 		return nil
 	}
@@ -162,6 +142,9 @@ type Window[T Record] struct {
 // Drain calls produce for every window, empty ones too, on up to env.Threads workers.
 // If consume is not nil it follows each produce on the same worker, in window order.
 func (s *Sorter[T]) Drain(ctx context.Context, produce func(worker int, w Window[T]) error, consume func(worker int) error) error {
+	if err := s.flushAll(); err != nil {
+		return err
+	}
 	before := make([]uint64, s.parts()+1)
 	largest := 0
 	for part := range len(before) - 1 {
@@ -248,7 +231,7 @@ func (s *Sorter[T]) pages(part int) (pages []page) {
 			pages = append(pages, page{number, s.pageLen})
 		}
 		start := p.end - s.pageLen
-		pages = append(pages, page{int64(start / s.stride), p.next - start})
+		pages = append(pages, page{int64(start / s.pageLen), p.next - start})
 	}
 	return pages
 }
@@ -256,7 +239,7 @@ func (s *Sorter[T]) pages(part int) (pages []page) {
 // appendPage needs room in dst.
 func (s *Sorter[T]) appendPage(dst []T, p page) ([]T, error) {
 	if p.number < s.poolPages {
-		return append(dst, s.pool[int(p.number)*s.stride:][:p.len]...), nil
+		return append(dst, s.pool[int(p.number)*s.pageLen:][:p.len]...), nil
 	}
 	at := len(dst)
 	dst = dst[:at+p.len]
