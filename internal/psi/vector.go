@@ -83,6 +83,10 @@ func (v *Vector) psi(row uint64) (next uint64, symbol, before uint16) {
 	}
 	number := hint(v.byRow.Word(row>>v.selectShift), row, v.selectShift)
 	b := v.block(number)
+	// A hint that falls short mostly does so by one block, which the kernel has fetched.
+	if row-b.row() >= b.ones() && (number+1)*blockWords < v.blocks.Len() {
+		b = v.block(number + 1)
+	}
 	if row-b.row() >= b.ones() {
 		b = v.block(v.gallop(number, v.blocks.Len()/blockWords, row, (*block).row))
 		v.file.Require(row-b.row() < b.ones(), "a row is in none of its blocks")
@@ -96,8 +100,14 @@ func (v *Vector) findPosition(symbol uint16, position uint64) (number, rank uint
 	s := &v.table[symbol]
 	number = hint(v.byPosition.Word(s.directory+position>>s.shift), position, s.shift)
 	b := v.block(number)
-	if rank = b.rank(position); rank >= b.ones() {
-		number = v.gallop(number, v.table[symbol+1].block, position, (*block).position)
+	end := v.table[symbol+1].block
+	if rank = b.rank(position); rank >= b.ones() && number+1 < end && v.block(number+1).position() <= position {
+		number++
+		b = v.block(number)
+		rank = b.rank(position)
+	}
+	if rank >= b.ones() {
+		number = v.gallop(number, end, position, (*block).position)
 		b = v.block(number)
 		rank = b.rank(position)
 	}
