@@ -27,6 +27,12 @@
 	PREFETCHT0 (BX)                 \
 	MOVQ       BX, ADDRESS(CX)
 
+// Prefetches the block of a later row once more: after a long burst of prefetches, many
+// lines are still not at hand. Past the last row the address is stale, which is harmless.
+#define FETCH_AGAIN \
+	MOVQ       64(SP)(CX*8), BX \
+	PREFETCHT0 (BX)
+
 // Loads R12 and R13 for FIND_BLOCK from the vector in DX.
 #define LOAD_BLOCKS \
 	MOVQ Vector_blocks(DX), R12   \
@@ -155,6 +161,7 @@ find:
 
 decode:
 	// AX = the wanted one's number in the block, R14 = word 1, DX = the kind.
+	FETCH_AGAIN
 	MOVQ ADDRESS(CX), BX
 	MOVQ (SI)(CX*8), AX
 	MOVQ (BX), R12
@@ -323,6 +330,7 @@ find:
 
 decode:
 	// AX = the offset from the block's first one, R14 = word 0, DX = the kind.
+	FETCH_AGAIN
 	MOVQ    ADDRESS(CX), BX
 	MOVQ    (SI)(CX*8), AX
 	MOVQ    (BX), R14
