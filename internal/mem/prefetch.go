@@ -6,8 +6,3 @@ package mem
 //
 //go:noescape
 func Prefetch(words []uint64, at []uint64)
-
-// PrefetchEach starts loading every word pointed to. A nil pointer is harmless.
-//
-//go:noescape
-func PrefetchEach(words []*uint64)

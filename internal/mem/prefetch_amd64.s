@@ -17,20 +17,3 @@ loop:
 
 done:
 	RET
-
-// func PrefetchEach(words []*uint64)
-TEXT ·PrefetchEach(SB), NOSPLIT, $0-24
-	MOVQ words_base+0(FP), SI
-	MOVQ words_len+8(FP), CX
-	TESTQ CX, CX
-	JZ   done
-
-loop:
-	MOVQ (SI), AX
-	PREFETCHT0 (AX)
-	ADDQ $8, SI
-	DECQ CX
-	JNZ  loop
-
-done:
-	RET

@@ -16,18 +16,3 @@ loop:
 
 done:
 	RET
-
-// func PrefetchEach(words []*uint64)
-TEXT ·PrefetchEach(SB), NOSPLIT, $0-24
-	MOVD words_base+0(FP), R1
-	MOVD words_len+8(FP), R2
-	CBZ  R2, done
-
-loop:
-	MOVD.P 8(R1), R3
-	PRFM (R3), PLDL1KEEP
-	SUB  $1, R2
-	CBNZ R2, loop
-
-done:
-	RET

@@ -4,6 +4,3 @@ package mem
 
 // Prefetch does nothing on this architecture.
 func Prefetch(_, _ []uint64) {}
-
-// PrefetchEach does nothing on this architecture.
-func PrefetchEach([]*uint64) {}

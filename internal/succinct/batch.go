@@ -6,11 +6,27 @@ import "github.com/slcp/slcp/internal/mem"
 const Missing = ^uint64(0)
 
 // batchSize lookups go through each stage together: enough to hide a trip to memory.
-const batchSize = 64
+const batchSize = 128
+
+// fewKeys is how many lookups repay the setting up of a batch.
+const fewKeys = 3
 
 // GetBatch sets values[i] to the value of keys[i] in maps[i], or to Missing.
 // It overlaps the cache misses of the lookups.
 func GetBatch(maps []Map, keys []uint32, values []uint64) {
+	if len(keys) < fewKeys {
+		for i, key := range keys {
+			var ok bool
+			if values[i], ok = maps[i].Get(key); !ok {
+				values[i] = Missing
+			}
+		}
+		return
+	}
+	getMany(maps, keys, values)
+}
+
+func getMany(maps []Map, keys []uint32, values []uint64) {
 	var b batch
 	for len(keys) > 0 {
 		n := min(len(keys), batchSize)
@@ -24,6 +40,16 @@ func GetBatch(maps []Map, keys []uint32, values []uint64) {
 type batch struct {
 	hits    [batchSize]hit
 	pending int
+	probes  [batchSize]probe
+	lines   [2 * batchSize]*uint64
+}
+
+// probe is a lookup on its way through sparse marks. Places are bits from the start of the map.
+type probe struct {
+	entry, start           uint32 // of its block's directory entry, and of the block
+	before, count          uint32 // keys before the block, and in it
+	at, size               uint8  // as findBucket gives them
+	lookup, low, rankWidth uint8
 }
 
 type hit struct {
@@ -39,69 +65,73 @@ func (b *batch) add(lookup int, rank uint64) {
 // findKeys sets every value to Missing and lists the hits.
 func (b *batch) findKeys(maps []Map, keys []uint32, values []uint64) {
 	var (
-		lines                   [batchSize]*uint64
-		dense, sparse           [batchSize]uint8
-		nLines, nDense, nSparse int
+		dense           [batchSize]uint8
+		nDense, nSparse int
 	)
+	keys, values = keys[:len(maps)], values[:len(maps)]
 	for i, m := range maps {
-		values[i] = Missing
-		key := uint64(keys[i])
-		if key >= m.universe() {
-			continue
-		}
-		switch marks := m.marks(); m.kind() {
-		case sparseMarks:
-			s := m.shape()
-			lines[nLines], sparse[nSparse] = &marks[s.blockOf(key)*s.rankWidth>>6], uint8(i)
-			nLines, nSparse = nLines+1, nSparse+1
-		case denseMarks:
-			lines[nLines], dense[nDense] = &marks[bitWord(key)], uint8(i)
-			nLines, nDense = nLines+1, nDense+1
+		values[i] = m[0] // a short loop lets these misses overlap too
+	}
+	for i, m := range maps {
+		head, key := Map(values[i:i+1]), uint64(keys[i])
+		switch {
+		case key >= head.universe():
+		case head.kind() == sparseMarks:
+			s, p := head.shape(), &b.probes[nSparse%batchSize]
+			block, first := s.blockOf(key), 64*head.marksAt()
+			p.lookup, p.low, p.rankWidth = uint8(i), uint8(s.low), uint8(s.rankWidth)
+			p.entry, p.start = uint32(first+block*s.rankWidth), uint32(first+s.start(block, 0))
+			b.lines[nSparse%batchSize] = &m[p.entry>>6]
+			nSparse++
+		case head.kind() == denseMarks:
+			b.lines[batchSize+nDense], dense[nDense] = &m.marks()[bitWord(key)], uint8(i)
+			nDense++
 		default:
 			b.add(i, key)
 		}
-	}
-	mem.PrefetchEach(lines[:nLines])
-	if nSparse > 0 {
-		b.findSparse(maps, keys, sparse[:nSparse])
+		values[i] = Missing
 	}
 	if nDense > 0 {
+		mem.Touch(b.lines[batchSize:][:nDense])
 		b.findDense(maps, keys, dense[:nDense])
 	}
+	mem.Touch(b.lines[:nSparse])
+	b.findSparse(maps, keys, b.probes[:nSparse])
 }
 
-func (b *batch) findSparse(maps []Map, keys []uint32, lookups []uint8) {
-	var (
-		lines  [2 * batchSize]*uint64
-		blocks [batchSize]struct{ before, count, start uint32 }
-	)
-	for j, i := range lookups {
-		marks, s := maps[i].marks(), maps[i].shape()
-		block := s.blockOf(uint64(keys[i]))
-		before, count := s.ranks(marks, block)
-		start := s.start(block, before)
-		blocks[j].before, blocks[j].count, blocks[j].start = uint32(before), uint32(count), uint32(start)
-		lines[2*j], lines[2*j+1] = &marks[start>>6], &marks[s.start(block+1, before+count)>>6+1]
+func (b *batch) findSparse(maps []Map, keys []uint32, probes []probe) {
+	for j := range probes {
+		p := &probes[j]
+		m, stride := maps[p.lookup], uint32(p.low)+1
+		pair, mask := Peek(m, uint64(p.entry)), uint64(1)<<(p.rankWidth&63)-1
+		p.before = uint32(pair & mask)
+		p.count = uint32(pair>>(p.rankWidth&63)&mask) - p.before
+		p.start += p.before * stride
+		b.lines[2*j%len(b.lines)], b.lines[(2*j+1)%len(b.lines)] = &m[p.start>>6], &m[(p.start+blockBuckets+p.count*stride)>>6+1]
 	}
-	mem.PrefetchEach(lines[:2*len(lookups)])
-	for j, i := range lookups {
-		m, at := maps[i], blocks[j]
-		if within, ok := findInBlock(m.marks(), m.low(), uint64(at.start), uint64(at.count), uint64(keys[i])); ok {
-			b.add(int(i), uint64(at.before)+within)
+	mem.Touch(b.lines[:2*len(probes)])
+	for j := range probes {
+		p := &probes[j]
+		p.at, p.size = findBucket(maps[p.lookup], uint64(p.low), uint64(p.start), uint64(keys[p.lookup]))
+	}
+	for j := range probes {
+		p := &probes[j]
+		if within, ok := findInBucket(maps[p.lookup], uint64(p.low), uint64(p.start), uint64(p.count), uint64(keys[p.lookup]), p.at, p.size); ok {
+			b.add(int(p.lookup), uint64(p.before)+within)
 		}
 	}
 }
 
 // findDense overwrites lookups.
 func (b *batch) findDense(maps []Map, keys []uint32, lookups []uint8) {
-	var lines [batchSize]*uint64
+	lines := b.lines[batchSize:]
 	found := 0
 	for _, i := range lookups {
 		marks, key := maps[i].marks(), uint64(keys[i])
 		lookups[found], lines[found] = i, &marks[countsWord(key)]
 		found += int(marks[bitWord(key)] >> (key & 63) & 1)
 	}
-	mem.PrefetchEach(lines[:found])
+	mem.Touch(lines[:found])
 	for _, i := range lookups[:found] {
 		b.add(int(i), rank(maps[i].marks(), uint64(keys[i])))
 	}
@@ -114,7 +144,7 @@ func (b *batch) readValues(maps []Map, values []uint64) {
 	}
 	for depth := 0; b.pending > 0; depth++ {
 		hits := b.hits[:b.pending]
-		prefetchLevel(maps, hits, depth)
+		touchLevel(maps, hits, depth)
 		b.pending = 0
 		for _, h := range hits {
 			m, i := maps[h.lookup], uint64(h.rank)
@@ -131,7 +161,7 @@ func (b *batch) readValues(maps []Map, values []uint64) {
 	}
 }
 
-func prefetchLevel(maps []Map, hits []hit, depth int) {
+func touchLevel(maps []Map, hits []hit, depth int) {
 	var lines [3 * batchSize]*uint64
 	n := 0
 	for _, h := range hits {
@@ -146,5 +176,5 @@ func prefetchLevel(maps []Map, hits []hit, depth int) {
 			n += 2
 		}
 	}
-	mem.PrefetchEach(lines[:n])
+	mem.Touch(lines[:n])
 }

@@ -44,7 +44,8 @@ func (m Map) Layout() Layout {
 func (m Map) universe() uint64      { return m[0] >> 24 & (1<<24 - 1) }
 func (m Map) kind() uint64          { return m[0] >> 48 & 15 }
 func (m Map) low() uint64           { return m[0] >> 56 }
-func (m Map) marks() []uint64       { return m[headerWords+m[0]>>52&15:] }
+func (m Map) marksAt() uint64       { return headerWords + m[0]>>52&15 }
+func (m Map) marks() []uint64       { return m[m.marksAt():] }
 func (m Map) level(depth int) level { return level(m[headerWords+depth]) }
 
 func (m Map) shape() sparseShape { return newSparseShape(uint64(m.Len()), m.universe(), m.low()) }
@@ -87,7 +88,9 @@ func (m Map) find(key uint64) (uint64, bool) {
 		s := m.shape()
 		block := s.blockOf(key)
 		before, count := s.ranks(marks, block)
-		i, ok := findInBlock(marks, s.low, s.start(block, before), count, key)
+		start := s.start(block, before)
+		at, size := findBucket(marks, s.low, start, key)
+		i, ok := findInBucket(marks, s.low, start, count, key, at, size)
 		return before + i, ok
 	case denseMarks:
 		if !isSet(marks, key) {

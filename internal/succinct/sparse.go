@@ -53,21 +53,28 @@ var fieldOnes = func() (table [64]uint64) {
 	return table
 }()
 
-// findInBlock returns the rank of key within the block of count keys that starts at bit start.
-//
-// It runs at every step of a walk, so it compares all of a bucket's keys at once,
-// with no branch that is hard to predict.
-func findInBlock(marks []uint64, low, start, count, key uint64) (uint64, bool) {
+// findBucket returns where key's bucket lies in the block that starts at bit start, and the
+// bits that its keys take. A size of 64 says that one word does not tell.
+func findBucket(marks []uint64, low, start, key uint64) (at, size uint8) {
 	low &= 63
 	bucket, word := key>>low%blockBuckets, Peek(marks, start)
 	if low == 0 || uint64(bits.OnesCount64(word)) <= bucket {
-		return scanBlock(marks, low, start, count, key)
+		return 0, 64
 	}
-	at := SelectInWord(word<<1|1, bucket)
-	size := uint64(bits.TrailingZeros64(word>>(at&63))) * low
+	place := SelectInWord(word<<1|1, bucket)
+	return uint8(place), uint8(min(uint64(bits.TrailingZeros64(word>>(place&63)))*low, 64))
+}
+
+// findInBucket follows findBucket, and returns the rank of key within the block of count keys.
+//
+// It runs at every step of a walk, so it compares all of a bucket's keys at once, with no
+// branch that is hard to predict. The two are apart because short loops overlap better.
+func findInBucket(marks []uint64, low, start, count, key uint64, place, size uint8) (uint64, bool) {
 	if size >= 64 {
 		return scanBlock(marks, low, start, count, key)
 	}
+	low &= 63
+	at, bucket := uint64(place), key>>low%blockBuckets
 	ones := fieldOnes[low]
 	diff := Peek(marks, start+blockBuckets+count+(at-bucket)*low) ^ key&(1<<low-1)*ones
 	equal := (diff - ones) &^ diff & (ones << ((low - 1) & 63)) & (1<<size - 1)
@@ -77,7 +84,7 @@ func findInBlock(marks []uint64, low, start, count, key uint64) (uint64, bool) {
 	return at - bucket + uint64(uint32(bits.TrailingZeros64(equal))/uint32(low)), true
 }
 
-// scanBlock is findInBlock for a block of any size.
+// scanBlock is both of those for a block of any size.
 func scanBlock(marks []uint64, low, start, count, key uint64) (uint64, bool) {
 	low &= 63
 	bucket, mask := key>>low%blockBuckets, uint64(1)<<low-1
