@@ -30,13 +30,14 @@ func directoryLen(keys, shift uint64) uint64 { return (keys-1)>>shift + 1 }
 
 type directoryBuilder struct {
 	entries []uint64 // with capacity for all
+	dropped uint64   // entries before those, when checking
 	shift   uint64
 	ends    uint // in the last entry
 }
 
 // add notes that the next block ends before key end.
 func (d *directoryBuilder) add(block, end uint64) {
-	for uint64(len(d.entries))<<d.shift < end {
+	for (d.dropped+uint64(len(d.entries)))<<d.shift < end {
 		d.entries, d.ends = append(d.entries, noEnds<<32|block), 0
 	}
 	inside := end & (1<<d.shift - 1)

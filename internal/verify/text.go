@@ -129,10 +129,8 @@ func (w *worker) pieces(hi uint64) (d digest.Digest) {
 			break
 		}
 		w.codes = w.codes[:0]
-		least, bwt := uint16(1), w.CSA.BWT
-		for i, symbol := range s.Symbols[at:][:p.Len] {
-			row := s.Rows[at+uint64(i)]
-			w.CSA.File.Require(int(symbol) < bwt.Symbols() && bwt.C(symbol) <= row && row < bwt.C(symbol+1), "a block has the wrong symbol")
+		least := uint16(1)
+		for _, symbol := range s.Symbols[at:][:p.Len] {
 			w.codes, least = append(w.codes, byte(symbol-1)), min(least, symbol)
 		}
 		w.CSA.File.Require(least > 0 && (!p.Last || s.Rows[at+p.Len] == p.Sequence), "a sequence does not end at its marker")

@@ -71,8 +71,10 @@ func Index(ctx context.Context, env job.Env, x *store.Index, deep bool) (err err
 			}
 		}
 	}
-	if err := x.Guard(c.records); err != nil {
-		return err
+	for _, check := range []func(){c.records, x.CSA.BWT.CheckDirectories} {
+		if err := x.Guard(check); err != nil {
+			return err
+		}
 	}
 	workers := make([]worker, c.plan.Threads)
 	defer func() {
