@@ -80,6 +80,15 @@ func check(t *testing.T, dir string, deep bool) error {
 	return errors.Join(verify.Index(t.Context(), job.Env{Memory: 1 << 30, Threads: 2}, x, deep), x.Close())
 }
 
+func TestEverySoundIndexVerifies(t *testing.T) {
+	for _, c := range naive.Collections(3, 1500) {
+		dir := indextest.Build(t, c, pipeline.Options{LCP: indextest.AllKinds})
+		if err := errors.Join(check(t, dir, false), check(t, dir, true)); err != nil {
+			t.Errorf("%s: %v", c.Name, err)
+		}
+	}
+}
+
 func TestDamageIsAnErrorThatNamesTheFile(t *testing.T) {
 	v, r, dir := newVictim(t), rand.New(rand.NewPCG(1, 1)), t.TempDir()
 	if wrong, err := v.read(t, v.with(t, dir, "", nil)); wrong || errors.Join(err, check(t, dir, false), check(t, dir, true)) != nil {
