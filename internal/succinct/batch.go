@@ -103,9 +103,8 @@ func (b *batch) findSparse(maps []Map, keys []uint32, probes []probe) {
 	for j := range probes {
 		p := &probes[j]
 		m, stride := maps[p.lookup], uint32(p.low)+1
-		pair, mask := Peek(m, uint64(p.entry)), uint64(1)<<(p.rankWidth&63)-1
-		p.before = uint32(pair & mask)
-		p.count = uint32(pair>>(p.rankWidth&63)&mask) - p.before
+		before, count := splitRanks(Peek(m, uint64(p.entry)), uint64(p.rankWidth))
+		p.before, p.count = uint32(before), uint32(count)
 		p.start += p.before * stride
 		b.lines[2*j%len(b.lines)], b.lines[(2*j+1)%len(b.lines)] = &m[p.start>>6], &m[(p.start+blockBuckets+p.count*stride)>>6+1]
 	}

@@ -38,9 +38,13 @@ func (s sparseShape) words(count uint64) uint64 { return s.start(s.blocks, count
 
 // ranks returns the number of keys before a block and in it.
 func (s sparseShape) ranks(marks []uint64, block uint64) (before, count uint64) {
-	pair, mask := Peek(marks, block*s.rankWidth), uint64(1)<<(s.rankWidth&63)-1
-	before = pair & mask
-	return before, pair>>(s.rankWidth&63)&mask - before
+	return splitRanks(Peek(marks, block*s.rankWidth), s.rankWidth)
+}
+
+// splitRanks is ranks for a block's directory entry and the next, of that width each.
+func splitRanks(pair, width uint64) (before, count uint64) {
+	mask := uint64(1)<<(width&63) - 1
+	return pair & mask, pair>>(width&63)&mask - pair&mask
 }
 
 // fieldOnes[w] has the lowest bit of each field of w bits set.
