@@ -5,13 +5,13 @@ import (
 	"fmt"
 	"math/bits"
 
-	"github.com/slcp/slcp/internal/frame"
-	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/marks"
-	"github.com/slcp/slcp/internal/par"
-	"github.com/slcp/slcp/internal/samplelog"
-	"github.com/slcp/slcp/internal/succinct"
-	"github.com/slcp/slcp/internal/walk"
+	"github.com/slcp/slcp/internal/codec/succinct"
+	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/disk/marks"
+	"github.com/slcp/slcp/internal/disk/samplelog"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/par"
 )
 
 // MaxRate is the highest SA sample rate.

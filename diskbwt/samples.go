@@ -3,9 +3,9 @@ package diskbwt
 import (
 	"errors"
 
-	"github.com/slcp/slcp/internal/frame"
-	"github.com/slcp/slcp/internal/samplelog"
-	"github.com/slcp/slcp/internal/walk"
+	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/disk/samplelog"
 )
 
 const samplesKind = "sa_samples"

@@ -4,12 +4,12 @@ import (
 	"context"
 	"errors"
 
-	"github.com/slcp/slcp/internal/alphabet"
-	"github.com/slcp/slcp/internal/frame"
-	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/pieces"
-	"github.com/slcp/slcp/internal/psi"
-	"github.com/slcp/slcp/internal/walk"
+	"github.com/slcp/slcp/internal/csa/pieces"
+	"github.com/slcp/slcp/internal/csa/psi"
+	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/input/alphabet"
+	"github.com/slcp/slcp/internal/sys/job"
 )
 
 // Writer builds a CSA file from the windows of a BWT. The bytes do not depend on

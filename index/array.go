@@ -3,7 +3,7 @@ package index
 import (
 	"fmt"
 
-	"github.com/slcp/slcp/internal/arrays"
+	"github.com/slcp/slcp/internal/query/arrays"
 )
 
 // Array names one of the arrays that an index stands for. Each has Len values.

@@ -12,12 +12,12 @@ import (
 	"testing"
 
 	"github.com/slcp/slcp/index"
-	"github.com/slcp/slcp/internal/frame"
-	"github.com/slcp/slcp/internal/indextest"
-	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/naive"
-	"github.com/slcp/slcp/internal/store"
-	"github.com/slcp/slcp/internal/verify"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/query/verify"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/testkit/indextest"
+	"github.com/slcp/slcp/internal/testkit/naive"
 	"github.com/slcp/slcp/pipeline"
 )
 

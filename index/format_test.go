@@ -6,8 +6,8 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/slcp/slcp/internal/alphabet"
-	"github.com/slcp/slcp/internal/indextest"
+	"github.com/slcp/slcp/internal/input/alphabet"
+	"github.com/slcp/slcp/internal/testkit/indextest"
 	"github.com/slcp/slcp/pipeline"
 )
 

@@ -21,10 +21,10 @@ import (
 	"runtime"
 	"sync/atomic"
 
-	"github.com/slcp/slcp/internal/arrays"
-	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/store"
-	"github.com/slcp/slcp/internal/vfs"
+	"github.com/slcp/slcp/internal/query/arrays"
+	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/vfs"
 )
 
 // ErrRange is wrapped by the error for a row, position, record or range that the index does not have.

@@ -10,9 +10,9 @@ import (
 	"testing"
 
 	"github.com/slcp/slcp/index"
-	"github.com/slcp/slcp/internal/alphabet"
-	"github.com/slcp/slcp/internal/indextest"
-	"github.com/slcp/slcp/internal/naive"
+	"github.com/slcp/slcp/internal/input/alphabet"
+	"github.com/slcp/slcp/internal/testkit/indextest"
+	"github.com/slcp/slcp/internal/testkit/naive"
 	"github.com/slcp/slcp/pipeline"
 )
 

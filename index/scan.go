@@ -5,7 +5,7 @@ import (
 	"errors"
 	"iter"
 
-	"github.com/slcp/slcp/internal/arrays"
+	"github.com/slcp/slcp/internal/query/arrays"
 )
 
 // Block is consecutive entries of the arrays of a Scan. It is valid, and its values may be

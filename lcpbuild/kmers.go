@@ -8,10 +8,10 @@ import (
 	"slices"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/mem"
-	"github.com/slcp/slcp/internal/par"
-	"github.com/slcp/slcp/internal/walk"
+	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/mem"
+	"github.com/slcp/slcp/internal/sys/par"
 )
 
 const (

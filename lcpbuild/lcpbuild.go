@@ -24,11 +24,11 @@ import (
 	"slices"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/samplelog"
-	"github.com/slcp/slcp/internal/scanlog"
-	"github.com/slcp/slcp/internal/store"
-	"github.com/slcp/slcp/internal/succinct"
+	"github.com/slcp/slcp/internal/codec/succinct"
+	"github.com/slcp/slcp/internal/disk/samplelog"
+	"github.com/slcp/slcp/internal/disk/scanlog"
+	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/sys/job"
 )
 
 // Options says which files to build.

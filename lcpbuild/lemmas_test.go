@@ -3,10 +3,10 @@ package lcpbuild_test
 import (
 	"testing"
 
-	"github.com/slcp/slcp/internal/indextest"
-	"github.com/slcp/slcp/internal/naive"
-	"github.com/slcp/slcp/internal/store"
-	"github.com/slcp/slcp/internal/succinct"
+	"github.com/slcp/slcp/internal/codec/succinct"
+	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/testkit/indextest"
+	"github.com/slcp/slcp/internal/testkit/naive"
 	"github.com/slcp/slcp/pipeline"
 )
 

@@ -4,8 +4,8 @@ import (
 	"math/bits"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/mem"
-	"github.com/slcp/slcp/internal/walk"
+	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/sys/mem"
 )
 
 // laneEnd replaces the symbol after a lane's last, so that its left matches leave it.

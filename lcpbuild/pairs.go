@@ -5,7 +5,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/slcp/slcp/internal/walk"
+	"github.com/slcp/slcp/internal/csa/walk"
 )
 
 const (

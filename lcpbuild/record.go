@@ -5,9 +5,9 @@ import (
 	"math/bits"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/scanlog"
-	"github.com/slcp/slcp/internal/store"
+	"github.com/slcp/slcp/internal/disk/scanlog"
+	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/sys/job"
 )
 
 // layout describes the log's record of a text window:

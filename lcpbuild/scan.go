@@ -4,11 +4,11 @@ import (
 	"context"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/frame"
-	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/par"
-	"github.com/slcp/slcp/internal/samplelog"
-	"github.com/slcp/slcp/internal/scanlog"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/disk/samplelog"
+	"github.com/slcp/slcp/internal/disk/scanlog"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/par"
 )
 
 const (

@@ -5,9 +5,9 @@ import (
 	"encoding/binary"
 	"sort"
 
-	"github.com/slcp/slcp/internal/mem"
-	"github.com/slcp/slcp/internal/scanlog"
-	"github.com/slcp/slcp/internal/walk"
+	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/disk/scanlog"
+	"github.com/slcp/slcp/internal/sys/mem"
 )
 
 // blockSteps keeps the lines that the scan touched in cache for its left matches.

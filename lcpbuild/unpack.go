@@ -3,11 +3,11 @@ package lcpbuild
 import (
 	"encoding/binary"
 
-	"github.com/slcp/slcp/internal/lcpcode"
-	"github.com/slcp/slcp/internal/marks"
-	"github.com/slcp/slcp/internal/mem"
-	"github.com/slcp/slcp/internal/scanlog"
-	"github.com/slcp/slcp/internal/store"
+	"github.com/slcp/slcp/internal/codec/lcpcode"
+	"github.com/slcp/slcp/internal/disk/marks"
+	"github.com/slcp/slcp/internal/disk/scanlog"
+	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/sys/mem"
 )
 
 // unpacker is one worker's view of a logged window.

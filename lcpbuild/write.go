@@ -5,14 +5,14 @@ import (
 	"math/bits"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/frame"
-	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/lcpcode"
-	"github.com/slcp/slcp/internal/marks"
-	"github.com/slcp/slcp/internal/par"
-	"github.com/slcp/slcp/internal/scanlog"
-	"github.com/slcp/slcp/internal/store"
-	"github.com/slcp/slcp/internal/succinct"
+	"github.com/slcp/slcp/internal/codec/lcpcode"
+	"github.com/slcp/slcp/internal/codec/succinct"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/disk/marks"
+	"github.com/slcp/slcp/internal/disk/scanlog"
+	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/par"
 )
 
 // output is one LCP file in the making. A kind is encoded in text order, or else sorted by row.

@@ -6,10 +6,10 @@ import (
 	"sort"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/psi"
-	"github.com/slcp/slcp/internal/spill"
-	"github.com/slcp/slcp/internal/succinct"
+	"github.com/slcp/slcp/internal/codec/succinct"
+	"github.com/slcp/slcp/internal/csa/psi"
+	"github.com/slcp/slcp/internal/disk/spill"
+	"github.com/slcp/slcp/internal/sys/job"
 )
 
 // side is one of the two CSAs, with its anchors grouped by window of its own rows.

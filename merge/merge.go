@@ -19,11 +19,11 @@ import (
 	"slices"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/frame"
-	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/psi"
-	"github.com/slcp/slcp/internal/spill"
-	"github.com/slcp/slcp/internal/walk"
+	"github.com/slcp/slcp/internal/csa/psi"
+	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/disk/spill"
+	"github.com/slcp/slcp/internal/sys/job"
 )
 
 // Merge writes durably to path the CSA of a's sequences followed by b's.

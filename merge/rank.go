@@ -7,10 +7,10 @@ import (
 	"sync"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/par"
-	"github.com/slcp/slcp/internal/spill"
-	"github.com/slcp/slcp/internal/walk"
+	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/disk/spill"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/par"
 )
 
 const (

@@ -3,9 +3,9 @@ package merge
 import (
 	"context"
 
-	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/pieces"
-	"github.com/slcp/slcp/internal/walk"
+	"github.com/slcp/slcp/internal/csa/pieces"
+	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/sys/job"
 )
 
 // searcher is one worker of a ranker. It searches up to walk.Lanes pieces side by side.

@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"sort"
 
-	"github.com/slcp/slcp/internal/frame"
-	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/machine"
-	"github.com/slcp/slcp/internal/psi"
-	"github.com/slcp/slcp/internal/seqio"
+	"github.com/slcp/slcp/internal/csa/psi"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/input/seqio"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/machine"
 )
 
 const threadsPerChunk = 4

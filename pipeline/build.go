@@ -8,8 +8,8 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/slcp/slcp/internal/alphabet"
-	"github.com/slcp/slcp/internal/source"
+	"github.com/slcp/slcp/internal/input/alphabet"
+	"github.com/slcp/slcp/internal/input/source"
 )
 
 // Build indexes the sequence files into a new folder. The input "-" is Options.Stdin.

@@ -10,10 +10,10 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/slcp/slcp/internal/alphabet"
-	"github.com/slcp/slcp/internal/indextest"
-	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/naive"
+	"github.com/slcp/slcp/internal/input/alphabet"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/testkit/indextest"
+	"github.com/slcp/slcp/internal/testkit/naive"
 	"github.com/slcp/slcp/pipeline"
 )
 

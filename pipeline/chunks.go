@@ -8,9 +8,9 @@ import (
 	"github.com/dustin/go-humanize"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/slcp/slcp/internal/alphabet"
-	"github.com/slcp/slcp/internal/chunksort"
-	"github.com/slcp/slcp/internal/job"
+	"github.com/slcp/slcp/internal/input/alphabet"
+	"github.com/slcp/slcp/internal/sort/chunksort"
+	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/stages"
 )
 

@@ -8,11 +8,11 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/slcp/slcp/internal/faultfs"
-	"github.com/slcp/slcp/internal/indextest"
-	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/naive"
-	"github.com/slcp/slcp/internal/store"
+	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/testkit/faultfs"
+	"github.com/slcp/slcp/internal/testkit/indextest"
+	"github.com/slcp/slcp/internal/testkit/naive"
 	"github.com/slcp/slcp/pipeline"
 )
 

@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/slcp/slcp/internal/frame"
-	"github.com/slcp/slcp/internal/store"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/lcpbuild"
 	"github.com/slcp/slcp/stages"
 )

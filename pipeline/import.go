@@ -7,13 +7,13 @@ import (
 	"io"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/foreign"
-	"github.com/slcp/slcp/internal/frame"
-	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/names"
-	"github.com/slcp/slcp/internal/psi"
-	"github.com/slcp/slcp/internal/source"
-	"github.com/slcp/slcp/internal/store"
+	"github.com/slcp/slcp/internal/csa/psi"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/disk/names"
+	"github.com/slcp/slcp/internal/input/foreign"
+	"github.com/slcp/slcp/internal/input/source"
+	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/stages"
 )
 

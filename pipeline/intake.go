@@ -7,11 +7,11 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/slcp/slcp/internal/names"
-	"github.com/slcp/slcp/internal/seqio"
-	"github.com/slcp/slcp/internal/source"
-	"github.com/slcp/slcp/internal/spool"
-	"github.com/slcp/slcp/internal/store"
+	"github.com/slcp/slcp/internal/disk/names"
+	"github.com/slcp/slcp/internal/input/seqio"
+	"github.com/slcp/slcp/internal/input/source"
+	"github.com/slcp/slcp/internal/input/spool"
+	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/stages"
 )
 

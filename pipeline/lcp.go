@@ -9,8 +9,8 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"github.com/slcp/slcp/internal/frame"
-	"github.com/slcp/slcp/internal/job"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/sys/job"
 )
 
 // LCP builds the LCP files of a finished index from its CSA, and replaces those that it had.

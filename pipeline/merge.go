@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/slcp/slcp/internal/names"
+	"github.com/slcp/slcp/internal/disk/names"
 )
 
 // Merge joins finished indexes, in this order, into a new one. It does not change them.

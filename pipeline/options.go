@@ -8,10 +8,10 @@ import (
 	"slices"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/alphabet"
-	"github.com/slcp/slcp/internal/machine"
-	"github.com/slcp/slcp/internal/seqio"
-	"github.com/slcp/slcp/internal/store"
+	"github.com/slcp/slcp/internal/input/alphabet"
+	"github.com/slcp/slcp/internal/input/seqio"
+	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/sys/machine"
 )
 
 // AutoRate asks for the rate that follows from n/R, even where an index has one already.

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/job"
+	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/stages"
 )
 

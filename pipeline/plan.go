@@ -6,10 +6,10 @@ import (
 	"math/bits"
 	"path/filepath"
 
-	"github.com/slcp/slcp/internal/chunksort"
-	"github.com/slcp/slcp/internal/machine"
-	"github.com/slcp/slcp/internal/seqio"
-	"github.com/slcp/slcp/internal/source"
+	"github.com/slcp/slcp/internal/input/seqio"
+	"github.com/slcp/slcp/internal/input/source"
+	"github.com/slcp/slcp/internal/sort/chunksort"
+	"github.com/slcp/slcp/internal/sys/machine"
 	"github.com/slcp/slcp/stages"
 )
 

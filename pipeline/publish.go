@@ -7,8 +7,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/slcp/slcp/internal/frame"
-	"github.com/slcp/slcp/internal/store"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/query/store"
 )
 
 // publish puts the draft's files in the index folder and switches to them in one rename:

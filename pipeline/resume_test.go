@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/slcp/slcp/internal/indextest"
-	"github.com/slcp/slcp/internal/naive"
+	"github.com/slcp/slcp/internal/testkit/indextest"
+	"github.com/slcp/slcp/internal/testkit/naive"
 	"github.com/slcp/slcp/pipeline"
 )
 

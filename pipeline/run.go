@@ -12,9 +12,9 @@ import (
 	"sync"
 	"syscall"
 
-	"github.com/slcp/slcp/internal/alphabet"
-	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/store"
+	"github.com/slcp/slcp/internal/input/alphabet"
+	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/sys/job"
 )
 
 // run is one call of a command that writes an index.

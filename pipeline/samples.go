@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/store"
+	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/stages"
 )
 

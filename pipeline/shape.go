@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/slcp/slcp/internal/store"
+	"github.com/slcp/slcp/internal/query/store"
 )
 
 var defaultKinds = []store.Kind{store.PLCP, store.Sampled}

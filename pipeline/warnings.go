@@ -7,10 +7,10 @@ import (
 	"github.com/dustin/go-humanize/english"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/frame"
-	"github.com/slcp/slcp/internal/names"
-	"github.com/slcp/slcp/internal/seqio"
-	"github.com/slcp/slcp/internal/store"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/disk/names"
+	"github.com/slcp/slcp/internal/input/seqio"
+	"github.com/slcp/slcp/internal/query/store"
 )
 
 // warn reports empty records and repeated names, which are kept.

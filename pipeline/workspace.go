@@ -12,8 +12,8 @@ import (
 	"github.com/gofrs/flock"
 	"golang.org/x/sys/unix"
 
-	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/vfs"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/vfs"
 )
 
 const (

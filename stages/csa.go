@@ -5,7 +5,7 @@ import (
 	"errors"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/job"
+	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/merge"
 )
 

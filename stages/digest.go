@@ -5,12 +5,12 @@ import (
 	"fmt"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/alphabet"
-	"github.com/slcp/slcp/internal/digest"
-	"github.com/slcp/slcp/internal/frame"
-	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/par"
-	"github.com/slcp/slcp/internal/walk"
+	"github.com/slcp/slcp/internal/codec/digest"
+	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/input/alphabet"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/par"
 )
 
 // Digest reads the text of a CSA, and returns the digest that Ingest would have taken.

@@ -9,11 +9,11 @@ import (
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/foreign"
-	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/mem"
-	"github.com/slcp/slcp/internal/par"
-	"github.com/slcp/slcp/internal/psi"
+	"github.com/slcp/slcp/internal/csa/psi"
+	"github.com/slcp/slcp/internal/input/foreign"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/mem"
+	"github.com/slcp/slcp/internal/sys/par"
 )
 
 // Import writes to path the CSA of another tool's BWT, and returns the BWT's fingerprint.

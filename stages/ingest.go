@@ -7,12 +7,12 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/slcp/slcp/internal/alphabet"
-	"github.com/slcp/slcp/internal/digest"
-	"github.com/slcp/slcp/internal/names"
-	"github.com/slcp/slcp/internal/seqio"
-	"github.com/slcp/slcp/internal/source"
-	"github.com/slcp/slcp/internal/spool"
+	"github.com/slcp/slcp/internal/codec/digest"
+	"github.com/slcp/slcp/internal/disk/names"
+	"github.com/slcp/slcp/internal/input/alphabet"
+	"github.com/slcp/slcp/internal/input/seqio"
+	"github.com/slcp/slcp/internal/input/source"
+	"github.com/slcp/slcp/internal/input/spool"
 )
 
 // Tracker follows an ingest. A print is a fingerprint of all names and symbols so far.

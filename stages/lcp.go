@@ -5,8 +5,8 @@ import (
 	"errors"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/store"
+	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/lcpbuild"
 )
 

@@ -5,8 +5,8 @@ import (
 	"errors"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/samplelog"
+	"github.com/slcp/slcp/internal/disk/samplelog"
+	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/merge"
 )
 

@@ -4,9 +4,9 @@ import (
 	"context"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/alphabet"
-	"github.com/slcp/slcp/internal/chunksort"
-	"github.com/slcp/slcp/internal/job"
+	"github.com/slcp/slcp/internal/input/alphabet"
+	"github.com/slcp/slcp/internal/sort/chunksort"
+	"github.com/slcp/slcp/internal/sys/job"
 )
 
 // Sort writes the CSA of a chunk to path, and closes the chunk.

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/slcp/slcp/index"
-	"github.com/slcp/slcp/internal/store"
+	"github.com/slcp/slcp/internal/query/store"
 )
 
 // point is the cost of random lookups on one thread. The kind store.Samples stands for locate.

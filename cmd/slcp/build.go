@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/slcp/slcp/internal/seqio"
-	"github.com/slcp/slcp/internal/source"
+	"github.com/slcp/slcp/internal/input/seqio"
+	"github.com/slcp/slcp/internal/input/source"
 	"github.com/slcp/slcp/pipeline"
 )
 

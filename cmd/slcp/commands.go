@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/slcp/slcp/internal/frame"
+	"github.com/slcp/slcp/internal/disk/frame"
 )
 
 // version is set by the linker.

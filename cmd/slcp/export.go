@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/slcp/slcp/internal/export"
+	"github.com/slcp/slcp/internal/analysis/export"
 )
 
 func (a *app) exportCommand() *cobra.Command {

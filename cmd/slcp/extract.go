@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slcp/slcp/index"
-	"github.com/slcp/slcp/internal/region"
-	"github.com/slcp/slcp/internal/seqio"
+	"github.com/slcp/slcp/internal/analysis/region"
+	"github.com/slcp/slcp/internal/input/seqio"
 )
 
 // shortRegion is the most letters that are not worth a scan on all threads.

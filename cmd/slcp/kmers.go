@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/slcp/slcp/internal/analysis"
-	"github.com/slcp/slcp/internal/chart"
+	"github.com/slcp/slcp/internal/analysis/chart"
 )
 
 func (q *query) analysis() analysis.Env {

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slcp/slcp/index"
-	"github.com/slcp/slcp/internal/par"
+	"github.com/slcp/slcp/internal/sys/par"
 )
 
 // rowsPerTask is how many occurrences of several patterns are looked up together.

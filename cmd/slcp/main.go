@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/slcp/slcp/internal/arrays"
+	"github.com/slcp/slcp/internal/query/arrays"
 	"github.com/slcp/slcp/pipeline"
 )
 

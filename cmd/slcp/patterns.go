@@ -11,10 +11,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slcp/slcp/index"
-	"github.com/slcp/slcp/internal/alphabet"
-	"github.com/slcp/slcp/internal/par"
-	"github.com/slcp/slcp/internal/seqio"
-	"github.com/slcp/slcp/internal/source"
+	"github.com/slcp/slcp/internal/input/alphabet"
+	"github.com/slcp/slcp/internal/input/seqio"
+	"github.com/slcp/slcp/internal/input/source"
+	"github.com/slcp/slcp/internal/sys/par"
 )
 
 const (

@@ -14,10 +14,10 @@ import (
 	"golang.org/x/term"
 
 	"github.com/slcp/slcp/index"
-	"github.com/slcp/slcp/internal/arrays"
-	"github.com/slcp/slcp/internal/job"
-	"github.com/slcp/slcp/internal/machine"
-	"github.com/slcp/slcp/internal/vfs"
+	"github.com/slcp/slcp/internal/query/arrays"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/machine"
+	"github.com/slcp/slcp/internal/sys/vfs"
 	"github.com/slcp/slcp/pipeline"
 )
 

@@ -6,8 +6,8 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
-	"github.com/slcp/slcp/internal/frame"
-	"github.com/slcp/slcp/internal/store"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/query/store"
 )
 
 var fileKinds = append([]store.Kind{store.CSA, store.Samples, store.Names}, store.LCPKinds...)

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/slcp/slcp/internal/store"
-	"github.com/slcp/slcp/internal/verify"
+	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/query/verify"
 )
 
 func (a *app) verifyCommand() *cobra.Command {

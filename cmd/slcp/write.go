@@ -10,7 +10,7 @@ import (
 	"github.com/dustin/go-humanize/english"
 	"github.com/spf13/cobra"
 
-	"github.com/slcp/slcp/internal/machine"
+	"github.com/slcp/slcp/internal/sys/machine"
 	"github.com/slcp/slcp/pipeline"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/slcp/slcp/index"
-	"github.com/slcp/slcp/internal/alphabet"
-	"github.com/slcp/slcp/internal/arrays"
+	"github.com/slcp/slcp/internal/input/alphabet"
+	"github.com/slcp/slcp/internal/query/arrays"
 )
 
 // Repeat is a word that occurs more than once, and loses an occurrence if it is extended

@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"github.com/slcp/slcp/index"
-	"github.com/slcp/slcp/internal/alphabet"
-	"github.com/slcp/slcp/internal/arrays"
-	"github.com/slcp/slcp/internal/par"
+	"github.com/slcp/slcp/internal/input/alphabet"
+	"github.com/slcp/slcp/internal/query/arrays"
+	"github.com/slcp/slcp/internal/sys/par"
 )
 
 // stretch is the text positions [from, to), which a marker or an N follows. It may be empty.

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/slcp/slcp/index"
-	"github.com/slcp/slcp/internal/alphabet"
+	"github.com/slcp/slcp/internal/input/alphabet"
 )
 
 // Run is consecutive positions of a record whose shortest unique substrings have one length.

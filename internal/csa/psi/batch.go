@@ -1,0 +1,107 @@
+package psi
+
+import (
+	"github.com/slcp/slcp/internal/sys/cpu"
+	"github.com/slcp/slcp/internal/sys/mem"
+)
+
+// Batch is how many rows a kernel takes at once: enough to hide the latency of memory.
+const Batch = 128
+
+// misses lists the places in a batch that a kernel left for the general code:
+// markers, and rows whose hint fell short.
+type misses [Batch]uint8
+
+// Psi sets next[i] = Ψ(rows[i]) and symbols[i] to the first symbol of that row's suffix.
+// before[i] is a number b such that Ψ(row-j) = Ψ(row)-j, with the same symbol, for all
+// j <= b. It is 0 exactly if the row's PLCP value is minimal. next may be rows.
+func (v *Vector) Psi(rows, next []uint64, symbols, before []uint16) {
+	if !v.file.Verified() {
+		for i, row := range rows {
+			next[i], symbols[i], before[i] = v.psi(row)
+		}
+		v.file.CheckRestSoon()
+		return
+	}
+	var missed misses
+	for lo := 0; lo < len(rows); lo += Batch {
+		hi := min(lo+Batch, len(rows))
+		var count int
+		if cpu.AVX2 {
+			count = selectAVX2(v, rows[lo:hi], next[lo:hi], symbols[lo:hi], before[lo:hi], &missed)
+		} else {
+			count = selectGo(v, rows[lo:hi], next[lo:hi], symbols[lo:hi], before[lo:hi], &missed)
+		}
+		for _, at := range missed[:count] {
+			i := lo + int(at)
+			next[i], symbols[i], before[i] = v.psi(next[i])
+		}
+	}
+}
+
+// RankAll replaces each rows[i] by Rank(symbols[i], rows[i]).
+func (v *Vector) RankAll(symbols []uint16, rows []uint64) {
+	if !v.file.Verified() {
+		for i, row := range rows {
+			rows[i] = v.Rank(symbols[i], row)
+		}
+		v.file.CheckRestSoon()
+		return
+	}
+	var missed misses
+	for lo := 0; lo < len(rows); lo += Batch {
+		hi := min(lo+Batch, len(rows))
+		var count int
+		if cpu.AVX2 {
+			count = rankAVX2(v, symbols[lo:hi], rows[lo:hi], &missed)
+		} else {
+			count = rankGo(v, symbols[lo:hi], rows[lo:hi], &missed)
+		}
+		for _, at := range missed[:count] {
+			i := lo + int(at)
+			rows[i] = v.Rank(symbols[i], rows[i])
+		}
+	}
+}
+
+// selectGo is the twin of selectAVX2. A missed row is copied to next.
+func selectGo(v *Vector, rows, next []uint64, symbols, before []uint16, missed *misses) (count int) {
+	var at [Batch]uint64
+	blocks, directory := v.blocks.Unchecked, v.byRow.Unchecked
+	for i, row := range rows {
+		at[i] = hint(directory[row>>v.selectShift], row, v.selectShift) * blockWords
+	}
+	mem.Prefetch(blocks, at[:len(rows)])
+	for i, row := range rows {
+		b := (*block)(blocks[at[i]:])
+		if row-b.row() >= b.ones() || b.symbol() == 0 {
+			next[i], missed[count] = row, uint8(i)
+			count++
+			continue
+		}
+		position, run := b.sel(row - b.row())
+		next[i], symbols[i], before[i] = position, b.symbol(), uint16(run)
+	}
+	return count
+}
+
+// rankGo is the twin of rankAVX2. A missed row is left as it is.
+func rankGo(v *Vector, symbols []uint16, rows []uint64, missed *misses) (count int) {
+	var at [Batch]uint64
+	blocks, directory := v.blocks.Unchecked, v.byPosition.Unchecked
+	for i, row := range rows {
+		s := &v.table[symbols[i]]
+		at[i] = hint(directory[s.directory+row>>s.shift], row, s.shift) * blockWords
+	}
+	mem.Prefetch(blocks, at[:len(rows)])
+	for i, row := range rows {
+		b := (*block)(blocks[at[i]:])
+		if rank := b.rank(row); row <= b.position() || rank < b.ones() {
+			rows[i] = b.row() + rank
+		} else {
+			missed[count] = uint8(i)
+			count++
+		}
+	}
+	return count
+}

@@ -1,0 +1,69 @@
+// Package samplelog keeps the rows of the SA samples by text window until they are sorted.
+// Whoever comes by the rows fills it: the LCP scan, a merge, or a walk for them alone.
+package samplelog
+
+import (
+	"context"
+	"math/bits"
+
+	"github.com/slcp/slcp/internal/codec/succinct"
+	"github.com/slcp/slcp/internal/disk/scanlog"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/mem"
+	"github.com/slcp/slcp/internal/sys/vfs"
+)
+
+// Grid is the sampled positions of a text: sample i is at i*Rate.
+type Grid struct {
+	Geometry      job.Geometry
+	Symbols, Rate uint64
+}
+
+// Before returns how many samples lie below a position.
+func (g Grid) Before(position uint64) uint64 { return (position + g.Rate - 1) / g.Rate }
+
+// Window returns the numbers of the samples in a text window.
+func (g Grid) Window(window int) (first, end uint64) {
+	lo, hi := g.Geometry.Window(window, g.Symbols)
+	return g.Before(lo), g.Before(hi)
+}
+
+// Most bounds the samples in a window.
+func (g Grid) Most() uint64 {
+	_, end := g.Window(0)
+	return end
+}
+
+// Rows views the stored rows of a window.
+func (g Grid) Rows(words []uint64) succinct.Packed {
+	return succinct.Packed{Words: words, Width: uint(bits.Len64(g.Symbols))}
+}
+
+// Log is a scanlog.Log of packed rows.
+type Log struct {
+	*scanlog.Log
+	Grid
+}
+
+// Open opens or creates the log for the CSA with that ID.
+func Open(ctx context.Context, fs vfs.FS, path string, csa uint64, g Grid) (*Log, error) {
+	log, err := scanlog.Open(ctx, fs, path, scanlog.Key{CSA: csa, Windows: uint64(g.Geometry.Windows(g.Symbols)), Setting: g.Rate})
+	if err != nil {
+		return nil, err
+	}
+	return &Log{log, g}, nil
+}
+
+// Put records the rows of a window's samples, unless the log has them.
+func (l *Log) Put(window int, rows []uint64) error {
+	if l.Has(window) {
+		return nil
+	}
+	return l.Append(scanlog.Record{Window: window, Data: mem.Cast[byte](succinct.AppendPacked(nil, rows, l.Rows(nil).Width))})
+}
+
+// Words returns the packed rows of a finished window, in dst if it has room.
+func (l *Log) Words(dst []uint64, window int) ([]uint64, error) {
+	dst = append(dst[:0], make([]uint64, l.Size(window)/8)...)
+	return dst, l.Read(window, mem.Cast[byte](dst))
+}

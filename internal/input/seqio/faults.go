@@ -1,0 +1,92 @@
+package seqio
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/slcp/slcp/internal/input/alphabet"
+)
+
+const plainText = "for plain text use --format lines or --format raw"
+
+func fault(line int64, format string, args ...any) error {
+	return &inputError{line, fmt.Errorf(format, args...)}
+}
+
+// badByte explains why the start of text cannot be part of a record.
+func (p *parser) badByte(text []byte) error {
+	b, a := text[0], p.letters.alphabet
+	_, size := utf8.DecodeRune(text)
+	what := "'" + printable(string(text[:size])) + "'"
+	if p.hasRecord {
+		what += " in record " + DisplayName(p.name)
+	}
+	_, isAminoAcid := alphabet.Protein.Code(b)
+	switch {
+	case b == 0:
+		return fault(p.line, "a zero byte where text should be: the file is damaged or binary, so download or copy it again")
+	case p.letters.class[b] == gap:
+		return fault(p.line, "%s is an alignment gap: use --drop-gaps to index the sequences without their gaps", what)
+	case p.format == FASTQ && b == '@' && !p.midLine:
+		return fault(p.line, "FASTQ record %s is cut off before its + line: repair or remove the record", DisplayName(p.name))
+	case b == '>' && !p.format.hasHeaders():
+		return fault(p.line, "%s looks like the start of a FASTA header: leave out --format %s", what, p.format)
+	case b == '>' && p.midLine:
+		return fault(p.line, "%s: a header must start a line; if files without a final newline were joined, give them one by one", what)
+	case b == '@' && !p.midLine:
+		return fault(p.line, "%s looks like the start of a FASTQ header: give FASTA and FASTQ as separate files", what)
+	case upper(b) == 'X' && a == alphabet.DNA:
+		return fault(p.line, "%s is not a DNA letter: if it masks bases, replace it with N; for protein use --alphabet protein", what)
+	case isAminoAcid && a == alphabet.DNA:
+		return fault(p.line, "%s is not a DNA letter: if this is protein, index it apart from DNA, with --alphabet protein", what)
+	}
+	return fault(p.line, "%s is not a letter of the %s alphabet: remove it, or use --alphabet bytes to index any text", what, a)
+}
+
+// noHeader explains why text cannot start a record.
+func (p *parser) noHeader(text []byte) error {
+	line, _, _ := cutLine(text[:min(len(text), 40)])
+	found := "'" + printable(string(line)) + "'"
+	switch {
+	case p.hasRecord:
+		return fault(p.line, "expected a FASTQ header (@) after record %s, found %s: repair or remove that record, whose quality may be too short or too long",
+			DisplayName(p.name), found)
+	case text[0] == '>' || text[0] == '@':
+		return fault(p.line, "%s is not a %s header: leave out --format %s", found, strings.ToUpper(p.format.String()), p.format)
+	case bytes.IndexByte(line, 0) >= 0:
+		return fault(p.line, "this is binary data, not FASTA or FASTQ: convert it, or use --format raw to index its bytes")
+	}
+	return fault(p.line, "expected a FASTA (>) or FASTQ (@) header, found %s: start the file with a line such as >name; %s", found, plainText)
+}
+
+func (p *parser) longHeader() error {
+	return fault(p.line, "the header is longer than the limit of 1 MiB (%d bytes): shorten it, or check that the file has line ends", MaxHeader)
+}
+
+func (p *parser) cutOff() error {
+	return fault(p.firstLine, "FASTQ record %s is cut off by the end of the input: download or copy the file again, or remove the record",
+		DisplayName(p.name))
+}
+
+func (p *parser) qualityMismatch() error {
+	return fault(p.line, "the quality of FASTQ record %s (line %d) is not as long as its %d letters: repair or remove the record, which may be cut off",
+		DisplayName(p.name), p.firstLine, p.length+p.gaps)
+}
+
+// otherAlphabet refuses a finished record that is valid, but looks like the other alphabet.
+func (p *parser) otherAlphabet() error {
+	const protein = "record %s looks like protein, as %d of its %d letters would become N: index it with --alphabet protein; if they are IUPAC codes, %s"
+	switch {
+	case p.evidence.surelyProtein(p.length):
+		return fault(p.firstLine, protein, DisplayName(p.name), p.evidence.ambiguous, p.length, "replace them with N")
+	case !p.guarded:
+	case p.evidence.likeProtein(p.length):
+		return fault(p.firstLine, protein, DisplayName(p.name), p.evidence.ambiguous, p.length, "use --alphabet dna")
+	case p.evidence.likeDNA():
+		return fault(p.firstLine, "record %s looks like DNA, but the collection is protein: index it apart, or use --alphabet protein if it is protein",
+			DisplayName(p.name))
+	}
+	return nil
+}

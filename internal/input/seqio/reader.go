@@ -1,0 +1,170 @@
+package seqio
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/slcp/slcp/internal/input/alphabet"
+)
+
+// MaxHeader is the length of the longest header line, in bytes.
+const MaxHeader = 1 << 20
+
+// Memory bounds what a Reader holds, decoders included, while zstd and xz windows stay
+// within the 8 MiB of zstd -19 and xz -6. A larger window, which Options.MaxWindow limits,
+// adds its own size.
+const Memory = 16 << 20
+
+// Options says how to read the inputs of one build.
+type Options struct {
+	Format   Format
+	Alphabet alphabet.Alphabet
+	// Inherited says that Alphabet comes from an index and not from the user, so that
+	// records which look like another alphabet are refused, as they are under Auto.
+	Inherited bool
+	// DropGaps removes alignment gaps, which are an error otherwise.
+	DropGaps bool
+	// MaxWindow is the largest zstd or xz window to accept, in bytes. It is kept between
+	// 8 MiB and 2 GiB; zero means 128 MiB, which covers every preset of both tools.
+	MaxWindow int64
+}
+
+// Sink receives records. Slices are valid only during the call.
+type Sink interface {
+	Begin(name []byte) error
+	Symbols(codes []byte) error
+	End() error
+}
+
+// Counts says how much of the input was changed.
+type Counts struct {
+	Ambiguous int64 // IUPAC codes that became N
+	Gaps      int64 // gaps dropped
+}
+
+// Reader reads the inputs of one build, one after another.
+type Reader struct {
+	options Options
+	parser  *parser
+	source  *source
+}
+
+// NewReader returns a Reader that has read nothing.
+func NewReader(options Options) *Reader {
+	guarded := options.Alphabet == alphabet.Auto || options.Inherited
+	if options.Alphabet == alphabet.Auto && !options.Format.hasHeaders() {
+		options.Alphabet = alphabet.Bytes
+	}
+	p := &parser{guarded: guarded}
+	if options.Alphabet != alphabet.Auto {
+		p.letters = newLetters(options)
+	}
+	return &Reader{options: options, parser: p}
+}
+
+// Alphabet is settled before the first call of a Sink.
+func (r *Reader) Alphabet() alphabet.Alphabet { return r.options.Alphabet }
+
+// Counts covers every input read so far.
+func (r *Reader) Counts() Counts { return r.parser.counts }
+
+// Read passes the records of one input to sink, whose errors it returns as they are.
+// label names the input in other errors. Read does not wait for a stalled pipe when it
+// fails, so one last in.Read may outlive it.
+func (r *Reader) Read(ctx context.Context, label string, in io.Reader, sink Sink) error {
+	if r.source == nil {
+		r.source = newSource(blockSize, r.options.MaxWindow)
+	}
+	fetching, stop := context.WithCancel(ctx)
+	defer stop()
+	blocks := r.source.start(fetching, in, r.options.textMode())
+	r.parser.reset(r.options.Format, sink)
+	err := r.parse(ctx, blocks)
+	if err == nil {
+		return nil
+	}
+	r.source = nil // its goroutine may still hold the buffers
+	var bad *inputError
+	if errors.As(err, &bad) {
+		return bad.in(label)
+	}
+	return err
+}
+
+func (r *Reader) parse(ctx context.Context, blocks *blocks) error {
+	for first := true; ; first = false {
+		b, err := blocks.next(ctx)
+		if err != nil {
+			return err
+		}
+		if first {
+			err = r.inspect(b)
+		}
+		if err == nil {
+			err = r.parser.feed(b.data)
+		}
+		var bad *inputError
+		if errors.As(err, &bad) && b.compressed {
+			// Damage shows as nonsense some way before a checksum proves it.
+			if cause := blocks.damageAhead(ctx, b); cause != nil {
+				return &inputError{bad.line, cause}
+			}
+		}
+		switch {
+		case err != nil:
+			return err
+		case errors.Is(b.err, io.EOF):
+			return r.parser.finish()
+		case b.err != nil:
+			return &inputError{r.parser.line, b.err}
+		}
+	}
+}
+
+// inspect refuses files of other kinds and settles the alphabet, given a first block.
+func (r *Reader) inspect(b block) error {
+	if len(b.data) == 0 {
+		if errors.Is(b.err, io.EOF) {
+			return &inputError{1, errEmpty}
+		}
+		return &inputError{1, b.err}
+	}
+	if r.options.Format.hasHeaders() {
+		if err := otherKind(b.data); err != nil {
+			return &inputError{1, err}
+		}
+	}
+	if r.options.Alphabet == alphabet.Auto {
+		r.options.Alphabet = guessAlphabet(b.data)
+		r.parser.letters = newLetters(r.options)
+	}
+	return nil
+}
+
+func (o Options) textMode() textMode {
+	switch {
+	case o.Format == Raw && o.Alphabet == alphabet.Bytes:
+		return verbatim
+	case o.Format == Lines && o.Alphabet == alphabet.Bytes:
+		return markedText
+	}
+	return anyText
+}
+
+var errEmpty = errors.New("the input is empty: check the download or the command that made it, or leave it out")
+
+// inputError is a fault of the input, as opposed to one of the sink.
+type inputError struct {
+	line int64
+	err  error
+}
+
+func (e *inputError) Error() string { return fmt.Sprintf("line %d: %v", e.line, e.err) }
+func (e *inputError) Unwrap() error { return e.err }
+
+func (e *inputError) in(label string) error { return fmt.Errorf("%s: %w", printable(label), e) }
+
+// Numbers reports whether the format has no names, so that records are named 1, 2 and so on.
+func (r *Reader) Numbers() bool { return !r.options.Format.hasHeaders() }

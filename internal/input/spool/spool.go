@@ -1,0 +1,191 @@
+// Package spool is the bounded queue between reading and sorting. Sequences wait on disk,
+// since how a chunk is sorted depends on lengths that are known only once it is read.
+//
+// One goroutine writes. Another sees the sequences at the front as a chunksort.Sequences,
+// and drops them once it has its chunk. The files have no names and are never synced:
+// after a crash the input is read again.
+package spool
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/vfs"
+)
+
+// Entry is a whole sequence in the queue.
+type Entry struct {
+	Number uint64 // in the collection
+	Print  uint64 // the fingerprint of the input up to its end
+	Length int64  // gap, for sequences that were left out
+	offset int64
+}
+
+const (
+	gap        = -1
+	entryBytes = 32
+)
+
+// Spool is the queue.
+type Spool struct {
+	env                job.Env
+	segmentSize, ahead int64
+	maxEntries         int
+
+	// Only the writer touches these.
+	buffer  []byte
+	pending []Entry
+	inGap   bool
+
+	mu       sync.Mutex
+	moved    sync.Cond
+	segments map[int64]vfs.File
+	flushed  int64 // written by the writer only
+	settled  int64 // bytes before this belong to entries or to nobody
+	entries  []Entry
+	asked    int // entries that the reader has asked for
+	ended    bool
+}
+
+// New returns a spool that holds env.Memory bytes at most, and reads ahead of the
+// sorter by a number of symbols. The caller defers Close.
+func New(env job.Env, ahead int64) *Spool {
+	s := &Spool{
+		env: env, ahead: ahead, segmentSize: max(ahead, 1<<10), segments: map[int64]vfs.File{},
+		maxEntries: int(max(env.Memory/(2*entryBytes), 4)), buffer: make([]byte, 0, min(max(env.Memory/8, 64), 512<<10)),
+	}
+	s.moved.L = &s.mu
+	return s
+}
+
+// Close releases the files.
+func (s *Spool) Close() {
+	for _, file := range s.segments {
+		_ = file.Close() // nothing in it is wanted any more
+	}
+	clear(s.segments)
+}
+
+// wait holds s.mu and blocks until ready.
+func (s *Spool) wait(ctx context.Context, ready func() bool) error {
+	if ready() {
+		return nil
+	}
+	defer context.AfterFunc(ctx, func() {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		s.moved.Broadcast()
+	})()
+	for !ready() && ctx.Err() == nil {
+		s.moved.Wait()
+	}
+	return ctx.Err()
+}
+
+// transfer reads or writes the bytes at offset, a segment at a time.
+func (s *Spool) transfer(data []byte, offset int64, op func(vfs.File, []byte, int64) (int, error)) (err error) {
+	for len(data) > 0 && err == nil {
+		segment, at := offset/s.segmentSize, offset%s.segmentSize
+		size := min(int64(len(data)), s.segmentSize-at)
+		s.mu.Lock()
+		file := s.segments[segment]
+		if file == nil {
+			if file, err = s.env.Scratch(); err == nil {
+				s.segments[segment] = file
+			}
+		}
+		s.mu.Unlock()
+		if err == nil {
+			_, err = op(file, data[:size], at)
+		}
+		data, offset = data[size:], offset+size
+	}
+	return err
+}
+
+// trim holds s.mu and frees the segments that nobody will read.
+func (s *Spool) trim() {
+	limit := s.settled
+	if i := slices.IndexFunc(s.entries, func(e Entry) bool { return e.Length != gap }); i >= 0 {
+		limit = s.entries[i].offset
+	}
+	for segment, file := range s.segments {
+		if (segment+1)*s.segmentSize <= limit {
+			_ = file.Close() // nothing in it is wanted any more
+			delete(s.segments, segment)
+		}
+	}
+}
+
+// Front waits for the first sequence in the queue. ok is false at the end of the input.
+func (s *Spool) Front(ctx context.Context) (first Entry, ok bool, err error) {
+	for {
+		if first, ok, err = s.entry(ctx, 0); !ok || first.Length != gap {
+			return first, ok, err
+		}
+		s.Drop(1)
+	}
+}
+
+func (s *Spool) entry(ctx context.Context, i int) (e Entry, ok bool, err error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if i >= s.asked {
+		s.asked = i + 1
+		s.moved.Broadcast()
+	}
+	if err := s.wait(ctx, func() bool { return i < len(s.entries) || s.ended }); err != nil || i >= len(s.entries) {
+		return e, false, err
+	}
+	return s.entries[i], true, nil
+}
+
+// Length implements chunksort.Sequences, which end early at a gap or if they are very many.
+func (s *Spool) Length(ctx context.Context, i int) (length int64, ok bool, err error) {
+	if i >= s.maxEntries {
+		return 0, false, nil
+	}
+	e, ok, err := s.entry(ctx, i)
+	return e.Length, ok && e.Length != gap, err
+}
+
+// ReadAt implements chunksort.Sequences.
+func (s *Spool) ReadAt(codes []byte, offset int64) (int, error) {
+	s.mu.Lock()
+	offset += s.entries[0].offset
+	beyond := offset+int64(len(codes)) > s.flushed
+	s.mu.Unlock()
+	if beyond {
+		return 0, errors.New("read past the sequences in the spool")
+	}
+	if err := s.transfer(codes, offset, vfs.File.ReadAt); err != nil {
+		return 0, err
+	}
+	return len(codes), nil
+}
+
+// Longest returns the longest sequence in the queue.
+func (s *Spool) Longest() (longest Entry) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, e := range s.entries {
+		if e.Length >= longest.Length {
+			longest = e
+		}
+	}
+	return longest
+}
+
+// Drop removes sequences from the front, and returns the last of them.
+func (s *Spool) Drop(count int) (last Entry) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	last = s.entries[count-1]
+	s.entries, s.asked = slices.Delete(s.entries, 0, count), 0
+	s.trim()
+	s.moved.Broadcast()
+	return last
+}

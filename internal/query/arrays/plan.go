@@ -1,0 +1,141 @@
+package arrays
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/query/lcpread"
+	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/machine"
+)
+
+const (
+	// maxBlockShift makes a block long enough to fill the lanes, and short enough for the cache.
+	maxBlockShift = 18
+	// hugePage is the most that touching one byte of a file makes resident.
+	hugePage = 2 << 20
+)
+
+// MemoryError reports a budget that cannot hold what a read goes all over.
+type MemoryError struct{ Have, Need int64 }
+
+func (e *MemoryError) Error() string {
+	return fmt.Sprintf("this read of the index needs a memory budget of %s, and has %s",
+		humanize.IBytes(uint64(e.Need)), humanize.IBytes(uint64(max(e.Have, 0))))
+}
+
+func usable(budget int64) int64 { return budget - machine.Reserve(budget) }
+
+// Hold returns a *MemoryError unless the budget of a process has room for that many bytes.
+func Hold(budget, bytes int64) error {
+	need := budget
+	for usable(need) < bytes {
+		need += bytes - usable(need)
+	}
+	if need > budget {
+		return &MemoryError{budget, need}
+	}
+	return nil
+}
+
+// Needs is the memory that a parallel read takes.
+type Needs struct {
+	Resident []*frame.File         // read all over
+	Streamed map[*frame.File]int64 // read in order: how much one task makes resident
+	Fixed    int64
+	Worker   int64
+}
+
+// Stream notes that each task reads one window of a table.
+func (n *Needs) Stream(table *frame.Table) {
+	n.stream(table.File, 2*table.Size()/int64(table.Len())+3*hugePage)
+}
+
+func (n *Needs) stream(file *frame.File, task int64) {
+	if n.Streamed == nil {
+		n.Streamed = map[*frame.File]int64{}
+	}
+	n.Streamed[file] = task
+}
+
+// StreamBWT notes that each task decodes a range of the BWT, which lies in a place for each symbol.
+func (n *Needs) StreamBWT(x *store.Index) {
+	n.stream(x.CSA.File, int64(x.CSA.BWT.Symbols())*3*hugePage)
+}
+
+// Walk notes that each task reads a span of the text.
+func (n *Needs) Walk(x *store.Index) {
+	n.Resident = append(n.Resident, x.CSA.File)
+	n.Stream(x.Samples.Table)
+	n.Worker += walk.ReaderMemory + lcpread.CursorMemory
+}
+
+func (n *Needs) total(x *store.Index, threads int) int64 {
+	sum := n.Fixed + int64(threads)*n.Worker
+	for _, file := range x.Mapped {
+		if slices.Contains(n.Resident, file) {
+			sum += file.Size()
+		} else {
+			sum += min(file.Size(), int64(threads)*n.Streamed[file])
+		}
+	}
+	return sum
+}
+
+// Plan is how a read keeps to its budget.
+type Plan struct {
+	Threads  int
+	Spare    int64 // memory left over
+	resident []*frame.File
+	evicted  []*frame.File
+}
+
+// Fit returns the plan with the most threads that fits, or a *MemoryError.
+// env.Memory is the budget of the whole process.
+func (n *Needs) Fit(x *store.Index, env job.Env) (*Plan, error) {
+	p := &Plan{Threads: max(env.Threads, 1), resident: n.Resident}
+	for p.Threads > 1 && n.total(x, p.Threads) > usable(env.Memory) {
+		p.Threads--
+	}
+	need := n.total(x, p.Threads)
+	if p.Spare = usable(env.Memory) - need; p.Spare < 0 {
+		return nil, Hold(env.Memory, need)
+	}
+	var others int64
+	for _, file := range x.Mapped {
+		if !slices.Contains(n.Resident, file) {
+			p.evicted, others = append(p.evicted, file), others+file.Size()
+		}
+	}
+	if others <= p.Spare/4 { // with room to spare, leave other readers their pages
+		p.evicted, p.Spare = nil, p.Spare-others
+	}
+	return p, nil
+}
+
+// Start drops what earlier reads left resident. If that many random reads
+// would touch all of a resident file anyway, it checks the file beforehand.
+func (p *Plan) Start(ctx context.Context, reads uint64) error {
+	p.Release()
+	for _, file := range p.resident {
+		if reads >= uint64(file.Size())>>14 {
+			if err := file.Load(ctx, p.Threads); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// Release follows each task: it takes the streamed files out of resident memory.
+func (p *Plan) Release() {
+	for _, file := range p.evicted {
+		file.Evict()
+	}
+}

@@ -1,0 +1,82 @@
+package arrays
+
+import (
+	"context"
+	"slices"
+
+	"github.com/slcp/slcp/internal/query/lcpread"
+)
+
+// steps returns about how many steps of Ψ a lookup takes, or 0 for an array that is not worth sorting.
+func (s *Source) steps(a Array) uint64 {
+	switch a {
+	case SA, DA:
+		return s.Samples.Rate/2 + 1
+	case LCP:
+		return s.lcp.Costs().Steps
+	}
+	return 0
+}
+
+// inRowOrder takes lookups if they fit and are quicker than a walk of the whole text.
+func (sc *scan) inRowOrder(ctx context.Context) error {
+	var sorted []Array
+	var steps uint64
+	for _, a := range sc.Arrays {
+		if each := sc.steps(a); each > 0 {
+			sorted, steps = append(sorted, a), steps+each
+		}
+	}
+	needs := sc.rowNeeds(nil)
+	needs.Worker += sc.entryBytes() * sc.blockLen(sc.shift)
+	plan, err := needs.Fit(sc.Index, sc.env)
+	if steps > 0 && (err != nil || sc.To-sc.From > sc.CSA.Symbols/steps) {
+		return sc.sort(ctx, sorted)
+	}
+	if err != nil {
+		return err
+	}
+	if err := plan.Start(ctx, (sc.To-sc.From)*steps); err != nil {
+		return err
+	}
+	return sc.blocks(ctx, plan, func(c *cursor, w *worker) { sc.fillRows(c, w, nil) })
+}
+
+// rowNeeds returns the files that fillRows reads.
+func (sc *scan) rowNeeds(skip []Array) Needs {
+	needs := Needs{Fixed: sc.Reserve, Worker: lcpread.CursorMemory}
+	for _, a := range sc.Arrays {
+		switch {
+		case slices.Contains(skip, a):
+		case a == BWT:
+			needs.StreamBWT(sc.Index)
+		case a == Psi:
+			needs.Resident = append(needs.Resident, sc.CSA.File)
+		case a != LCP:
+			needs.Resident = append(needs.Resident, sc.CSA.File, sc.Samples.Table.File)
+		case sc.steps(LCP) == 0:
+			needs.Stream(sc.lcp.Costs().File)
+		default:
+			needs.Resident = append(needs.Resident, sc.CSA.File, sc.lcp.Costs().File.File)
+			if sc.lcp.Costs().Locates {
+				needs.Resident = append(needs.Resident, sc.Samples.Table.File)
+			}
+		}
+	}
+	return needs
+}
+
+// fillRows fills a block in row order, but for the arrays to skip.
+func (sc *scan) fillRows(c *cursor, w *worker, skip []Array) {
+	for i, a := range sc.Arrays {
+		switch dst := w.block.Values[i]; {
+		case slices.Contains(skip, a):
+		case a == BWT:
+			sc.CSA.BWT.BWT(w.symbols, w.block.Start)
+			sc.spell(dst, w.symbols)
+		default:
+			count(dst, w.block.Start)
+			sc.lookup(c, a, dst)
+		}
+	}
+}

@@ -1,0 +1,272 @@
+package arrays
+
+import (
+	"context"
+	"fmt"
+	"math/bits"
+	"slices"
+
+	"github.com/slcp/slcp/internal/disk/spill"
+	"github.com/slcp/slcp/internal/sys/machine"
+	"github.com/slcp/slcp/internal/sys/par"
+)
+
+const (
+	// maxPackedBits leaves a record room for the row within its window.
+	maxPackedBits = 44
+	// fewWindows is as many open pages as the cache holds well.
+	fewWindows = 2048
+)
+
+// field is where the value of one array lies in the records of a row.
+type field struct {
+	array        int // in the request
+	record       uint64
+	offset, bits uint
+}
+
+// sorting brings arrays from text order to row order. A row has one record if its values fit
+// together; otherwise each has its own, and the key's low bits tell them apart.
+type sorting struct {
+	*scan
+	sorted               []Array
+	fields               []field
+	valueBits, slotShift uint
+	text                 *textReader
+	plan                 *Plan
+	windowShift          uint // in rows
+}
+
+func (sc *scan) sort(ctx context.Context, sorted []Array) error {
+	s := &sorting{scan: sc, sorted: sorted}
+	s.layOut()
+	if err := s.fit(); err != nil {
+		return err
+	}
+	if err := s.plan.Start(ctx, sc.CSA.Symbols); err != nil {
+		return err
+	}
+	pass, recordBytes := sortPass[uint64], int64(8)
+	if s.narrow() {
+		pass, recordBytes = sortPass[uint32], 4
+	}
+	rows, err := s.passLen(recordBytes << s.slotShift)
+	if err != nil {
+		return err
+	}
+	for lo := sc.From; lo < sc.To; lo += rows {
+		if err := pass(ctx, s, lo, min(lo+rows, sc.To)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *sorting) layOut() {
+	for _, a := range s.sorted {
+		most := s.CSA.Symbols - 1
+		switch a {
+		case DA:
+			most = s.CSA.Sequences - 1
+		case LCP:
+			most = min(most, s.LCP.Max)
+		}
+		f := field{array: slices.Index(s.Arrays, a), offset: s.valueBits, bits: uint(bits.Len64(most))}
+		s.fields, s.valueBits = append(s.fields, f), s.valueBits+f.bits
+	}
+	// A small geometry packs less, so that small data takes both ways.
+	if s.valueBits <= min(maxPackedBits, 3*s.CSA.Geometry.WindowShift) {
+		return
+	}
+	s.valueBits, s.slotShift = 0, uint(bits.Len(uint(len(s.fields)-1)))
+	for i := range s.fields {
+		f := &s.fields[i]
+		f.record, f.offset, s.valueBits = uint64(i), 0, max(s.valueBits, f.bits)
+	}
+}
+
+// fit takes longer windows for many rows, if they leave the threads and half of the memory.
+func (s *sorting) fit() (err error) {
+	windows := func(shift uint) int64 { return int64((s.To-s.From-1)>>shift) + 1 }
+	with := func(shift uint) (*Plan, error) {
+		needs := s.rowNeeds(s.sorted)
+		s.text = s.newTextReader(append([]Array{ISA}, s.sorted...), &needs)
+		walking := (8*int64(len(s.sorted)+2) + 4) * int64(min(1<<s.shift, s.CSA.Symbols))
+		needs.Worker += max(walking, (s.entryBytes()+8<<s.slotShift)*s.blockLen(shift))
+		// The sorter takes what is spare, but it crawls on less than this.
+		least := min(spill.OpenPageMemory(1, int(windows(shift))), 16<<s.shift)
+		needs.Fixed += least
+		plan, err := needs.Fit(s.Index, s.env)
+		if err == nil {
+			plan.Spare += least
+		}
+		return plan, err
+	}
+	s.windowShift = min(s.shift, 64-s.valueBits-s.slotShift)
+	if s.plan, err = with(s.windowShift); err != nil {
+		return err
+	}
+	first := *s.plan
+	for windows(s.windowShift) > fewWindows && s.windowShift < min(s.CSA.Geometry.WindowShift, 64-s.valueBits-s.slotShift) {
+		plan, err := with(s.windowShift + 1)
+		if err != nil || plan.Threads < first.Threads || plan.Spare < first.Spare/2 {
+			break
+		}
+		s.plan, s.windowShift = plan, s.windowShift+1
+	}
+	return nil
+}
+
+// narrow reports whether 32-bit records do. They leave no bits for a second level of sorting.
+func (s *sorting) narrow() bool {
+	windows := int((s.To-s.From)>>s.windowShift) + 1
+	return s.valueBits+s.slotShift+s.windowShift <= 32 && spill.OpenPageMemory(s.plan.Threads, windows) <= s.sorterMemory()
+}
+
+// sorterMemory leaves room for the sorter's lists of pages.
+func (s *sorting) sorterMemory() int64 { return s.plan.Spare / 4 * 3 }
+
+// passLen returns how many rows one walk of the text can serve.
+func (s *sorting) passLen(rowBytes int64) (uint64, error) {
+	room, rows := s.sorterMemory()/2, s.To-s.From
+	if rows <= uint64(room/rowBytes) {
+		return rows, nil
+	}
+	disk := s.Disk
+	if disk == 0 {
+		free, err := machine.FreeDisk(s.env.Dir)
+		if err != nil {
+			return 0, fmt.Errorf("cannot use %s for scratch files: %w; choose another work folder", s.env.Dir, err)
+		}
+		disk = free / 4 * 3
+	}
+	// A page list takes 8 bytes for each page of 4 KiB or more, and may have doubled to grow.
+	disk = min(disk, (s.plan.Spare-s.sorterMemory())<<8)
+	passes := (rows-1)/max(uint64((room+disk)/rowBytes), 1<<s.windowShift) + 1
+	return (rows-1)/passes + 1, nil
+}
+
+// sortPass delivers the rows [lo, hi). The walk is half of their progress.
+func sortPass[T spill.Record](ctx context.Context, s *sorting, lo, hi uint64) error {
+	env := s.env
+	env.Threads, env.Memory = s.plan.Threads, s.sorterMemory()
+	sorter, err := spill.New[T](env, (hi-lo)<<s.slotShift, s.windowShift+s.slotShift, s.valueBits)
+	if err != nil {
+		return err
+	}
+	defer sorter.Close()
+	if err := s.feed(ctx, lo, hi, sorter.Add); err != nil {
+		return err
+	}
+	workers := newWorkers(env.Threads, len(s.Arrays), s.blockLen(s.windowShift))
+	defer workers.close()
+	var visit func(worker int) error
+	if s.Visit != nil {
+		visit = func(worker int) error { return s.Visit(&workers.all[worker].block) }
+	}
+	return sorter.Drain(ctx, func(worker int, window spill.Window[T]) error {
+		start := lo + uint64(window.Index)<<s.windowShift
+		w, err := workers.take(worker, start, min(start+1<<s.windowShift, hi))
+		if err != nil {
+			return err
+		}
+		err = s.read(func(c *cursor) {
+			place(s, w, window.Records)
+			s.fillRows(c, w, s.sorted)
+		})
+		if s.plan.Release(); err != nil {
+			return err
+		}
+		s.env.Advance((start+w.len-lo+1)/2 - (start-lo+1)/2)
+		return call(s.Prepare, &w.block)
+	}, visit)
+}
+
+// feed walks the whole text and adds the records of the rows [lo, hi).
+func (s *sorting) feed(ctx context.Context, lo, hi uint64, add func(worker int, keys, values []uint64) error) error {
+	n := s.CSA.Symbols
+	workers := newWorkers(s.plan.Threads, len(s.text.arrays), int64(min(1<<s.shift, n)))
+	defer workers.close()
+	progress := func(position uint64) uint64 { return uint64(float64(position) / float64(n) * float64((hi-lo)/2)) }
+	return par.For(ctx, s.plan.Threads, int((n-1)>>s.shift)+1, func(worker, i int) error {
+		start := uint64(i) << s.shift
+		w, err := workers.take(worker, start, min(start+1<<s.shift, n))
+		if err != nil {
+			return err
+		}
+		var keys []uint64
+		err = s.read(func(c *cursor) {
+			s.text.fill(c, w)
+			keys = s.pack(w.block.Values, lo, hi)
+		})
+		if s.plan.Release(); err != nil {
+			return err
+		}
+		s.env.Advance(progress(start+w.len) - progress(start))
+		if s.slotShift == 0 {
+			return add(worker, keys, w.block.Values[1])
+		}
+		for _, values := range w.block.Values[1:] {
+			if err := add(worker, keys, values); err != nil {
+				return err
+			}
+			for j := range keys {
+				keys[j]++
+			}
+		}
+		return nil
+	})
+}
+
+// pack turns the rows in columns[0] into keys, drops those outside [lo, hi), and moves the
+// other columns up to match. If a row has one record, columns[1] ends up with all its values.
+func (s *sorting) pack(columns [][]uint64, lo, hi uint64) (keys []uint64) {
+	keys = columns[0]
+	for i, f := range s.fields {
+		values, all := columns[1+i], uint64(0)
+		for _, value := range values {
+			all |= value
+		}
+		if all>>f.bits != 0 {
+			s.plcp.Costs().File.Fail("a value is larger than the manifest says")
+		}
+		if i > 0 && s.slotShift == 0 {
+			for j, value := range values {
+				columns[1][j] |= value << (f.offset & 63)
+			}
+		}
+	}
+	if s.slotShift == 0 {
+		if columns = columns[:2]; hi-lo == s.CSA.Symbols {
+			return keys
+		}
+	}
+	kept := 0
+	for j, row := range keys {
+		for _, values := range columns[1:] {
+			values[kept] = values[j]
+		}
+		if keys[kept] = (row - lo) << s.slotShift; row-lo < hi-lo {
+			kept++
+		}
+	}
+	return keys[:kept]
+}
+
+// place puts the records of a window in the worker's block.
+func place[T spill.Record](s *sorting, w *worker, records []T) {
+	perRow := uint64(1)
+	if s.slotShift > 0 {
+		perRow = uint64(len(s.fields))
+	}
+	s.CSA.File.Require(uint64(len(records)) == w.len*perRow, "Ψ does not visit every row once")
+	valueBits, slotShift := s.valueBits&63, s.slotShift&63
+	for _, f := range s.fields {
+		dst, offset, mask := w.block.Values[f.array], f.offset&63, uint64(1)<<f.bits-1
+		for _, record := range records {
+			if key := uint64(record) >> valueBits; key&(1<<slotShift-1) == f.record {
+				dst[key>>slotShift] = uint64(record) >> offset & mask
+			}
+		}
+	}
+}

@@ -1,0 +1,103 @@
+// Package lcpread puts the five LCP kinds of an index behind one interface
+// (Sirén 2010, Table 1 and section 5).
+//
+// The plcp kinds are in text order, so LCP[row] is PLCP[SA[row]]. plcp-sparse only bounds
+// most values, and suffixes are compared through the CSA between the bounds. sampled
+// and dac are in row order, so PLCP[i] is LCP[ISA[i]]; a row without a sample takes
+// k steps of Ψ to one that has, and its value is that sample plus k.
+//
+// On damage a Reader panics as package frame describes.
+package lcpread
+
+import (
+	"github.com/slcp/slcp/internal/codec/lcpcode"
+	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/query/span"
+	"github.com/slcp/slcp/internal/query/store"
+)
+
+// Reader answers through one kind. It is safe for concurrent use, with a Cursor each.
+type Reader interface {
+	// LCP replaces each row by its LCP value.
+	LCP(c *Cursor, rows []uint64)
+	// PLCP replaces each text position by its PLCP value.
+	PLCP(c *Cursor, positions []uint64)
+	// Fill sets dst to the PLCP values of a span, which has Rows and Before if Costs().Walks.
+	Fill(c *Cursor, dst []uint64, s *span.Span)
+	Costs() Costs
+}
+
+// Costs is what a caller needs to plan its reading.
+type Costs struct {
+	File    *frame.Table
+	Steps   uint64        // about how many steps of Ψ an LCP lookup takes; 0 only for dac
+	Locates bool          // an LCP lookup reads the SA samples
+	Walks   bool          // Fill needs the text walked
+	Random  []*frame.File // what Fill reads all over, other than the CSA
+}
+
+// The kinds, fastest first, for each use.
+var (
+	ForLCP  = []store.Kind{store.DAC, store.Sampled, store.PLCPPlain, store.PLCP, store.PLCPSparse}
+	ForPLCP = []store.Kind{store.PLCPPlain, store.PLCP, store.DAC, store.Sampled, store.PLCPSparse}
+)
+
+// First returns a Reader for the first of the kinds that the index has, or nil.
+func First(x *store.Index, kinds ...store.Kind) Reader {
+	for _, kind := range kinds {
+		table, ok := x.LCPs[kind]
+		if !ok {
+			continue
+		}
+		f := file{x, table, x.CSA.Geometry.WindowShift}
+		switch kind {
+		case store.PLCP:
+			return &byPosition[lcpcode.Runs]{f}
+		case store.PLCPPlain:
+			return &byPosition[lcpcode.Plain]{f}
+		case store.PLCPSparse:
+			return &sparse{f}
+		default:
+			return &byRow{f}
+		}
+	}
+	return nil
+}
+
+// batchLen is how many lookups a Cursor holds: enough to keep the lanes full for most of a batch.
+const batchLen = 16 * walk.Lanes
+
+// CursorMemory bounds what a Cursor holds.
+const CursorMemory = 256 << 10
+
+// Cursor is one goroutine's scratch space. Its zero value is ready.
+type Cursor struct {
+	walk.Chaser
+	rows, positions, far []uint64
+	places               []int
+	pairs                []walk.Pair
+}
+
+// file is the table of one kind.
+type file struct {
+	x     *store.Index
+	table store.LCP
+	shift uint
+}
+
+// window returns the words that cover a row or position, and its place in them.
+func (f *file) window(i uint64) ([]uint64, uint32) {
+	return f.table.Window(int(i >> f.shift)), uint32(i & (1<<f.shift - 1))
+}
+
+// fillDown gives each missing value of dst the one after it, plus one.
+func fillDown(dst []uint64, missing uint64) {
+	next := dst[len(dst)-1]
+	for i := len(dst) - 2; i >= 0; i-- {
+		if next++; dst[i] != missing {
+			next = dst[i]
+		}
+		dst[i] = next
+	}
+}

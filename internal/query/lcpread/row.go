@@ -1,0 +1,62 @@
+package lcpread
+
+import (
+	"github.com/slcp/slcp/internal/codec/succinct"
+	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/query/span"
+)
+
+// byRow reads sampled, and dac, which is sampled at rate 0.
+type byRow struct{ file }
+
+func (r *byRow) Costs() Costs {
+	csa := r.x.CSA
+	return Costs{File: r.table.Table, Steps: min((r.table.Rate+1)/2, 2*csa.Symbols/csa.Runs), Walks: true, Random: []*frame.File{r.table.File}}
+}
+
+func (r *byRow) LCP(c *Cursor, rows []uint64) {
+	marks := walk.Marks{Table: r.table.Table, WindowShift: r.shift, Limit: min(r.table.Rate, r.x.CSA.Symbols)}
+	c.ToMarks(r.x.CSA.BWT, marks, rows, func(i int, value, steps uint64) { rows[i] = value + steps })
+}
+
+func (r *byRow) PLCP(c *Cursor, positions []uint64) {
+	r.x.Samples.ISA(&c.Chaser, positions)
+	r.LCP(c, positions)
+}
+
+// Fill looks for a sample wherever there can be one: at the minimal positions,
+// and at the multiples of the rate plus one.
+func (r *byRow) Fill(c *Cursor, dst []uint64, s *span.Span) {
+	var (
+		maps   [walk.Lanes]succinct.Map
+		keys   [walk.Lanes]uint32
+		values [walk.Lanes]uint64
+		places [walk.Lanes]int
+	)
+	period := r.table.Rate + 1
+	grid := int((period - s.Start%period) % period)
+	for i := 0; i < len(dst); {
+		count := 0
+		for ; i < len(dst) && count < len(places); i++ {
+			dst[i], places[count] = succinct.Missing, i
+			if i == grid {
+				grid += int(period)
+				count++
+			} else if s.Minimal(i) {
+				count++
+			}
+		}
+		for j, place := range places[:count] {
+			maps[j], keys[j] = r.window(s.Rows[place])
+		}
+		succinct.GetBatch(maps[:count], keys[:count], values[:count])
+		for j, place := range places[:count] {
+			dst[place] = values[j]
+		}
+	}
+	last := dst[len(dst)-1:]
+	last[0] = s.Rows[len(dst)-1]
+	r.LCP(c, last)
+	fillDown(dst, succinct.Missing)
+}

@@ -1,0 +1,109 @@
+package lcpread
+
+import (
+	"slices"
+
+	"github.com/slcp/slcp/internal/codec/lcpcode"
+	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/query/span"
+)
+
+// sparse reads plcp-sparse.
+type sparse struct{ file }
+
+func (r *sparse) Costs() Costs {
+	return Costs{File: r.table.Table, Steps: 2*r.x.Samples.Rate + r.table.Rate, Locates: true, Walks: true, Random: []*frame.File{r.x.Samples.Table.File}}
+}
+
+func (r *sparse) LCP(c *Cursor, rows []uint64) {
+	for batch := range slices.Chunk(rows, batchLen) {
+		c.rows = append(c.rows[:0], batch...)
+		r.x.Samples.SA(&c.Chaser, batch)
+		r.resolve(c, c.rows, batch)
+	}
+}
+
+func (r *sparse) PLCP(c *Cursor, positions []uint64) {
+	for batch := range slices.Chunk(positions, batchLen) {
+		c.rows, c.positions, c.places = c.rows[:0], c.positions[:0], c.places[:0]
+		for i, position := range batch {
+			lo, hi := r.bounds(position)
+			if batch[i] = lo; lo < hi {
+				c.rows, c.positions, c.places = append(c.rows, position), append(c.positions, position), append(c.places, i)
+			}
+		}
+		r.x.Samples.ISA(&c.Chaser, c.rows)
+		r.resolveInto(c, batch)
+	}
+}
+
+// Fill resolves the minimal values, from which the others follow.
+func (r *sparse) Fill(c *Cursor, dst []uint64, s *span.Span) {
+	const missing = ^uint64(0)
+	for i := 0; i < len(dst); {
+		c.rows, c.positions, c.places = c.rows[:0], c.positions[:0], c.places[:0]
+		for ; i < len(dst) && len(c.rows) < batchLen; i++ {
+			if dst[i] = missing; s.Minimal(i) || i == len(dst)-1 {
+				c.rows, c.positions, c.places = append(c.rows, s.Rows[i]), append(c.positions, s.Start+uint64(i)), append(c.places, i)
+			}
+		}
+		r.resolveInto(c, dst)
+	}
+	fillDown(dst, missing)
+}
+
+func (r *sparse) bounds(position uint64) (lo, hi uint64) {
+	words, at := r.window(position)
+	lo, hi = lcpcode.Sparse(words).Bounds(at)
+	r.table.Require(lo <= hi && hi < r.x.CSA.Symbols-position, "a value is out of range")
+	return lo, hi
+}
+
+// resolveInto puts the values of the cursor's rows and positions at its places in dst.
+func (r *sparse) resolveInto(c *Cursor, dst []uint64) {
+	r.resolve(c, c.rows, c.positions)
+	for i, place := range c.places {
+		dst[place] = c.positions[i]
+	}
+}
+
+// resolve replaces each position by its value, given its row. The suffixes are compared from
+// the lower bound on, or from their start where that is quicker than finding the place.
+func (r *sparse) resolve(c *Cursor, rows, positions []uint64) {
+	samples, n := r.x.Samples, r.x.CSA.Symbols
+	c.pairs, c.far = c.pairs[:0], c.far[:0]
+	skips := func(p walk.Pair) bool { return p.Length > 0 && p.Length < p.Limit }
+	for i, position := range positions {
+		p := walk.Pair{A: rows[i] - 1, B: rows[i]}
+		switch p.Length, p.Limit = r.bounds(position); {
+		case rows[i] < r.x.CSA.Sequences:
+			p.Length, p.Limit = 0, 0
+		case p.Length < p.Limit && p.Length <= samples.Rate:
+			p.Length = 0
+		}
+		if c.pairs = append(c.pairs, p); skips(p) {
+			c.far = append(c.far, p.A)
+		}
+	}
+	samples.SA(&c.Chaser, c.far)
+	count, next := len(c.far), 0
+	for i, p := range c.pairs {
+		if skips(p) {
+			c.far[next] += p.Length
+			r.table.Require(c.far[next] < n, "a value is out of range")
+			c.far, next = append(c.far, positions[i]+p.Length), next+1
+		}
+	}
+	samples.ISA(&c.Chaser, c.far)
+	next = 0
+	for i, p := range c.pairs {
+		if skips(p) {
+			c.pairs[i].A, c.pairs[i].B, next = c.far[next], c.far[count+next], next+1
+		}
+	}
+	c.Match(r.x.CSA.BWT, c.pairs)
+	for i, p := range c.pairs {
+		positions[i] = p.Length
+	}
+}

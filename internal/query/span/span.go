@@ -1,0 +1,88 @@
+// Package span reads a stretch of a finished index in text order. It starts its walks at
+// the inverse SA samples, which lie closer than the anchors, so that short stretches
+// fill the lanes too. On damage it panics as package frame describes.
+package span
+
+import (
+	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/query/store"
+)
+
+const blockSteps = 64 // a block stays in the second-level cache
+
+// Span is the text positions [Start, Start+Len). Each slice is nil or has Len entries,
+// which are those of psi.Vector.Psi.
+type Span struct {
+	Start, Len      uint64
+	Rows            []uint64
+	Symbols, Before []uint16
+}
+
+// Minimal reports whether the span's i-th PLCP value is minimal.
+func (s *Span) Minimal(i int) bool { return s.Before[i] == 0 }
+
+// Reader belongs to one goroutine. It holds about walk.ReaderMemory.
+type Reader struct {
+	x      *store.Index
+	walker *walk.Walker
+	chaser walk.Chaser
+	lanes  []walk.Lane
+}
+
+// NewReader returns a Reader.
+func NewReader(x *store.Index) *Reader {
+	return &Reader{x: x, walker: walk.New(x.CSA.BWT, blockSteps)}
+}
+
+// Read fills the slices of s.
+func (r *Reader) Read(s *Span) {
+	if s.Len == 0 {
+		return
+	}
+	r.split(s.Start, s.Start+s.Len)
+	w := r.walker
+	for w.Start(r.lanes); w.Next(0); {
+		gather(w, s.Rows, w.Rows, s.Start)
+		gather(w, s.Symbols, w.Symbols, s.Start)
+		gather(w, s.Before, w.Before, s.Start)
+	}
+	r.x.CSA.File.Require(w.Joined(r.lanes), "Ψ does not lead from one sample to the next")
+}
+
+func (r *Reader) split(lo, hi uint64) {
+	rate := r.x.Samples.Rate
+	if rate > 1<<r.x.CSA.Geometry.AnchorShift {
+		r.lanes = walk.Split(r.lanes, r.x.CSA.Text, lo, hi)
+		return
+	}
+	first := lo / rate * rate
+	length := ((hi-first-1)/rate/walk.Lanes + 1) * rate
+	var rows [walk.Lanes]uint64
+	r.lanes = r.lanes[:0]
+	for start := first; start < hi; start += length {
+		rows[len(r.lanes)] = start
+		r.lanes = append(r.lanes, walk.Lane{Start: start, Len: min(length, hi-start), ID: len(r.lanes)})
+	}
+	r.x.Samples.ISA(&r.chaser, rows[:len(r.lanes)])
+	for i := range r.lanes {
+		r.lanes[i].Row = rows[i]
+	}
+}
+
+// gather copies the walker's block to dst, which starts at text position lo.
+func gather[T uint16 | uint64](w *walk.Walker, dst, cells []T, lo uint64) {
+	if dst == nil {
+		return
+	}
+	for i, lane := range w.Lanes {
+		start := lane.Start + w.From
+		from, to := max(start, lo), lane.Start+min(w.To, lane.Len)
+		if from >= to {
+			continue
+		}
+		out, cell := dst[from-lo:to-lo], int(from-start)*walk.Stride+i
+		for j := range out {
+			out[j] = cells[cell+j*walk.Stride]
+		}
+	}
+}

@@ -1,0 +1,92 @@
+// Package store is the folder of a finished index: a manifest, and the files that it names.
+//
+// A file's name holds a hash of its contents, so new files never overwrite the ones in
+// use, and renaming a new manifest into place changes the whole index at once.
+package store
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+
+	"github.com/slcp/slcp/internal/codec/digest"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/sys/vfs"
+)
+
+// Kind is what a file of an index holds.
+type Kind string
+
+// Every index has the first three. The others are the LCP kinds.
+const (
+	CSA        Kind = "csa"
+	Samples    Kind = "sa_samples"
+	Names      Kind = "names"
+	PLCP       Kind = "plcp"
+	Sampled    Kind = "sampled"
+	PLCPPlain  Kind = "plcp-plain"
+	PLCPSparse Kind = "plcp-sparse"
+	DAC        Kind = "dac"
+)
+
+// LCPKinds lists the LCP kinds.
+var LCPKinds = []Kind{PLCP, Sampled, PLCPPlain, PLCPSparse, DAC}
+
+// UsesRate reports whether the LCP rate shapes files of this kind.
+func (k Kind) UsesRate() bool { return k == Sampled || k == PLCPSparse }
+
+// ManifestName is the file whose presence makes a folder an index.
+const ManifestName = "manifest.slcp"
+
+const manifestKind = "manifest"
+
+// FileName returns the name of the file of this kind whose frame.File.ID is id.
+func FileName(kind Kind, id uint64) string { return fmt.Sprintf("%s-%016x.slcp", kind, id) }
+
+// LCPStats is what the LCP scan counts.
+type LCPStats struct {
+	MinimalSum           uint64 `json:"minimal_sum"`
+	StrictlyMinimalCount uint64 `json:"strictly_minimal_count"`
+	StrictlyMinimalSum   uint64 `json:"strictly_minimal_sum"`
+	Max                  uint64 `json:"lcp_max"`
+}
+
+// Manifest describes an index.
+type Manifest struct {
+	BothStrands bool            `json:"both_strands"`
+	Digest      digest.Digest   `json:"digest"` // of the sequences, reverse complements included
+	Files       map[Kind]uint64 `json:"files"`  // their IDs
+	LCP         *LCPStats       `json:"lcp"`    // nil without an LCP kind
+}
+
+// Write commits the manifest durably to path.
+func (m *Manifest) Write(fs vfs.FS, path string) error {
+	text, err := json.Marshal(m)
+	if err != nil {
+		return err
+	}
+	return frame.WriteDocument(fs, path, manifestKind, text)
+}
+
+// ReadManifest reads the manifest at path.
+func ReadManifest(path string) (m Manifest, err error) {
+	text, err := frame.ReadDocument(path, manifestKind)
+	if err != nil {
+		return m, err
+	}
+	if json.Unmarshal(text, &m) != nil {
+		return m, &frame.Error{Path: path, Reason: "it cannot be parsed"}
+	}
+	required := 0
+	for kind := range m.Files {
+		if kind == CSA || kind == Samples || kind == Names {
+			required++
+		} else if !slices.Contains(LCPKinds, kind) {
+			return m, &frame.Error{Path: path, Reason: "it lists a file of an unknown kind"}
+		}
+	}
+	if required != 3 || (m.LCP != nil) != (len(m.Files) > required) {
+		return m, &frame.Error{Path: path, Reason: "its list of files is incomplete"}
+	}
+	return m, nil
+}

@@ -1,0 +1,197 @@
+// Package verify checks a finished index: every checksum, and that its structures agree.
+//
+// It makes one pass in text order and one in row order. What the row-ordered tables should
+// hold is summed into a fingerprint in the first, and what they do hold in the second, so
+// nothing is sorted and only the CSA is resident.
+//
+// A quick check walks the end of each text window, and takes the PLCP values from a plcp
+// kind. A deep one walks all n positions, checks the text against the digest taken when it
+// was read, and finds each minimal PLCP value anew by comparing its two suffixes, in twice
+// as many steps as those values sum to.
+package verify
+
+import (
+	"context"
+	"fmt"
+	"math/bits"
+	"path/filepath"
+
+	"github.com/slcp/slcp/internal/codec/digest"
+	"github.com/slcp/slcp/internal/csa/pieces"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/query/arrays"
+	"github.com/slcp/slcp/internal/query/lcpread"
+	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/par"
+)
+
+// checker is one call of Index.
+type checker struct {
+	*store.Index
+	env     job.Env
+	deep    bool
+	plan    *arrays.Plan
+	readers map[store.Kind]lcpread.Reader
+	exact   store.Kind // a plcp kind that holds every value, if there is one
+	texts   []textSummary
+	rows    []rowSummary
+}
+
+// Index checks an index within env.Memory, the budget of the whole process.
+// It reports n symbols of progress. The error for damage is a *frame.Error.
+func Index(ctx context.Context, env job.Env, x *store.Index, deep bool) (err error) {
+	windows := x.CSA.Geometry.Windows(x.CSA.Symbols)
+	c := &checker{
+		Index: x, env: env, deep: deep, readers: map[store.Kind]lcpread.Reader{},
+		texts: make([]textSummary, windows), rows: make([]rowSummary, windows),
+	}
+	needs := arrays.Needs{Fixed: int64(windows) * summaryBytes, Worker: c.workerMemory()}
+	needs.Walk(x)
+	needs.Stream(x.Names.Table)
+	for kind, table := range x.LCPs {
+		c.readers[kind] = lcpread.First(x, kind)
+		needs.Stream(table.Table)
+	}
+	for _, kind := range []store.Kind{store.PLCPPlain, store.PLCP} {
+		if c.readers[kind] != nil {
+			c.exact = kind
+		}
+	}
+	if c.plan, err = needs.Fit(x, env); err != nil {
+		return err
+	}
+	if err := c.plan.Start(ctx, x.CSA.Symbols); err != nil {
+		return err
+	}
+	for _, kind := range append([]store.Kind{store.CSA, store.Samples, store.Names}, store.LCPKinds...) {
+		if file := x.Mapped[kind]; file != nil {
+			if err := file.Verify(ctx, c.plan.Threads, kind != store.CSA); err != nil {
+				return err
+			}
+		}
+	}
+	for _, check := range []func(){c.records, x.CSA.BWT.CheckDirectories} {
+		if err := x.Guard(check); err != nil {
+			return err
+		}
+	}
+	workers := make([]worker, c.plan.Threads)
+	defer func() {
+		for i := range workers {
+			workers[i].close()
+		}
+	}()
+	for _, check := range []func(*worker, context.Context, int){(*worker).rowWindow, (*worker).textWindow} {
+		err := par.For(ctx, len(workers), windows, func(i, window int) error {
+			if err := workers[i].open(c); err != nil {
+				return err
+			}
+			defer c.plan.Release()
+			if err := x.Guard(func() { check(&workers[i], ctx, window) }); err != nil {
+				return err
+			}
+			return ctx.Err()
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return x.Guard(c.totals)
+}
+
+// records reads the name and the length of every record.
+func (c *checker) records() {
+	var count uint64
+	var nameBytes int
+	for sequence := range c.CSA.Sequences {
+		length := c.CSA.Text.Length(sequence)
+		count += pieces.Count(int64(length), c.CSA.Geometry.AnchorShift)
+		if sequence%c.Strands() == 1 {
+			c.CSA.File.Require(length == c.CSA.Text.Length(sequence-1), "the strands of a record differ in length")
+		} else if nameBytes += len(c.Names.Name(sequence/c.Strands())) + 8; nameBytes > 1<<20 {
+			c.plan.Release()
+			nameBytes = 0
+		}
+	}
+	c.CSA.File.Require(count == c.CSA.Text.Len(), "its anchors do not match its sequences")
+	c.agree(count == c.Digest.Pieces, "", store.CSA, "the length of the text")
+}
+
+// agree fails unless ok. It lays the fault on the first of two files; "" is the manifest.
+func (c *checker) agree(ok bool, suspect, other store.Kind, what string) {
+	if !ok {
+		panic(&frame.Error{Path: c.path(suspect), Reason: fmt.Sprintf("it disagrees with %s about %s", c.path(other), what)})
+	}
+}
+
+func (c *checker) path(kind store.Kind) string {
+	if kind == "" {
+		return filepath.Join(c.Dir(), store.ManifestName)
+	}
+	return c.Mapped[kind].Path
+}
+
+// truth returns the file that the PLCP values come from, and whether they are known at all.
+func (c *checker) truth() (store.Kind, bool) {
+	if c.deep {
+		return store.CSA, len(c.readers) > 0
+	}
+	return c.exact, c.exact != ""
+}
+
+// totals joins the summaries of the windows.
+func (c *checker) totals() {
+	var (
+		text  digest.Digest
+		stats store.LCPStats
+		runs  uint64
+		left  marks
+	)
+	truth, known := c.truth()
+	for window, t := range c.texts {
+		next := uint64(0)
+		if window+1 < len(c.texts) {
+			next = c.texts[window+1].first
+		}
+		if t.last < next+1 {
+			t.stats.StrictlyMinimalCount++
+			t.stats.StrictlyMinimalSum += t.last
+		}
+		if c.deep && known && !t.lastMinimal {
+			c.agree(t.last == next+1, t.lastFrom, truth, "the last value of a window")
+		}
+		text, runs = text.Then(t.digest), runs+c.rows[window].runs
+		stats.MinimalSum += t.stats.MinimalSum
+		stats.StrictlyMinimalCount += t.stats.StrictlyMinimalCount
+		stats.StrictlyMinimalSum += t.stats.StrictlyMinimalSum
+		stats.Max = max(stats.Max, t.stats.Max)
+		left.samples += t.samples - c.rows[window].samples
+		left.sampled += t.sampled - c.rows[window].sampled
+		left.dac += t.dac - c.rows[window].dac
+	}
+	c.CSA.File.Require(runs == c.CSA.Runs, "it does not have as many runs as it says")
+	c.Samples.Table.Require(left.samples == 0, "its samples and inverse samples disagree")
+	c.agree(!c.deep || text == c.Digest, store.CSA, "", "the text, whose digest was taken when it was read")
+	if !known {
+		return
+	}
+	c.agree(left.sampled == 0, store.Sampled, truth, "the LCP values")
+	c.agree(left.dac == 0, store.DAC, truth, "the LCP values")
+	if !c.deep {
+		stats.MinimalSum = c.LCP.MinimalSum
+	}
+	c.agree(stats == *c.LCP, "", truth, "the LCP statistics")
+}
+
+// marks is a fingerprint of each row-ordered table: the sum of a hash of each row and its value.
+type marks struct{ samples, sampled, dac uint64 }
+
+// summaryBytes bounds the two summaries of a window.
+const summaryBytes = 160
+
+func hash(row, value uint64) uint64 {
+	hi, lo := bits.Mul64(row^0x9e3779b97f4a7c15, value^0xd1b54a32d192ed03)
+	hi, lo = bits.Mul64(hi^lo, 0x8cb92ba72f3d8dd7)
+	return hi ^ lo
+}

@@ -1,0 +1,105 @@
+package chunksort
+
+import (
+	"context"
+	"slices"
+	"sync/atomic"
+
+	"github.com/slcp/slcp/internal/sort/pfp"
+	"github.com/slcp/slcp/internal/sort/sais"
+	"github.com/slcp/slcp/internal/sys/mem"
+	"github.com/slcp/slcp/internal/sys/par"
+)
+
+// Chunk is a run of whole sequences, read and ready to be sorted.
+type Chunk struct {
+	opt     Options
+	lengths []int64
+	memory  int64
+
+	parse   *pfp.Parse // or else:
+	text    *sais.Text
+	anchors int64
+}
+
+// Lengths lists the sequences taken.
+func (c *Chunk) Lengths() []int64 { return c.lengths }
+
+// Memory bounds what the chunk holds until Close.
+func (c *Chunk) Memory() int64 { return c.memory }
+
+// Close frees the chunk. It may be called again.
+func (c *Chunk) Close() {
+	if c.parse != nil {
+		c.parse.Close()
+	} else {
+		c.text.Close()
+	}
+}
+
+// Sort passes each BWT window to put, in any order and on workers numbered below
+// Options.Threads. Markers lists the offsets of the window's end markers in rising order;
+// the bytes there mean nothing. Sort returns the anchors: for each sequence, the rows of
+// the suffixes at the multiples of 1<<AnchorShift up to its length. Progress is called
+// from any goroutine, and gets the number of rows in all. A chunk is sorted only once.
+func (c *Chunk) Sort(ctx context.Context, put func(worker, window int, bwt []byte, markers []uint32) error, progress func(symbols int64)) (anchors []uint64, err error) {
+	var left atomic.Int64
+	for _, length := range c.lengths {
+		left.Add(length + 1)
+	}
+	advance := func(symbols int64) {
+		if symbols > 0 {
+			left.Add(-symbols)
+			progress(symbols)
+		}
+	}
+	if c.parse != nil {
+		anchors, err = c.parse.Sort(ctx, put, advance)
+	} else {
+		anchors, err = c.induce(ctx, put, advance)
+	}
+	if err != nil {
+		return nil, err
+	}
+	advance(left.Load())
+	return anchors, nil
+}
+
+func (c *Chunk) induce(ctx context.Context, put pfp.Put, progress func(symbols int64)) ([]uint64, error) {
+	anchors := make([]uint64, c.anchors)
+	bwt, err := c.text.BWT(ctx, anchors, progress)
+	if err != nil {
+		return nil, err
+	}
+	defer mem.Free(bwt)
+	c.text.Close()
+
+	// The rows with markers are those of each sequence's first anchor.
+	markers, err := mem.Alloc[uint32](len(c.lengths))
+	if err != nil {
+		return nil, err
+	}
+	defer mem.Free(markers)
+	shift := c.opt.WindowShift
+	starts := make([]uint32, (len(bwt)-1)>>shift+2)
+	eachMarker := func(visit func(window, offset uint64)) {
+		first := int64(0)
+		for _, length := range c.lengths {
+			visit(anchors[first]>>shift, anchors[first]&(1<<shift-1))
+			first += length>>c.opt.AnchorShift + 1
+		}
+	}
+	eachMarker(func(window, _ uint64) { starts[window]++ })
+	for i := 1; i < len(starts); i++ {
+		starts[i] += starts[i-1]
+	}
+	eachMarker(func(window, offset uint64) {
+		starts[window]--
+		markers[starts[window]] = uint32(offset)
+	})
+	return anchors, par.For(ctx, c.opt.Threads, len(starts)-1, func(worker, window int) error {
+		own := markers[starts[window]:starts[window+1]]
+		slices.Sort(own)
+		return put(worker, window, bwt[window<<shift:min((window+1)<<shift, len(bwt))], own)
+	})
+}

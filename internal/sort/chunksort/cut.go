@@ -1,0 +1,190 @@
+// Package chunksort turns a chunk of whole sequences into its BWT.
+//
+// A chunk is as long as its memory allows. Induced sorting (package sais) takes memory
+// in proportion to the text, and prefix-free parsing (package pfp) in proportion to what
+// is new in it. Cut samples the stretch that induced sorting could take, and parses if
+// that stretch is repetitive enough for parsing to get further and cost less.
+package chunksort
+
+import (
+	"context"
+	"io"
+	"math"
+
+	"github.com/slcp/slcp/internal/sort/pfp"
+	"github.com/slcp/slcp/internal/sort/sais"
+)
+
+// parseBelow is the size of the dictionary, as a share of the text, at which
+// the methods cost about the same memory and time.
+const parseBelow = 0.5
+
+// InducedMemory is the memory that sorts one sequence of this many symbols by SA-IS,
+// unless the text is contrived. Cut says what such a text needs.
+func InducedMemory(symbols int64, sigma int) int64 {
+	e := extent{sequences: 1, symbols: symbols, anchors: symbols/256 + 1}
+	return e.memory(sigma, sais.TypicalSeeds(int(symbols), sigma))
+}
+
+// An extent measures a run of sequences.
+type extent struct{ sequences, symbols, anchors int64 }
+
+func (e extent) with(length int64, anchorShift uint) extent {
+	return extent{e.sequences + 1, e.symbols + length + 1, e.anchors + length>>anchorShift + 1}
+}
+
+// memory bounds an induced chunk. The BWT's markers are listed once the seeds are freed.
+func (e extent) memory(sigma, seeds int) int64 {
+	shape := sais.Shape{Sigma: sigma, Symbols: int(e.symbols), Sequences: int(e.sequences), Seeds: seeds}
+	return shape.Memory(1) + 8*e.sequences + 8*e.anchors
+}
+
+// A cut is one call of Cut.
+type cut struct {
+	ctx  context.Context
+	seqs Sequences
+	Options
+	density float64 // seeds for each symbol, as far as is known
+}
+
+// Cut takes the next chunk from the start of seqs. It returns nil at the end.
+func Cut(ctx context.Context, seqs Sequences, opt Options) (*Chunk, error) {
+	if _, ok, err := seqs.Length(ctx, 0); !ok || err != nil {
+		return nil, err
+	}
+	c := &cut{ctx, seqs, opt, float64(sais.TypicalSeeds(1<<20, opt.Sigma)) / (1 << 20)}
+	parse, err := opt.Method == Parsed, error(nil)
+	if opt.Method == Auto {
+		parse, err = pfp.Repetitive(ctx, c.source(opt.Memory), parseBelow)
+	}
+	var chunk *Chunk
+	if parse && err == nil {
+		chunk, err = c.parsed()
+	}
+	if chunk == nil && err == nil {
+		chunk, err = c.induced()
+	}
+	if err != nil {
+		return nil, err
+	}
+	return chunk, nil
+}
+
+func (c *cut) estimate(e extent) int64 {
+	return e.memory(c.Sigma, int(c.density*float64(e.symbols))+int(e.sequences))
+}
+
+// lengths returns a function to ask for the lengths in order. They end where MaxSymbols
+// would be passed, or induced sorting would need more than memory, but not at the first.
+func (c *cut) lengths(memory int64, taken *extent) func(int) (int64, bool, error) {
+	return func(i int) (int64, bool, error) {
+		length, ok, err := c.seqs.Length(c.ctx, i)
+		if !ok || err != nil {
+			return 0, false, err
+		}
+		next := taken.with(length, c.AnchorShift)
+		if i > 0 && (c.MaxSymbols > 0 && next.symbols > c.MaxSymbols || i == math.MaxInt32 || c.estimate(next) > memory) {
+			return 0, false, nil
+		}
+		*taken = next
+		return length, true, nil
+	}
+}
+
+// source gives the parser the sequences that induced sorting could take in this memory.
+func (c *cut) source(memory int64) pfp.Source {
+	return pfp.Source{
+		Symbols: c.seqs, Length: c.lengths(memory, new(extent)), Sigma: c.Sigma,
+		AnchorShift: c.AnchorShift, WindowShift: c.WindowShift, Threads: c.Threads, Memory: c.Memory,
+	}
+}
+
+// measure returns the sequences that induced sorting can take in this memory.
+func (c *cut) measure(memory int64) (e extent, err error) {
+	next := c.lengths(memory, &e)
+	for ok := true; ok; {
+		_, ok, err = next(int(e.sequences))
+	}
+	return e, err
+}
+
+// list returns the lengths of the first sequences.
+func (c *cut) list(count int) (lengths []int64, err error) {
+	lengths = make([]int64, count)
+	for i := 0; i < count && err == nil; i++ {
+		lengths[i], _, err = c.seqs.Length(c.ctx, i)
+	}
+	return lengths, err
+}
+
+// parsed returns nil if induced sorting would get further.
+func (c *cut) parsed() (*Chunk, error) {
+	parse, err := pfp.Read(c.ctx, c.source(math.MaxInt64))
+	if err != nil {
+		return nil, err
+	}
+	rival := extent{sequences: 1}
+	if c.Method == Auto {
+		rival, err = c.measure(min(c.Share, c.Memory))
+	}
+	chunk := &Chunk{opt: c.Options, parse: parse, memory: parse.Memory()}
+	if err == nil && int64(parse.Sequences()) >= rival.sequences {
+		if chunk.lengths, err = c.list(parse.Sequences()); err == nil {
+			return chunk, nil
+		}
+	}
+	parse.Close()
+	return nil, err
+}
+
+// induced loads what should fit, and less if the text has more seeds than expected.
+func (c *cut) induced() (*Chunk, error) {
+	var lengths []int64
+	for {
+		e, err := c.measure(min(c.Share, c.Memory))
+		if err == nil && lengths == nil {
+			lengths, err = c.list(int(e.sequences))
+		}
+		if err == nil && e.sequences == 1 && c.estimate(e) > c.Memory {
+			err = c.tryAlone(e)
+		}
+		if err != nil {
+			return nil, err
+		}
+		text, err := sais.Load(c.ctx, sais.Source{
+			Symbols: c.seqs, Sequences: int(e.sequences), Length: func(i int) int64 { return lengths[i] },
+			Sigma: c.Sigma, AnchorShift: c.AnchorShift, Threads: c.Threads,
+		})
+		if err != nil {
+			return nil, err
+		}
+		need := e.memory(c.Sigma, text.Seeds) + 8*(int64(len(lengths))-e.sequences)
+		if need <= c.Memory || e.sequences == 1 && e.memory(c.Sigma, text.Seeds) <= c.Memory {
+			return &Chunk{opt: c.Options, lengths: lengths[:e.sequences], text: text, anchors: e.anchors, memory: min(need, c.Memory)}, nil
+		}
+		c.density = max(c.density, float64(text.Seeds)/float64(e.symbols)) * 1.03
+		if text.Close(); e.sequences == 1 {
+			return nil, &MemoryError{Length: lengths[0], Need: e.memory(c.Sigma, text.Seeds)}
+		}
+	}
+}
+
+// tryAlone counts the seeds of the first sequence without holding it, and
+// returns a MemoryError if it cannot be sorted.
+func (c *cut) tryAlone(e extent) error {
+	var counter sais.SeedCounter
+	const step = 1 << 24
+	for at, length := int64(0), e.symbols-1; at < length; at += step {
+		size := min(step, length-at)
+		if _, err := io.CopyN(&counter, io.NewSectionReader(c.seqs, at, size), size); err != nil {
+			return err
+		}
+		if err := c.ctx.Err(); err != nil {
+			return err
+		}
+	}
+	if need := e.memory(c.Sigma, counter.Seeds()); need > c.Memory {
+		return &MemoryError{Length: e.symbols - 1, Need: need}
+	}
+	return nil
+}

@@ -1,0 +1,151 @@
+package pfp
+
+import (
+	"bytes"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/slcp/slcp/internal/testkit/sorttest"
+)
+
+func source(c sorttest.Collection) Source {
+	return Source{Symbols: c.Reader(), Length: c.Length, Sigma: c.Sigma, AnchorShift: 12, WindowShift: 20, Threads: 2, Memory: 1 << 30}
+}
+
+// check sorts what Read takes of c, and returns how many sequences that was.
+func check(t *testing.T, name string, c sorttest.Collection, src Source) int {
+	t.Helper()
+	p, err := Read(t.Context(), src)
+	if err != nil {
+		t.Fatal(name, err)
+	}
+	defer p.Close()
+	if c.Sequences = c.Sequences[:p.Sequences()]; p.Sequences() == 0 {
+		return 0
+	}
+	out := sorttest.Output{WindowShift: src.WindowShift, Threads: src.Threads}
+	anchors, err := p.Sort(t.Context(), out.Put, func(int64) {})
+	if err == nil {
+		err = out.Check(c, src.AnchorShift, anchors)
+	}
+	if err != nil {
+		t.Fatalf("%s: %v", name, err)
+	}
+	return p.Sequences()
+}
+
+func lower(t *testing.T, limit *int, value int) {
+	old := *limit
+	*limit = value
+	t.Cleanup(func() { *limit = old })
+}
+
+// withTriggers joins random short pieces, most of them triggers, so that phrases are
+// short, end alike, and meet the ends of sequences and blocks in every way.
+func withTriggers(r *rand.Rand, size int) sorttest.Collection {
+	c := sorttest.Collection{Sigma: []int{2, 5, 256}[r.IntN(3)]}
+	pieces := [][]byte{sorttest.Fresh(r, c.Sigma, 1), sorttest.Fresh(r, c.Sigma, 1), sorttest.Fresh(r, c.Sigma, 9)}
+	for want := 4 + r.IntN(3); len(pieces) < want; {
+		if window := sorttest.Fresh(r, c.Sigma, w); windowHash((*[w]byte)(window)) > triggerAbove {
+			pieces = append(pieces, window)
+		}
+	}
+	for most := 2 << r.IntN(7); size > 0; {
+		var s []byte
+		for range r.IntN(most) {
+			s = append(s, pieces[r.IntN(len(pieces))]...)
+		}
+		s = s[min(r.IntN(2)*r.IntN(w), len(s)):]
+		c.Sequences, size = append(c.Sequences, s), size-len(s)-1
+	}
+	return c
+}
+
+func TestRandomCollections(t *testing.T) {
+	for seed := range uint64(600) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			r := rand.New(rand.NewPCG(seed, 1))
+			lower(t, &maxBlock, 64<<r.IntN(8))
+			lower(t, &minMergeRoom, 1<<r.IntN(8))
+			lower(t, &wideFrom, r.IntN(4)<<20)
+			generate := []func(*rand.Rand, int) sorttest.Collection{sorttest.Random, withTriggers}[seed%2]
+			c := generate(r, 16<<r.IntN(10))
+			src := source(c)
+			src.AnchorShift, src.WindowShift, src.Threads = uint(r.IntN(10)), uint(3+r.IntN(10)), 1+r.IntN(4)
+			if got := check(t, "all", c, src); got != len(c.Sequences) {
+				t.Fatalf("took %d of %d sequences", got, len(c.Sequences))
+			}
+		})
+	}
+}
+
+func TestEveryWindowATrigger(t *testing.T) {
+	for code := range 256 {
+		run := bytes.Repeat([]byte{byte(code)}, 3000)
+		if windowHash((*[w]byte)(run)) <= triggerAbove {
+			continue
+		}
+		if code < 5 {
+			t.Fatalf("a run of base %d is a trigger", code)
+		}
+		c := sorttest.Collection{Sigma: 256, Sequences: [][]byte{run, run[:w], run[:w+1], run[:1500]}}
+		src := source(c)
+		src.Memory, src.AnchorShift, src.WindowShift = 400<<10, 6, 8
+		if check(t, fmt.Sprint("code ", code), c, src) != 4 {
+			t.Fatal("a sequence was left")
+		}
+	}
+}
+
+func TestStopsAtItsMemory(t *testing.T) {
+	c := sorttest.Pangenome(rand.New(rand.NewPCG(1, 2)), 3000, 60)
+	var taken []int
+	for memory := int64(100 << 10); memory < 300<<10; memory += 20 << 10 {
+		src := source(c)
+		src.Memory, src.WindowShift = memory, 10
+		taken = append(taken, check(t, fmt.Sprint(memory, " bytes"), c, src))
+	}
+	if !slices.IsSorted(taken) || taken[0] != 0 || len(slices.Compact(taken)) < 4 {
+		t.Fatalf("growing budgets took %v sequences", taken)
+	}
+}
+
+func TestTriggersMatchGo(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 3))
+	for _, sigma := range []int{2, 5, 256} {
+		text, got, want := sorttest.Fresh(r, sigma, 64*200+triggerSlack), make([]uint64, 200), make([]uint64, 200)
+		findTriggers(got, text)
+		if triggersGo(want, text); !slices.Equal(got, want) || slices.Max(want) == 0 {
+			t.Fatalf("the triggers differ over %d symbols", sigma)
+		}
+	}
+}
+
+func BenchmarkTriggers(b *testing.B) {
+	found := make([]uint64, 4096)
+	text := sorttest.Fresh(rand.New(rand.NewPCG(1, 4)), 4, 64*len(found)+triggerSlack)
+	for name, find := range map[string]func([]uint64, []byte){"chosen": findTriggers, "go": triggersGo} {
+		b.Run(name, func(b *testing.B) {
+			b.SetBytes(int64(len(text)))
+			for b.Loop() {
+				find(found, text)
+			}
+		})
+	}
+}
+
+func BenchmarkPangenome(b *testing.B) {
+	src := source(sorttest.Pangenome(rand.New(rand.NewPCG(1, 5)), 1<<20, 100))
+	b.SetBytes(100 << 20)
+	for b.Loop() {
+		p, err := Read(b.Context(), src)
+		if err == nil {
+			_, err = p.Sort(b.Context(), func(int, int, []byte, []uint32) error { return nil }, func(int64) {})
+		}
+		if err != nil {
+			b.Fatal(err)
+		}
+	}
+}

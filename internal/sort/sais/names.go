@@ -1,0 +1,99 @@
+package sais
+
+import (
+	"context"
+	"math/bits"
+
+	"github.com/slcp/slcp/internal/sys/mem"
+	"github.com/slcp/slcp/internal/sys/par"
+)
+
+// sortByNames orders seeds that are sorted by their substrings, with equal ones tied,
+// by sorting the suffixes of the string of the substrings' names.
+func sortByNames[I Index](ctx context.Context, s *seedSort) error {
+	m := s.Seeds
+	names, err := mem.Alloc[I](m)
+	if err != nil {
+		return err
+	}
+	defer mem.Free(names)
+	ranks, err := mem.Alloc[I](len(s.seeds))
+	if err != nil {
+		return err
+	}
+	defer mem.Free(ranks)
+	for i := 1; i < len(ranks); i++ {
+		ranks[i] = ranks[i-1] + I(bits.OnesCount64(s.seeds[i-1]))
+	}
+	distinct, err := writeNames(ctx, s, names, ranks)
+	if err != nil {
+		return err
+	}
+
+	room := mem.Cast[I](s.entries)
+	sa, spare := room[:m], room[m:]
+	if len(spare) < m {
+		if spare, err = mem.Alloc[I](m); err != nil {
+			return err
+		}
+		defer mem.Free(spare)
+	}
+	if err := Ints(ctx, names, sa, spare, distinct); err != nil {
+		return err
+	}
+
+	seeds := names
+	err = par.Ranges(ctx, s.threads(), (s.Symbols+stretch-1)/stretch, 256, func(lo, hi int) {
+		var list [stretch]uint64
+		for i := lo; i < hi; i++ {
+			for j, e := range s.listSeeds(&list, i*stretch) {
+				seeds[int(ranks[i*stretch/64])+j] = I(e)
+			}
+		}
+	})
+	if err != nil {
+		return err
+	}
+	// An entry may be twice as wide as an index, so the upper half goes first.
+	for hi := m; hi > 0 && err == nil; {
+		base := min((hi+1)/2, hi-1)
+		err = par.Ranges(ctx, s.threads(), hi-base, 1<<16, func(lo, hi int) {
+			entries := s.entries[base+lo : base+hi]
+			for i, seed := range sa[base+lo : base+hi] {
+				entries[i] = uint64(seeds[seed]) & s.lowMask
+			}
+			for i, e := range entries {
+				entries[i] |= s.before(s.position(e)) << (s.low % 64) & s.contextMask
+			}
+		})
+		hi = base
+	}
+	return err
+}
+
+// writeNames numbers the distinct substrings and lists the numbers in text order.
+func writeNames[I Index](ctx context.Context, s *seedSort, names, ranks []I) (distinct int, err error) {
+	const part = 1 << 16
+	firsts := make([]int, s.Seeds/part+2)
+	err = par.Ranges(ctx, s.threads(), s.Seeds, part, func(lo, hi int) {
+		count := hi - lo
+		for _, e := range s.entries[lo:hi] {
+			count -= int(e / tied)
+		}
+		firsts[lo/part+1] = count
+	})
+	if err != nil {
+		return 0, err
+	}
+	for i := 1; i < len(firsts); i++ {
+		firsts[i] += firsts[i-1]
+	}
+	return firsts[len(firsts)-1], par.Ranges(ctx, s.threads(), s.Seeds, part, func(lo, hi int) {
+		name := I(firsts[lo/part] - 1)
+		for _, e := range s.entries[lo:hi] {
+			p := uint(s.position(e))
+			name += 1 - I(e/tied)
+			names[int(ranks[p/64])+bits.OnesCount64(s.seeds[p/64]>>1>>(^p%64))] = name
+		}
+	})
+}

@@ -1,0 +1,195 @@
+package sais
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/slcp/slcp/internal/sys/mem"
+	"github.com/slcp/slcp/internal/testkit/sorttest"
+)
+
+func load(tb testing.TB, c sorttest.Collection, anchorShift uint, threads int) *Text {
+	tb.Helper()
+	text, err := Load(tb.Context(), Source{
+		Symbols: c.Reader(), Sequences: len(c.Sequences), Length: func(i int) int64 { return int64(len(c.Sequences[i])) },
+		Sigma: c.Sigma, AnchorShift: anchorShift, Threads: threads,
+	})
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return text
+}
+
+func quiet(int64) {}
+
+func check(t *testing.T, name string, c sorttest.Collection, anchorShift uint, threads int) {
+	t.Helper()
+	want, text := c.Sort(anchorShift), load(t, c, anchorShift, threads)
+	defer text.Close()
+	seeds := 0
+	for _, s := range c.Sequences {
+		var counter SeedCounter
+		_, _ = counter.Write(s[:len(s)/2])
+		_, _ = counter.Write(s[len(s)/2:])
+		seeds += counter.Seeds()
+	}
+	if seeds != text.Seeds {
+		t.Fatalf("%s: counted %d seeds and loaded %d", name, seeds, text.Seeds)
+	}
+	sa := make([]int32, text.Symbols)
+	if err := SuffixArray(t.Context(), text, sa, quiet); err != nil || !slices.Equal(sa, want.SA) {
+		t.Fatalf("%s: wrong suffix array (error %v)", name, err)
+	}
+	anchors := make([]uint64, len(want.Anchors))
+	bwt, err := text.BWT(t.Context(), anchors, quiet)
+	defer mem.Free(bwt)
+	same := func(got byte, want int) bool { return want == sorttest.Marker || int(got) == want }
+	if err != nil || !slices.EqualFunc(bwt, want.BWT, same) {
+		t.Fatalf("%s: wrong BWT (error %v)", name, err)
+	}
+	if !slices.Equal(anchors, want.Anchors) {
+		t.Fatalf("%s: wrong anchors", name)
+	}
+}
+
+func lower(t *testing.T, limit *int, value int) {
+	old := *limit
+	*limit = value
+	t.Cleanup(func() { *limit = old })
+}
+
+// eachPath runs test with ties compared, named, and named in 64 bits.
+func eachPath(t *testing.T, test func(t *testing.T)) {
+	lower(t, &minPart, 16)
+	t.Run("compared", test)
+	lower(t, &tieEffort, 0)
+	t.Run("named", test)
+	lower(t, &wideFrom, 0)
+	t.Run("wide", test)
+}
+
+func TestTinyCollections(t *testing.T) {
+	for c := range sorttest.Tiny(2, 8) {
+		check(t, fmt.Sprint(c), c, 1, 1)
+	}
+}
+
+func TestRandomCollections(t *testing.T) {
+	eachPath(t, func(t *testing.T) {
+		for seed := range uint64(300) {
+			r := rand.New(rand.NewPCG(seed, 1))
+			check(t, fmt.Sprint("seed ", seed), sorttest.Random(r, 8<<r.IntN(11)), uint(r.IntN(12)), 1+r.IntN(4))
+		}
+	})
+}
+
+func TestLargeCollections(t *testing.T) {
+	if testing.Short() {
+		t.Skip("plain sorting is slow")
+	}
+	eachPath(t, func(t *testing.T) {
+		check(t, "pangenome", sorttest.Pangenome(rand.New(rand.NewPCG(1, 2)), 30_000, 12), 9, 3)
+	})
+}
+
+func TestRadix(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 3))
+	sorter := newRadix(t.Context(), 10_000)
+	for _, size := range []int{0, 5, 33, 900, 5000, 40_000} {
+		for _, low := range []uint{16, 28, 41} {
+			for _, keyBits := range []uint{0, 3, 20, 36} {
+				words := make([]uint64, size)
+				for i := range words {
+					words[i] = r.Uint64()>>(64-keyBits)<<low | uint64(i)
+				}
+				want := slices.Sorted(slices.Values(words))
+				if sorter.sort(words, low); !slices.Equal(words, want) {
+					t.Fatalf("%d words with %d key bits above %d are out of order", size, keyBits, low)
+				}
+			}
+		}
+	}
+}
+
+func checkInts[I Index](t *testing.T, codes []byte, sigma, extra int) {
+	t.Helper()
+	text, sa := make([]I, len(codes)), make([]I, len(codes))
+	for i, c := range codes {
+		text[i] = I(c)
+	}
+	err := Ints(t.Context(), text, sa, make([]I, max(sigma, len(text)/2)+extra), sigma)
+	want := sorttest.Collection{Sequences: [][]byte{codes}}.Sort(0).SA[1:]
+	if err != nil || !slices.EqualFunc(sa, want, func(a I, b int32) bool { return a == I(b) }) {
+		t.Fatalf("%v: got %v, want %v (error %v)", codes, sa, want, err)
+	}
+}
+
+func TestInts(t *testing.T) {
+	for c := range sorttest.Tiny(2, 10) {
+		checkInts[int32](t, bytes.Join(c.Sequences, []byte{2}), 3, 0)
+	}
+	for seed := range uint64(200) {
+		r := rand.New(rand.NewPCG(seed, 4))
+		c := sorttest.Random(r, 8<<r.IntN(10))
+		checkInts[int32](t, bytes.Join(c.Sequences, nil), c.Sigma, r.IntN(600))
+		checkInts[int64](t, bytes.Join(c.Sequences, nil), c.Sigma, 0)
+	}
+}
+
+func TestCancel(t *testing.T) {
+	text := load(t, sorttest.Pangenome(rand.New(rand.NewPCG(1, 5)), 20_000, 2), 20, 2)
+	defer text.Close()
+	ctx, cancel := context.WithCancel(t.Context())
+	if _, err := text.BWT(ctx, make([]uint64, 2), func(int64) { cancel() }); !errors.Is(err, context.Canceled) {
+		t.Fatalf("got %v", err)
+	}
+	cancel()
+}
+
+func BenchmarkBWT(b *testing.B) {
+	const n = 16 << 20
+	r := rand.New(rand.NewPCG(1, 6))
+	for name, c := range map[string]sorttest.Collection{
+		"random":  sorttest.Pangenome(r, n, 1),
+		"related": sorttest.Pangenome(r, n/4, 4),
+		"protein": {Sigma: 27, Sequences: [][]byte{sorttest.Fresh(r, 20, n)}},
+		"gap":     {Sigma: 5, Sequences: [][]byte{bytes.Repeat([]byte{4}, n)}},
+		"tandem":  {Sigma: 5, Sequences: [][]byte{bytes.Repeat(sorttest.Fresh(r, 4, 128), n/128)}},
+	} {
+		b.Run(name, func(b *testing.B) {
+			text := load(b, c, 10, 2)
+			defer text.Close()
+			anchors := make([]uint64, n>>10+len(c.Sequences))
+			b.SetBytes(n)
+			for b.Loop() {
+				bwt, err := text.BWT(b.Context(), anchors, quiet)
+				if err != nil {
+					b.Fatal(err)
+				}
+				mem.Free(bwt)
+			}
+		})
+	}
+}
+
+func BenchmarkInts(b *testing.B) {
+	const n, sigma = 4 << 20, 1 << 18
+	r := rand.New(rand.NewPCG(1, 7))
+	text, sa, spare := make([]int32, n), make([]int32, n), make([]int32, n/2)
+	for i := range text {
+		if text[i] = r.Int32N(sigma); i >= n/32 && r.IntN(50) > 0 {
+			text[i] = text[i-n/32]
+		}
+	}
+	b.SetBytes(n)
+	for b.Loop() {
+		if err := Ints(b.Context(), text, sa, spare, sigma); err != nil {
+			b.Fatal(err)
+		}
+	}
+}

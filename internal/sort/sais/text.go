@@ -1,0 +1,111 @@
+package sais
+
+import (
+	"math/bits"
+	"sync/atomic"
+
+	"github.com/slcp/slcp/internal/sys/mem"
+)
+
+// Text is a packed collection. A symbol is stored as its code plus one, a marker as 0.
+type Text struct {
+	Shape
+	packing
+	words   []uint64 // first symbol in the top bits, after one word of zeros
+	seeds   []uint64 // a bit for each position, first in the top bit
+	starts  []start  // of each sequence, and of the end
+	nearest []uint32 // the sequence at every 1<<nearestShift positions
+	counts  [symbols]int
+
+	anchorShift uint
+	allowed     atomic.Int32 // threads
+}
+
+const (
+	symbols      = 512 // a power of two that covers 256 codes and the marker
+	nearestShift = 8
+)
+
+type start struct{ position, anchor int }
+
+// packing holds the masks for words of symbols.
+type packing struct {
+	width      uint   // bits in a symbol
+	tops, rest uint64 // the top bit of each whole symbol, and the other bits
+}
+
+func newPacking(sigma int) packing {
+	p := packing{width: symbolWidth(sigma)}
+	for used := p.width; used <= 64; used += p.width {
+		p.tops |= 1 << (63 - used + p.width)
+		p.rest |= (1<<(p.width-1) - 1) << (64 - used)
+	}
+	return p
+}
+
+func symbolWidth(sigma int) uint { return uint(bits.Len(uint(max(sigma, 1)))) }
+
+// markers returns the top bit of each marker in w.
+func (p *packing) markers(w uint64) uint64 { return ^(w&p.rest + p.rest | w) & p.tops }
+
+// cut clears what follows the first marker in w.
+func (p *packing) cut(w uint64) uint64 {
+	if m := p.markers(w); m != 0 {
+		return w &^ (1<<bits.Len64(m) - 1)
+	}
+	return w
+}
+
+// bitsAt returns the 64 bits that start at the given one.
+func bitsAt(words []uint64, bit uint) uint64 {
+	return words[bit/64]<<(bit%64) | words[bit/64+1]>>1>>(^bit%64)
+}
+
+// from returns the symbols from position p on, the first in the top bits.
+func (t *Text) from(p int) uint64 { return bitsAt(t.words, uint(p)*t.width+64) }
+
+// before returns the symbols before position p, the last in the low bits.
+func (t *Text) before(p int) uint64 { return bitsAt(t.words, uint(p)*t.width) }
+
+// seedDistance returns how far the first seed at or after p is, or 64 if it is further.
+func (t *Text) seedDistance(p int) int { return bits.LeadingZeros64(bitsAt(t.seeds, uint(p))) }
+
+// SequenceAt returns the sequence that holds position p.
+func (t *Text) SequenceAt(p int) int {
+	lo, hi := int(t.nearest[p>>nearestShift]), int(t.nearest[p>>nearestShift+1])
+	for lo < hi {
+		if mid := (lo + hi + 1) / 2; t.starts[mid].position <= p {
+			lo = mid
+		} else {
+			hi = mid - 1
+		}
+	}
+	return lo
+}
+
+// nextStop returns the first anchor or marker at or after p.
+func (t *Text) nextStop(p int) int {
+	i := t.SequenceAt(p)
+	return min(p+(t.starts[i].position-p)&(1<<t.anchorShift-1), t.starts[i+1].position-1)
+}
+
+// Start returns the position of a sequence, or the end of the text after the last.
+func (t *Text) Start(sequence int) int { return t.starts[sequence].position }
+
+// CodeBefore returns the code at p-1, which is not a marker.
+func (t *Text) CodeBefore(p int) byte { return byte(t.before(p)&(1<<t.width-1) - 1) }
+
+// SetThreads changes how many threads a sort uses from its next step on. It may be
+// called while one runs.
+func (t *Text) SetThreads(threads int) { t.allowed.Store(int32(max(threads, 1))) }
+
+func (t *Text) threads() int { return int(t.allowed.Load()) }
+
+// Close frees the text.
+func (t *Text) Close() {
+	mem.Free(t.words)
+	mem.Free(t.seeds)
+	mem.Free(t.starts)
+	mem.Free(t.nearest)
+	t.words, t.seeds, t.starts, t.nearest = nil, nil, nil, nil
+}

@@ -1,0 +1,32 @@
+package job
+
+import (
+	"context"
+
+	"github.com/slcp/slcp/internal/sys/vfs"
+)
+
+// Rig is what tests swap under a whole build. It travels in the context so that the
+// public options need not show it.
+type Rig struct {
+	FS       vfs.FS
+	Geometry Geometry
+	// Overhead is false to count only the data against the budget, and not the process
+	// and its fixed buffers, so that a budget of kilobytes is enough.
+	Overhead bool
+}
+
+type rigKey struct{}
+
+// WithRig returns a context whose builds use the rig.
+func WithRig(ctx context.Context, rig Rig) context.Context {
+	return context.WithValue(ctx, rigKey{}, rig)
+}
+
+// RigOf returns the context's rig, or the real one.
+func RigOf(ctx context.Context) Rig {
+	if rig, ok := ctx.Value(rigKey{}).(Rig); ok {
+		return rig
+	}
+	return Rig{FS: vfs.OS{}, Geometry: Standard, Overhead: true}
+}

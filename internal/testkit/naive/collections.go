@@ -1,0 +1,104 @@
+package naive
+
+import (
+	"bytes"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/slcp/slcp/internal/input/alphabet"
+)
+
+// Collection is sequences of letters.
+type Collection struct {
+	Name      string
+	Alphabet  alphabet.Alphabet
+	Sequences [][]byte
+}
+
+// Collections returns one collection of each awkward shape, of about size symbols.
+// Those of the bytes alphabet have no line ends in them.
+func Collections(seed uint64, size int) []Collection {
+	r := rand.New(rand.NewPCG(seed, uint64(size)))
+	random := func(letters string, n int) []byte {
+		s := make([]byte, n)
+		for i := range s {
+			s[i] = letters[r.IntN(len(letters))]
+		}
+		return s
+	}
+	many := func(count int, one func(i int) []byte) (sequences [][]byte) {
+		for i := range count {
+			sequences = append(sequences, one(i))
+		}
+		return sequences
+	}
+	genome, short := random("ACGT", size/6+1), random("ACGT", size/60+1)
+	mutate := func(s []byte, changes int) []byte {
+		s = slices.Clone(s)
+		for range changes {
+			s[r.IntN(len(s))] = "ACGTN"[r.IntN(5)]
+		}
+		return s
+	}
+	var anyByte []byte
+	for b := range 256 {
+		if b != '\n' && b != '\r' {
+			anyByte = append(anyByte, byte(b))
+		}
+	}
+	gap := bytes.Repeat([]byte("N"), size/4)
+	dna := func(name string, sequences ...[]byte) Collection { return Collection{name, alphabet.DNA, sequences} }
+	return []Collection{
+		dna("one symbol", []byte("G")),
+		dna("random", random("ACGT", size)),
+		dna("some empty", many(12, func(i int) []byte { return random("ACGT", i%3%2*size/4) })...),
+		dna("identical", many(6, func(int) []byte { return genome })...),
+		dna("similar", many(6, func(int) []byte { return mutate(genome, 3) })...),
+		dna("long runs", many(60, func(i int) []byte { return mutate(short, i%8/7) })...),
+		dna("periodic", many(4, func(i int) []byte { return bytes.Repeat(random("ACG", i+1), size/4/(i+1)) })...),
+		dna("all N", gap, gap[:size/8], gap),
+		dna("gaps", slices.Concat(genome, gap, short, gap[:size/5], genome[:size/9]), slices.Concat(gap[:size/7], short)),
+		dna("prefixes", many(10, func(int) []byte { return genome[:r.IntN(len(genome))+1] })...),
+		dna("reads", many(size/10+1, func(int) []byte { return random("AC", r.IntN(20)+1) })...),
+		{"proteins", alphabet.Protein, many(8, func(int) []byte { return random("ACDEFGHIKLMNPQRSTVWY*", size/8+1) })},
+		{"bytes", alphabet.Bytes, many(3, func(int) []byte { return bytes.Repeat(append([]byte("text"), random(string(anyByte), size/6)...), 2) })},
+	}
+}
+
+// Named returns one of Collections.
+func Named(t testing.TB, name string, size int) Collection {
+	t.Helper()
+	for _, c := range Collections(1, size) {
+		if c.Name == name {
+			return c
+		}
+	}
+	t.Fatalf("no collection is named %q", name)
+	return Collection{}
+}
+
+// File spells sequences as lines for the bytes alphabet, and otherwise as FASTA whose
+// records are named s<first>, s<first+1> and so on.
+func File(a alphabet.Alphabet, sequences [][]byte, first int) (text []byte) {
+	for i, sequence := range sequences {
+		if a != alphabet.Bytes {
+			text = fmt.Appendf(text, ">s%d\n", first+i)
+		}
+		text = append(append(text, sequence...), '\n')
+	}
+	return text
+}
+
+// BothStrands returns each DNA sequence followed by its reverse complement.
+func BothStrands(sequences [][]byte) (both [][]byte) {
+	for _, sequence := range sequences {
+		var other []byte
+		for _, letter := range slices.Backward(sequence) {
+			other = append(other, "TGCAN"[bytes.IndexByte([]byte("ACGTN"), letter)])
+		}
+		both = append(both, sequence, other)
+	}
+	return both
+}
