@@ -11,7 +11,7 @@ package diskbwt
 import (
 	"errors"
 
-	"github.com/slcp/slcp/internal/csa/pieces"
+	"github.com/slcp/slcp/internal/csa/anchor"
 	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/input/alphabet"
@@ -41,12 +41,12 @@ type CSA struct {
 
 	File *frame.File
 	BWT  *psi.Vector // Ψ and backward search
-	Text *pieces.Table
+	Text *anchor.Table
 }
 
 // Open maps a CSA file. It reads a few pages, whatever the size.
 func Open(path string) (*CSA, error) {
-	file, err := frame.Open(path, csaKind, psi.Sections+pieces.Sections, csaParams)
+	file, err := frame.Open(path, csaKind, psi.Sections+anchor.Sections, csaParams)
 	if err != nil {
 		return nil, err
 	}
@@ -67,7 +67,7 @@ func (c *CSA) view() (err error) {
 	c.BWT = psi.Open(c.File, c.Alphabet.Size()+1)
 	c.Symbols, c.Sequences = c.BWT.C(uint16(c.BWT.Symbols())), c.BWT.C(1)
 	c.File.Require(c.Runs >= c.Sequences && c.Runs <= c.Symbols, "its number of runs is out of range")
-	c.Text = pieces.Open(c.File, psi.Sections, c.Symbols, c.Sequences, c.Geometry.AnchorShift)
+	c.Text = anchor.Open(c.File, psi.Sections, c.Symbols, c.Sequences, c.Geometry.AnchorShift)
 	c.BWT.Wrap = c.Text.After
 	return nil
 }

@@ -7,9 +7,9 @@ import (
 
 	"github.com/slcp/slcp/internal/codec/succinct"
 	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/disk/extsort"
 	"github.com/slcp/slcp/internal/disk/frame"
-	"github.com/slcp/slcp/internal/disk/marks"
-	"github.com/slcp/slcp/internal/disk/samplelog"
+	"github.com/slcp/slcp/internal/disk/scanlog"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/par"
 )
@@ -18,16 +18,16 @@ import (
 const MaxRate = 1 << 30
 
 // OpenSampleLog opens or creates the checkpoint of the samples of a CSA.
-func OpenSampleLog(ctx context.Context, env job.Env, csa *CSA, rate uint64, path string) (*samplelog.Log, error) {
+func OpenSampleLog(ctx context.Context, env job.Env, csa *CSA, rate uint64, path string) (*scanlog.Samples, error) {
 	if rate == 0 || rate > MaxRate {
 		return nil, fmt.Errorf("the SA sample rate must be from 1 to %d", MaxRate)
 	}
-	return samplelog.Open(ctx, env.FS, path, csa.File.ID, csa.grid(rate))
+	return scanlog.OpenSamples(ctx, env.FS, path, csa.File.ID, csa.grid(rate))
 }
 
 // WriteSamples walks the text windows that the log lacks, and writes the samples durably
 // to path. It reports n symbols of progress.
-func WriteSamples(ctx context.Context, env job.Env, csa *CSA, log *samplelog.Log, path string) (err error) {
+func WriteSamples(ctx context.Context, env job.Env, csa *CSA, log *scanlog.Samples, path string) (err error) {
 	defer csa.File.Recover(&err, frame.Enter())
 	s := sampler{csa, log, csa.Geometry.Windows(csa.Symbols)}
 	if err := s.scan(ctx, env); err != nil {
@@ -38,7 +38,7 @@ func WriteSamples(ctx context.Context, env job.Env, csa *CSA, log *samplelog.Log
 
 type sampler struct {
 	csa     *CSA
-	log     *samplelog.Log
+	log     *scanlog.Samples
 	windows int
 }
 
@@ -93,9 +93,9 @@ func (s *sampler) write(ctx context.Context, env job.Env, path string) error {
 	defer out.Abort()
 	s.csa.File.Evict()
 	env.Memory += s.csa.File.Size() - frame.WriterMemory
-	threads, env := env.Workers(8*int64(s.log.Most()) + marks.WorkerMemory(s.csa.Geometry))
+	threads, env := env.Workers(8*int64(s.log.Most()) + extsort.MapWorkerMemory(s.csa.Geometry))
 	total := s.log.Before(s.csa.Symbols)
-	byRow, err := marks.New(env, s.csa.Geometry, s.csa.Symbols, total, uint(bits.Len64(total)))
+	byRow, err := extsort.NewMaps(env, s.csa.Geometry, s.csa.Symbols, total, uint(bits.Len64(total)))
 	if err != nil {
 		return err
 	}

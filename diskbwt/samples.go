@@ -5,7 +5,7 @@ import (
 
 	"github.com/slcp/slcp/internal/csa/walk"
 	"github.com/slcp/slcp/internal/disk/frame"
-	"github.com/slcp/slcp/internal/disk/samplelog"
+	"github.com/slcp/slcp/internal/disk/scanlog"
 )
 
 const samplesKind = "sa_samples"
@@ -60,6 +60,6 @@ func (s *Samples) ISA(c *walk.Chaser, positions []uint64) {
 	}
 }
 
-func (c *CSA) grid(rate uint64) samplelog.Grid {
-	return samplelog.Grid{Geometry: c.Geometry, Symbols: c.Symbols, Rate: rate}
+func (c *CSA) grid(rate uint64) scanlog.Grid {
+	return scanlog.Grid{Geometry: c.Geometry, Symbols: c.Symbols, Rate: rate}
 }

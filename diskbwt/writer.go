@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 
-	"github.com/slcp/slcp/internal/csa/pieces"
+	"github.com/slcp/slcp/internal/csa/anchor"
 	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/csa/walk"
 	"github.com/slcp/slcp/internal/disk/frame"
@@ -37,7 +37,7 @@ func (w *Writer) Close() { w.BWT.Close() }
 // Commit writes the file durably, given the length and the anchors of each sequence.
 func (w *Writer) Commit(ctx context.Context, path string, lengths []int64, anchors []uint64) error {
 	return w.write(ctx, path, csaKind, func(out *frame.Writer) {
-		pieces.Write(out, w.BWT.Rows(), w.geometry.AnchorShift, lengths, anchors)
+		anchor.Write(out, w.BWT.Rows(), w.geometry.AnchorShift, lengths, anchors)
 	})
 }
 

@@ -25,7 +25,6 @@ import (
 
 	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/codec/succinct"
-	"github.com/slcp/slcp/internal/disk/samplelog"
 	"github.com/slcp/slcp/internal/disk/scanlog"
 	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/internal/sys/job"
@@ -37,7 +36,7 @@ type Options struct {
 	Rate   uint64                // the most steps of a sampled lookup, and the q of plcp-sparse
 	Layout succinct.Layout       // of sampled
 	// Samples, if not nil, takes the rows of the SA samples that the scan passes.
-	Samples *samplelog.Log
+	Samples *scanlog.Samples
 }
 
 // Build scans the CSA and writes the files durably. Finished text windows go to the log

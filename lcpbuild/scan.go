@@ -5,7 +5,6 @@ import (
 
 	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/disk/frame"
-	"github.com/slcp/slcp/internal/disk/samplelog"
 	"github.com/slcp/slcp/internal/disk/scanlog"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/par"
@@ -22,13 +21,13 @@ const (
 type shared struct {
 	layout
 	csa     *diskbwt.CSA
-	samples *samplelog.Log // or nil
+	samples *scanlog.Samples // or nil
 	locator *locator
 	span    int // the most windows in a task
 }
 
 // scan logs the text windows [lo, hi) that the log lacks.
-func scan(ctx context.Context, env job.Env, csa *diskbwt.CSA, l layout, log *scanlog.Log, samples *samplelog.Log, lo, hi int) (err error) {
+func scan(ctx context.Context, env job.Env, csa *diskbwt.CSA, l layout, log *scanlog.Log, samples *scanlog.Samples, lo, hi int) (err error) {
 	defer csa.File.Recover(&err, frame.Enter())
 	if err := csa.File.Load(ctx, env.Threads); err != nil {
 		return err

@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 
 	"github.com/slcp/slcp/internal/codec/lcpcode"
-	"github.com/slcp/slcp/internal/disk/marks"
+	"github.com/slcp/slcp/internal/disk/extsort"
 	"github.com/slcp/slcp/internal/disk/scanlog"
 	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/internal/sys/mem"
@@ -97,7 +97,7 @@ func (u *unpacker) unpack(l layout, log *scanlog.Log, window int, nextEnd uint64
 
 // addSamples marks the steps. Where two are more than period apart, it also marks the
 // positions between them that are multiples of period.
-func (u *unpacker) addSamples(batch *marks.Batch, period uint64) error {
+func (u *unpacker) addSamples(batch *extsort.Batch, period uint64) error {
 	first, gridLo, stride := u.lo, u.gridBefore(u.lo), period/u.period
 	for i, step := range u.steps {
 		last := u.lo + uint64(step.Last)

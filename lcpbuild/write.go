@@ -7,8 +7,8 @@ import (
 	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/codec/lcpcode"
 	"github.com/slcp/slcp/internal/codec/succinct"
+	"github.com/slcp/slcp/internal/disk/extsort"
 	"github.com/slcp/slcp/internal/disk/frame"
-	"github.com/slcp/slcp/internal/disk/marks"
 	"github.com/slcp/slcp/internal/disk/scanlog"
 	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/internal/sys/job"
@@ -21,7 +21,7 @@ type output struct {
 	table  *frame.TableWriter
 	encode func(dst []uint64, steps []lcpcode.Step) []uint64
 	words  [][]uint64 // by worker
-	byRow  *marks.Builder
+	byRow  *extsort.Maps
 }
 
 // writer turns a finished log into LCP files.
@@ -45,7 +45,7 @@ func write(ctx context.Context, env job.Env, csa *diskbwt.CSA, o Options, l layo
 	}
 	csa.File.Evict()
 	env.Memory -= int64(len(o.Paths)) * frame.WriterMemory
-	_, env = env.Workers(max(l.unpackerMemory(largest)+int64(len(o.Paths))<<l.geometry.WindowShift, marks.WorkerMemory(l.geometry)))
+	_, env = env.Workers(max(l.unpackerMemory(largest)+int64(len(o.Paths))<<l.geometry.WindowShift, extsort.MapWorkerMemory(l.geometry)))
 	if err := w.create(env, csa.Runs, uint(bits.Len64(longest))); err != nil {
 		return stats, err
 	}
@@ -98,9 +98,9 @@ func (w *writer) create(env job.Env, runs uint64, valueBits uint) (err error) {
 				return lcpcode.AppendSparse(dst, steps, uint32(rate), uint32(store.SparseBound(rate)))
 			}
 		case store.Sampled:
-			out.byRow, err = marks.New(env, w.geometry, w.n, runs+w.n/rate, valueBits)
+			out.byRow, err = extsort.NewMaps(env, w.geometry, w.n, runs+w.n/rate, valueBits)
 		case store.DAC:
-			out.byRow, err = marks.New(env, w.geometry, w.n, w.n, valueBits)
+			out.byRow, err = extsort.NewMaps(env, w.geometry, w.n, w.n, valueBits)
 		}
 		if err != nil {
 			return err

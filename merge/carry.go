@@ -7,9 +7,9 @@ import (
 	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/codec/succinct"
 	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/disk/extsort"
 	"github.com/slcp/slcp/internal/disk/frame"
-	"github.com/slcp/slcp/internal/disk/samplelog"
-	"github.com/slcp/slcp/internal/disk/spill"
+	"github.com/slcp/slcp/internal/disk/scanlog"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/par"
 )
@@ -17,13 +17,13 @@ import (
 // CarrySamples fills the log with the SA samples of a CSA of the first symbols of merged,
 // at the same rate. It walks only the text after those: an old sample keeps its position,
 // and its row moves up by the new suffixes that sort before it.
-func CarrySamples(ctx context.Context, env job.Env, merged *diskbwt.CSA, old *diskbwt.Samples, symbols uint64, log *samplelog.Log) (err error) {
+func CarrySamples(ctx context.Context, env job.Env, merged *diskbwt.CSA, old *diskbwt.Samples, symbols uint64, log *scanlog.Samples) (err error) {
 	defer merged.File.Recover(&err, frame.Enter())
 	g, n, rowBits := merged.Geometry, merged.Symbols, log.Rows(nil).Width
 	_, size := g.Window(0, n)
 	_, env = env.Workers(walk.ReaderMemory + 12*int64(size) + 32*int64(log.Most()))
 	env.Memory /= 2
-	added, err := spill.New[uint32](env, n, g.WindowShift, 0)
+	added, err := extsort.New[uint32](env, n, g.WindowShift, 0)
 	if err != nil {
 		return err
 	}
@@ -31,12 +31,12 @@ func CarrySamples(ctx context.Context, env job.Env, merged *diskbwt.CSA, old *di
 	if err := addRows(ctx, env, merged, symbols, added); err != nil {
 		return err
 	}
-	byPosition, err := spill.New[uint64](env, symbols, g.WindowShift, rowBits)
+	byPosition, err := extsort.New[uint64](env, symbols, g.WindowShift, rowBits)
 	if err != nil {
 		return err
 	}
 	defer byPosition.Close()
-	err = added.Drain(ctx, func(worker int, w spill.Window[uint32]) error {
+	err = added.Drain(ctx, func(worker int, w extsort.Window[uint32]) error {
 		defer old.Table.Evict()
 		lo, hi := g.Window(w.Index, n)
 		oldLo, oldHi := lo-w.Before, hi-w.Before-uint64(len(w.Records))
@@ -61,7 +61,7 @@ func CarrySamples(ctx context.Context, env job.Env, merged *diskbwt.CSA, old *di
 	if err != nil {
 		return err
 	}
-	return byPosition.Drain(ctx, func(_ int, w spill.Window[uint64]) error {
+	return byPosition.Drain(ctx, func(_ int, w extsort.Window[uint64]) error {
 		lo, hi := g.Window(w.Index, n)
 		if hi > symbols {
 			return nil // it has new samples too
@@ -77,7 +77,7 @@ func CarrySamples(ctx context.Context, env job.Env, merged *diskbwt.CSA, old *di
 }
 
 // addRows adds the rows of the text from a position on.
-func addRows(ctx context.Context, env job.Env, csa *diskbwt.CSA, from uint64, to *spill.Sorter[uint32]) error {
+func addRows(ctx context.Context, env job.Env, csa *diskbwt.CSA, from uint64, to *extsort.Sorter[uint32]) error {
 	if err := csa.File.Load(ctx, env.Threads); err != nil {
 		return err
 	}

@@ -8,7 +8,7 @@ import (
 	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/codec/succinct"
 	"github.com/slcp/slcp/internal/csa/psi"
-	"github.com/slcp/slcp/internal/disk/spill"
+	"github.com/slcp/slcp/internal/disk/extsort"
 	"github.com/slcp/slcp/internal/sys/job"
 )
 
@@ -59,9 +59,9 @@ type shuffler struct {
 }
 
 // interleave writes the merged BWT and renumbers the anchors of both sides.
-func interleave(ctx context.Context, env job.Env, out *psi.Builder, rows *spill.Sorter[uint32], large, small side) error {
+func interleave(ctx context.Context, env job.Env, out *psi.Builder, rows *extsort.Sorter[uint32], large, small side) error {
 	g, shufflers := large.Geometry, make([]shuffler, env.Threads)
-	return rows.Drain(ctx, func(worker int, w spill.Window[uint32]) error {
+	return rows.Drain(ctx, func(worker int, w extsort.Window[uint32]) error {
 		s := &shufflers[worker]
 		if words := psi.BitmapWords(1 << g.WindowShift); s.mask == nil {
 			*s = shuffler{make([]uint64, words), make([]uint32, words), make([]uint64, words), make([]uint64, words)}

@@ -21,8 +21,8 @@ import (
 	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/disk/extsort"
 	"github.com/slcp/slcp/internal/disk/frame"
-	"github.com/slcp/slcp/internal/disk/spill"
 	"github.com/slcp/slcp/internal/sys/job"
 )
 
@@ -50,8 +50,8 @@ func Merge(ctx context.Context, env job.Env, path string, a, b *diskbwt.CSA) (er
 		}
 	}
 	_, env = env.Workers(worker)
-	env.Memory = min(env.Memory, 6*int64(small.Symbols)+spill.OpenPageMemory(env.Threads, g.Windows(n)))
-	rows, err := spill.New[uint32](env, n, g.WindowShift, 0)
+	env.Memory = min(env.Memory, 6*int64(small.Symbols)+extsort.OpenPageMemory(env.Threads, g.Windows(n)))
+	rows, err := extsort.New[uint32](env, n, g.WindowShift, 0)
 	if err != nil {
 		return err
 	}

@@ -8,7 +8,7 @@ import (
 
 	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/csa/walk"
-	"github.com/slcp/slcp/internal/disk/spill"
+	"github.com/slcp/slcp/internal/disk/extsort"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/par"
 )
@@ -45,7 +45,7 @@ type ranker struct {
 }
 
 // rank adds the merged row of every suffix of small to rows.
-func rank(ctx context.Context, env job.Env, small, large *diskbwt.CSA, markerRank uint64, rows *spill.Sorter[uint32]) error {
+func rank(ctx context.Context, env job.Env, small, large *diskbwt.CSA, markerRank uint64, rows *extsort.Sorter[uint32]) error {
 	count := small.Text.Len()
 	r := &ranker{
 		small: small, large: large, markerRank: markerRank,

@@ -3,7 +3,7 @@ package merge
 import (
 	"context"
 
-	"github.com/slcp/slcp/internal/csa/pieces"
+	"github.com/slcp/slcp/internal/csa/anchor"
 	"github.com/slcp/slcp/internal/csa/walk"
 	"github.com/slcp/slcp/internal/sys/job"
 )
@@ -12,7 +12,7 @@ import (
 type searcher struct {
 	*ranker
 	walker *walk.Walker
-	pieces [walk.Lanes]pieces.Piece // by lane ID
+	pieces [walk.Lanes]anchor.Piece // by lane ID
 }
 
 // read walks the pieces forward, which leaves their rows and symbols in the walker.

@@ -9,7 +9,7 @@ import (
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/slcp/slcp/internal/input/alphabet"
-	"github.com/slcp/slcp/internal/input/source"
+	"github.com/slcp/slcp/internal/input/seqio"
 )
 
 // Build indexes the sequence files into a new folder. The input "-" is Options.Stdin.
@@ -55,7 +55,7 @@ func Add(ctx context.Context, index string, inputs []string, o Options) (Summary
 	})
 }
 
-func newReadingRun(ctx context.Context, index string, inputs []string, o Options) (*run, []source.Input, error) {
+func newReadingRun(ctx context.Context, index string, inputs []string, o Options) (*run, []seqio.Input, error) {
 	r, err := newRun(ctx, index, o)
 	if err != nil {
 		return nil, nil, err
@@ -63,7 +63,7 @@ func newReadingRun(ctx context.Context, index string, inputs []string, o Options
 	if r.BothStrands && r.alphabet != alphabet.Auto && r.alphabet != alphabet.DNA {
 		return nil, nil, errStrands(r.alphabet)
 	}
-	sources, err := source.Check(inputs, o.Stdin)
+	sources, err := seqio.CheckInputs(inputs, o.Stdin)
 	return r, sources, err
 }
 
@@ -75,7 +75,7 @@ func hashOf(words []string) uint64 { return xxhash.Sum64String(strings.Join(word
 
 // attempt runs a task. If its input turns out to have changed and the checkpoints may be
 // discarded, it starts over.
-func (r *run) attempt(ctx context.Context, t task, inputs []source.Input, work func() error) error {
+func (r *run) attempt(ctx context.Context, t task, inputs []seqio.Input, work func() error) error {
 	if err := r.begin(ctx, t); err != nil {
 		return err
 	}
@@ -87,7 +87,7 @@ func (r *run) attempt(ctx context.Context, t task, inputs []source.Input, work f
 	if err := r.startOver(t); err != nil {
 		return err
 	}
-	if source.TotalSize(inputs) == 0 {
+	if seqio.TotalSize(inputs) == 0 {
 		return fmt.Errorf("%s; the checkpoints are now discarded, but a pipe cannot be read twice: run the command again", changed.what)
 	}
 	r.noticef("warning: %s; starting over", changed.what)
@@ -95,7 +95,7 @@ func (r *run) attempt(ctx context.Context, t task, inputs []source.Input, work f
 }
 
 // extend indexes the inputs after the sequences of base, which may be nil.
-func (r *run) extend(ctx context.Context, base *existing, inputs []source.Input) error {
+func (r *run) extend(ctx context.Context, base *existing, inputs []seqio.Input) error {
 	in := r.newIntake(base, inputs)
 	if r.published {
 		if err := in.confirm(ctx); err != nil {

@@ -11,7 +11,7 @@ import (
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/disk/names"
 	"github.com/slcp/slcp/internal/input/foreign"
-	"github.com/slcp/slcp/internal/input/source"
+	"github.com/slcp/slcp/internal/input/seqio"
 	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/stages"
@@ -34,7 +34,7 @@ func Import(ctx context.Context, index, file, namesFile string, o Options) (Summ
 	})
 }
 
-func (r *run) adopt(ctx context.Context, bwt source.Input, namesFile []source.Input) error {
+func (r *run) adopt(ctx context.Context, bwt seqio.Input, namesFile []seqio.Input) error {
 	if err := r.checkVacant(); err != nil {
 		return err
 	}
@@ -72,7 +72,7 @@ func (r *run) adopt(ctx context.Context, bwt source.Input, namesFile []source.In
 }
 
 // importCSA makes the journal's one part, or checks that it came from this input.
-func (r *run) importCSA(ctx context.Context, bwt source.Input) error {
+func (r *run) importCSA(ctx context.Context, bwt seqio.Input) error {
 	reading, walking := r.meter("read", max(bwt.Size, 0)), r.meter("walk", 0)
 	reading.state.Bytes = true
 	return bwt.Read(ctx, reading.advance, func(file io.Reader) error {
@@ -105,7 +105,7 @@ func (r *run) importCSA(ctx context.Context, bwt source.Input) error {
 }
 
 // importNames writes the names, and returns their file's ID.
-func (r *run) importNames(ctx context.Context, csaPath string, file []source.Input) (id uint64, err error) {
+func (r *run) importNames(ctx context.Context, csaPath string, file []seqio.Input) (id uint64, err error) {
 	csa, err := diskbwt.Open(csaPath)
 	if err != nil {
 		return 0, err

@@ -9,7 +9,6 @@ import (
 
 	"github.com/slcp/slcp/internal/disk/names"
 	"github.com/slcp/slcp/internal/input/seqio"
-	"github.com/slcp/slcp/internal/input/source"
 	"github.com/slcp/slcp/internal/input/spool"
 	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/stages"
@@ -20,7 +19,7 @@ import (
 type intake struct {
 	*run
 	base   *existing
-	inputs []source.Input
+	inputs []seqio.Input
 	first  uint64 // the number of the first sequence read
 	reader *seqio.Reader
 	spool  *spool.Spool
@@ -37,8 +36,8 @@ type intake struct {
 	reading, sorting, merging *meter
 }
 
-func (r *run) newIntake(base *existing, inputs []source.Input) *intake {
-	in := &intake{run: r, base: base, inputs: inputs, size: source.TotalSize(inputs), expected: slices.Clone(r.journal.Marks)}
+func (r *run) newIntake(base *existing, inputs []seqio.Input) *intake {
+	in := &intake{run: r, base: base, inputs: inputs, size: seqio.TotalSize(inputs), expected: slices.Clone(r.journal.Marks)}
 	options := seqio.Options{Format: r.format, Alphabet: r.alphabet, DropGaps: r.DropGaps, MaxWindow: max(r.budget.window(), 1)}
 	if base != nil {
 		if in.first = base.csa.Hi; r.published {
@@ -178,7 +177,7 @@ func (in *intake) differs() error {
 	return in.changed("the records in %s differ from those that the interrupted run read%s", now, then)
 }
 
-func (in *intake) Finished(input source.Input, sequences, print uint64) error {
+func (in *intake) Finished(input seqio.Input, sequences, print uint64) error {
 	if in.at == len(in.inputs)-1 {
 		if len(in.expected) > 0 {
 			return in.differs()

@@ -7,7 +7,6 @@ import (
 	"path/filepath"
 
 	"github.com/slcp/slcp/internal/input/seqio"
-	"github.com/slcp/slcp/internal/input/source"
 	"github.com/slcp/slcp/internal/sort/chunksort"
 	"github.com/slcp/slcp/internal/sys/machine"
 	"github.com/slcp/slcp/stages"
@@ -43,7 +42,7 @@ func PlanBuild(ctx context.Context, index string, inputs []string, o Options) (P
 	if err := r.checkVacant(); err != nil {
 		return Plan{}, err
 	}
-	p := Plan{Memory: r.Memory, Threads: r.Threads, Work: r.work, Resumes: r.journal.precious(), InputBytes: source.TotalSize(sources)}
+	p := Plan{Memory: r.Memory, Threads: r.Threads, Work: r.work, Resumes: r.journal.precious(), InputBytes: seqio.TotalSize(sources)}
 	disk := r.work
 	for !exists(disk) {
 		disk = filepath.Dir(disk)
@@ -84,7 +83,7 @@ func (r *run) guessDisk(p *Plan) {
 }
 
 // symbolsPerByte looks at the start of a few inputs, to allow for compression and for FASTQ.
-func symbolsPerByte(ctx context.Context, inputs []source.Input) float64 {
+func symbolsPerByte(ctx context.Context, inputs []seqio.Input) float64 {
 	var symbols, bytes float64
 	for i := 0; i < len(inputs); i += len(inputs)/8 + 1 {
 		// What cannot be read here is for the build to report.

@@ -11,7 +11,6 @@ import (
 	"github.com/slcp/slcp/internal/disk/names"
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/input/seqio"
-	"github.com/slcp/slcp/internal/input/source"
 	"github.com/slcp/slcp/internal/input/spool"
 )
 
@@ -22,7 +21,7 @@ type Tracker interface {
 	// Read hears of the end of each sequence, as the count of those before the next.
 	Read(sequences, print uint64) error
 	// Finished hears of the end of each input.
-	Finished(input source.Input, sequences, print uint64) error
+	Finished(input seqio.Input, sequences, print uint64) error
 	// Advance hears of further bytes of input and symbols of text, from any goroutine.
 	Advance(bytes, symbols int64)
 }
@@ -39,7 +38,7 @@ type Ingest struct {
 }
 
 // Run reads the inputs and returns the digest of the sequences.
-func (in Ingest) Run(ctx context.Context, inputs []source.Input) (digest.Digest, error) {
+func (in Ingest) Run(ctx context.Context, inputs []seqio.Input) (digest.Digest, error) {
 	s := &sink{Ingest: in, ctx: ctx, next: in.First, stream: digest.NewStream(in.AnchorShift), hash: xxhash.New()}
 	for _, input := range inputs {
 		err := input.Read(ctx, func(bytes int64) { in.Tracker.Advance(bytes, 0) }, func(r io.Reader) error {

@@ -5,7 +5,7 @@ import (
 	"errors"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/disk/samplelog"
+	"github.com/slcp/slcp/internal/disk/scanlog"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/merge"
 )
@@ -19,7 +19,7 @@ type Sample struct {
 
 // Build walks what the log lacks, and writes the samples to path.
 func (s Sample) Build(ctx context.Context, env job.Env, path string) error {
-	return s.withLog(ctx, env, func(env job.Env, csa *diskbwt.CSA, log *samplelog.Log) error {
+	return s.withLog(ctx, env, func(env job.Env, csa *diskbwt.CSA, log *scanlog.Samples) error {
 		return diskbwt.WriteSamples(ctx, env, csa, log, path)
 	})
 }
@@ -32,7 +32,7 @@ func (s Sample) Carry(ctx context.Context, env job.Env, oldCSA, oldSamples strin
 			return err
 		}
 		if first.File.Evict(); old.Rate == s.Rate {
-			err = s.withLog(ctx, env, func(env job.Env, csa *diskbwt.CSA, log *samplelog.Log) error {
+			err = s.withLog(ctx, env, func(env job.Env, csa *diskbwt.CSA, log *scanlog.Samples) error {
 				return merge.CarrySamples(ctx, env, csa, old, first.Symbols, log)
 			})
 		}
@@ -40,7 +40,7 @@ func (s Sample) Carry(ctx context.Context, env job.Env, oldCSA, oldSamples strin
 	})
 }
 
-func (s Sample) withLog(ctx context.Context, env job.Env, use func(job.Env, *diskbwt.CSA, *samplelog.Log) error) error {
+func (s Sample) withLog(ctx context.Context, env job.Env, use func(job.Env, *diskbwt.CSA, *scanlog.Samples) error) error {
 	return withScan(env, s.CSA, func(env job.Env, csa *diskbwt.CSA) error {
 		log, err := diskbwt.OpenSampleLog(ctx, env, csa, s.Rate, s.Log)
 		if err != nil {

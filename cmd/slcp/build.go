@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slcp/slcp/internal/input/seqio"
-	"github.com/slcp/slcp/internal/input/source"
 	"github.com/slcp/slcp/pipeline"
 )
 
@@ -44,11 +43,11 @@ func (f *readFlags) inputs(ctx context.Context, a *app, files []string) ([]strin
 	if f.filesFrom == "" {
 		return files, nil
 	}
-	list, err := source.Check([]string{f.filesFrom}, a.stdin)
+	list, err := seqio.CheckInputs([]string{f.filesFrom}, a.stdin)
 	if err != nil {
 		return nil, err
 	}
-	if f.filesFrom == source.Stdin {
+	if f.filesFrom == seqio.Stdin {
 		a.stdin = nil
 	}
 	err = list[0].Read(ctx, func(int64) {}, func(in io.Reader) error {

@@ -13,7 +13,6 @@ import (
 	"github.com/slcp/slcp/index"
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/input/seqio"
-	"github.com/slcp/slcp/internal/input/source"
 	"github.com/slcp/slcp/internal/sys/par"
 )
 
@@ -68,7 +67,7 @@ func (f *patternFlags) search(ctx context.Context, stdin io.Reader, q *query, ar
 	if f.file == "" {
 		return flush()
 	}
-	files, err := source.Check([]string{f.file}, stdin)
+	files, err := seqio.CheckInputs([]string{f.file}, stdin)
 	if err != nil {
 		return err
 	}

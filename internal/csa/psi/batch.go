@@ -1,7 +1,7 @@
 package psi
 
 import (
-	"github.com/slcp/slcp/internal/sys/cpu"
+	"github.com/slcp/slcp/internal/sys/machine"
 	"github.com/slcp/slcp/internal/sys/mem"
 )
 
@@ -27,7 +27,7 @@ func (v *Vector) Psi(rows, next []uint64, symbols, before []uint16) {
 	for lo := 0; lo < len(rows); lo += Batch {
 		hi := min(lo+Batch, len(rows))
 		var count int
-		if cpu.AVX2 {
+		if machine.AVX2 {
 			count = selectAVX2(v, rows[lo:hi], next[lo:hi], symbols[lo:hi], before[lo:hi], &missed)
 		} else {
 			count = selectGo(v, rows[lo:hi], next[lo:hi], symbols[lo:hi], before[lo:hi], &missed)
@@ -52,7 +52,7 @@ func (v *Vector) RankAll(symbols []uint16, rows []uint64) {
 	for lo := 0; lo < len(rows); lo += Batch {
 		hi := min(lo+Batch, len(rows))
 		var count int
-		if cpu.AVX2 {
+		if machine.AVX2 {
 			count = rankAVX2(v, symbols[lo:hi], rows[lo:hi], &missed)
 		} else {
 			count = rankGo(v, symbols[lo:hi], rows[lo:hi], &missed)

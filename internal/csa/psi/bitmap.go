@@ -5,7 +5,7 @@ import (
 	"iter"
 	"math/bits"
 
-	"github.com/slcp/slcp/internal/sys/cpu"
+	"github.com/slcp/slcp/internal/sys/machine"
 )
 
 // blocksOver yields the blocks of a symbol that may have ones in [lo, hi).
@@ -85,7 +85,7 @@ func (v *Vector) BWT(dst []uint16, lo uint64) {
 // match sets bit i of a zeroed bitmap wherever codes[i] is code.
 func match(bitmap []uint64, codes []byte, code byte) {
 	whole := len(codes) / 64
-	if cpu.AVX2 {
+	if machine.AVX2 {
 		matchAVX2(bitmap[:whole], codes, code)
 	} else {
 		matchGo(bitmap[:whole], codes, code)
@@ -114,7 +114,7 @@ func matchGo(bitmap []uint64, codes []byte, code byte) {
 // of a where it is not. a and b are at least a word longer than mask.
 func Interleave(dst, mask, a, b []uint64) {
 	dst, a, b = dst[:len(mask)], a[:len(mask)+1], b[:len(mask)+1]
-	if cpu.PDEP {
+	if machine.PDEP {
 		interleaveBMI2(dst, mask, a, b)
 	} else {
 		interleaveGo(dst, mask, a, b)

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/slcp/slcp/internal/disk/frame"
-	"github.com/slcp/slcp/internal/sys/cpu"
 	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/machine"
 	"github.com/slcp/slcp/internal/sys/vfs"
 )
 
@@ -64,11 +64,11 @@ func build(t testing.TB, bwt []uint16, windowShift uint) *Vector {
 
 // eachTwin runs f with the Go kernels, and with the assembly where there is some.
 func eachTwin(f func(name string)) {
-	defer func(was bool) { cpu.AVX2 = was }(cpu.AVX2)
-	if cpu.AVX2 {
+	defer func(was bool) { machine.AVX2 = was }(machine.AVX2)
+	if machine.AVX2 {
 		f("avx2")
 	}
-	cpu.AVX2 = false
+	machine.AVX2 = false
 	f("go")
 }
 
@@ -140,7 +140,7 @@ func TestInterleave(t *testing.T) {
 		taken[side]++
 	}
 	twins := []func(dst, mask, a, b []uint64){Interleave, interleaveGo}
-	if cpu.AVX2 {
+	if machine.AVX2 {
 		twins = append(twins, interleaveBMI2)
 	}
 	for i, interleave := range twins {

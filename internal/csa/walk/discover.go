@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/slcp/slcp/internal/csa/pieces"
+	"github.com/slcp/slcp/internal/csa/anchor"
 	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/par"
@@ -53,7 +53,7 @@ func Discover(ctx context.Context, env job.Env, bwt *psi.Vector, anchorShift uin
 	}
 	count := uint64(0)
 	for _, length := range lengths {
-		count += pieces.Count(length, d.shift)
+		count += anchor.Count(length, d.shift)
 	}
 	anchors, steps := make([]uint64, 0, count), make([]uint64, 0, count)
 	for _, head := range heads {

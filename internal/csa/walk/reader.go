@@ -1,7 +1,7 @@
 package walk
 
 import (
-	"github.com/slcp/slcp/internal/csa/pieces"
+	"github.com/slcp/slcp/internal/csa/anchor"
 	"github.com/slcp/slcp/internal/csa/psi"
 )
 
@@ -15,13 +15,13 @@ const (
 // Reader reads ranges of the text and of the inverse suffix array. It reaches full
 // speed on ranges of Lanes pieces or more.
 type Reader struct {
-	text   *pieces.Table
+	text   *anchor.Table
 	walker *Walker
 	lanes  []Lane
 }
 
 // NewReader returns a Reader for one goroutine.
-func NewReader(bwt *psi.Vector, text *pieces.Table) *Reader {
+func NewReader(bwt *psi.Vector, text *anchor.Table) *Reader {
 	return &Reader{text: text, walker: New(bwt, readerSteps)}
 }
 

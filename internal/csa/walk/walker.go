@@ -6,7 +6,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/slcp/slcp/internal/csa/pieces"
+	"github.com/slcp/slcp/internal/csa/anchor"
 	"github.com/slcp/slcp/internal/csa/psi"
 )
 
@@ -26,7 +26,7 @@ type Lane struct {
 
 // Split covers the text positions [lo, hi) with up to Lanes lanes in text order, numbered
 // from 0. They start at anchors, so the first may start before lo.
-func Split(dst []Lane, text *pieces.Table, lo, hi uint64) []Lane {
+func Split(dst []Lane, text *anchor.Table, lo, hi uint64) []Lane {
 	dst = dst[:0]
 	for i := range uint64(Lanes) {
 		p := text.Holding(lo + (hi-lo)*i/Lanes)

@@ -48,7 +48,7 @@ type Counts struct {
 type Reader struct {
 	options Options
 	parser  *parser
-	source  *source
+	source  *decoder
 }
 
 // NewReader returns a Reader that has read nothing.
@@ -75,7 +75,7 @@ func (r *Reader) Counts() Counts { return r.parser.counts }
 // fails, so one last in.Read may outlive it.
 func (r *Reader) Read(ctx context.Context, label string, in io.Reader, sink Sink) error {
 	if r.source == nil {
-		r.source = newSource(blockSize, r.options.MaxWindow)
+		r.source = newDecoder(blockSize, r.options.MaxWindow)
 	}
 	fetching, stop := context.WithCancel(ctx)
 	defer stop()

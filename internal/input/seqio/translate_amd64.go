@@ -1,10 +1,10 @@
 package seqio
 
-import "github.com/slcp/slcp/internal/sys/cpu"
+import "github.com/slcp/slcp/internal/sys/machine"
 
 // translate is translateGo.
 func translate(dst, src []byte, table *[32]byte) (read, written int) {
-	if cpu.AVX2 {
+	if machine.AVX2 {
 		read, written = translateAVX2(dst[:len(src)], src, table)
 	}
 	r, w := translateGo(dst[written:], src[read:], table)

@@ -13,8 +13,6 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/slcp/slcp/internal/query/lcpread"
-	"github.com/slcp/slcp/internal/query/span"
 	"github.com/slcp/slcp/internal/query/store"
 )
 
@@ -50,20 +48,20 @@ func (a Array) String() string {
 // Callers keep rows and positions below n.
 type Source struct {
 	*store.Index
-	lcp, plcp lcpread.Reader // the fastest for each; nil without an LCP kind
-	letters   [512]uint16    // by symbol
+	lcp, plcp LCPReader   // the fastest for each; nil without an LCP kind
+	letters   [512]uint16 // by symbol
 	cursors   sync.Pool
 }
 
 // cursor is one goroutine's scratch space.
 type cursor struct {
-	lcpread.Cursor
-	text *span.Reader // made when first needed
+	Cursor
+	text *SpanReader // made when first needed
 }
 
 // New returns a Source whose LCP values come through one kind, or the fastest if via is empty.
 func New(x *store.Index, via store.Kind) (*Source, error) {
-	s := &Source{Index: x, lcp: lcpread.First(x, lcpread.ForLCP...), plcp: lcpread.First(x, lcpread.ForPLCP...)}
+	s := &Source{Index: x, lcp: FirstLCPReader(x, ForLCP...), plcp: FirstLCPReader(x, ForPLCP...)}
 	s.cursors.New = func() any { return new(cursor) }
 	s.letters[0] = Marker
 	for code := range x.CSA.Alphabet.Size() {
@@ -75,7 +73,7 @@ func New(x *store.Index, via store.Kind) (*Source, error) {
 	if !slices.Contains(store.LCPKinds, via) {
 		return nil, fmt.Errorf("unknown LCP kind %q: use one of %s", via, list(store.LCPKinds))
 	}
-	if s.lcp = lcpread.First(x, via); s.lcp == nil {
+	if s.lcp = FirstLCPReader(x, via); s.lcp == nil {
 		return nil, fmt.Errorf("%s has no %s structure; build it with slcp lcp --lcp %s", x.Dir(), via, list(append(s.Kinds(), via)))
 	}
 	s.plcp = s.lcp
@@ -113,9 +111,9 @@ func (s *Source) read(with func(c *cursor)) error {
 	return s.Guard(func() { with(c) })
 }
 
-func (s *Source) walk(c *cursor, sp *span.Span) {
+func (s *Source) walk(c *cursor, sp *Span) {
 	if c.text == nil {
-		c.text = span.NewReader(s.Index)
+		c.text = NewSpanReader(s.Index)
 	}
 	c.text.Read(sp)
 }

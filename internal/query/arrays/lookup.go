@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/slcp/slcp/internal/csa/walk"
-	"github.com/slcp/slcp/internal/query/span"
 )
 
 // Lookup replaces each row or position by the array's value there.
@@ -67,7 +66,7 @@ func (s *Source) Letters(dst []byte, position uint64) error {
 	return s.read(func(c *cursor) {
 		symbols := make([]uint16, min(len(dst), 1<<maxBlockShift))
 		for part := range slices.Chunk(dst, 1<<maxBlockShift) {
-			s.walk(c, &span.Span{Start: position, Len: uint64(len(part)), Symbols: symbols[:len(part)]})
+			s.walk(c, &Span{Start: position, Len: uint64(len(part)), Symbols: symbols[:len(part)]})
 			for i := range part {
 				part[i] = byte(s.letters[symbols[i]%512])
 			}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/slcp/slcp/internal/csa/walk"
 	"github.com/slcp/slcp/internal/disk/frame"
-	"github.com/slcp/slcp/internal/query/lcpread"
 	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/machine"
@@ -73,7 +72,7 @@ func (n *Needs) StreamBWT(x *store.Index) {
 func (n *Needs) Walk(x *store.Index) {
 	n.Resident = append(n.Resident, x.CSA.File)
 	n.Stream(x.Samples.Table)
-	n.Worker += walk.ReaderMemory + lcpread.CursorMemory
+	n.Worker += walk.ReaderMemory + CursorMemory
 }
 
 func (n *Needs) total(x *store.Index, threads int) int64 {

@@ -3,8 +3,6 @@ package arrays
 import (
 	"context"
 	"slices"
-
-	"github.com/slcp/slcp/internal/query/lcpread"
 )
 
 // steps returns about how many steps of Ψ a lookup takes, or 0 for an array that is not worth sorting.
@@ -44,7 +42,7 @@ func (sc *scan) inRowOrder(ctx context.Context) error {
 
 // rowNeeds returns the files that fillRows reads.
 func (sc *scan) rowNeeds(skip []Array) Needs {
-	needs := Needs{Fixed: sc.Reserve, Worker: lcpread.CursorMemory}
+	needs := Needs{Fixed: sc.Reserve, Worker: CursorMemory}
 	for _, a := range sc.Arrays {
 		switch {
 		case slices.Contains(skip, a):

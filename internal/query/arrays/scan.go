@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/slcp/slcp/internal/query/span"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/par"
@@ -137,7 +136,7 @@ func (s *Source) newTextReader(arrays []Array, needs *Needs) *textReader {
 }
 
 func (t *textReader) fill(c *cursor, w *worker) {
-	sp := span.Span{Start: w.block.Start, Len: w.len}
+	sp := Span{Start: w.block.Start, Len: w.len}
 	if i := slices.Index(t.arrays, ISA); i >= 0 {
 		sp.Rows = w.block.Values[i]
 	} else if t.fillWalk {

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/slcp/slcp/internal/csa/walk"
-	"github.com/slcp/slcp/internal/query/lcpread"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/par"
@@ -59,7 +58,7 @@ func (s *Source) Positions(ctx context.Context, env job.Env, lo, hi uint64, send
 	if lo == hi {
 		return nil
 	}
-	needs := Needs{Fixed: 8 * int64(hi-lo), Worker: lcpread.CursorMemory}
+	needs := Needs{Fixed: 8 * int64(hi-lo), Worker: CursorMemory}
 	needs.Resident = append(needs.Resident, s.CSA.File, s.Samples.Table.File)
 	plan, err := needs.Fit(s.Index, env)
 	if err != nil || hi-lo > max(s.CSA.Symbols/s.steps(SA), walk.Lanes) {

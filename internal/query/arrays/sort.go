@@ -6,7 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/slcp/slcp/internal/disk/spill"
+	"github.com/slcp/slcp/internal/disk/extsort"
 	"github.com/slcp/slcp/internal/sys/machine"
 	"github.com/slcp/slcp/internal/sys/par"
 )
@@ -94,7 +94,7 @@ func (s *sorting) fit() (err error) {
 		walking := (8*int64(len(s.sorted)+2) + 4) * int64(min(1<<s.shift, s.CSA.Symbols))
 		needs.Worker += max(walking, (s.entryBytes()+8<<s.slotShift)*s.blockLen(shift))
 		// The sorter takes what is spare, but it crawls on less than this.
-		least := min(spill.OpenPageMemory(1, int(windows(shift))), 16<<s.shift)
+		least := min(extsort.OpenPageMemory(1, int(windows(shift))), 16<<s.shift)
 		needs.Fixed += least
 		plan, err := needs.Fit(s.Index, s.env)
 		if err == nil {
@@ -120,7 +120,7 @@ func (s *sorting) fit() (err error) {
 // narrow reports whether 32-bit records do. They leave no bits for a second level of sorting.
 func (s *sorting) narrow() bool {
 	windows := int((s.To-s.From)>>s.windowShift) + 1
-	return s.valueBits+s.slotShift+s.windowShift <= 32 && spill.OpenPageMemory(s.plan.Threads, windows) <= s.sorterMemory()
+	return s.valueBits+s.slotShift+s.windowShift <= 32 && extsort.OpenPageMemory(s.plan.Threads, windows) <= s.sorterMemory()
 }
 
 // sorterMemory leaves room for the sorter's lists of pages.
@@ -147,10 +147,10 @@ func (s *sorting) passLen(rowBytes int64) (uint64, error) {
 }
 
 // sortPass delivers the rows [lo, hi). The walk is half of their progress.
-func sortPass[T spill.Record](ctx context.Context, s *sorting, lo, hi uint64) error {
+func sortPass[T extsort.Record](ctx context.Context, s *sorting, lo, hi uint64) error {
 	env := s.env
 	env.Threads, env.Memory = s.plan.Threads, s.sorterMemory()
-	sorter, err := spill.New[T](env, (hi-lo)<<s.slotShift, s.windowShift+s.slotShift, s.valueBits)
+	sorter, err := extsort.New[T](env, (hi-lo)<<s.slotShift, s.windowShift+s.slotShift, s.valueBits)
 	if err != nil {
 		return err
 	}
@@ -164,7 +164,7 @@ func sortPass[T spill.Record](ctx context.Context, s *sorting, lo, hi uint64) er
 	if s.Visit != nil {
 		visit = func(worker int) error { return s.Visit(&workers.all[worker].block) }
 	}
-	return sorter.Drain(ctx, func(worker int, window spill.Window[T]) error {
+	return sorter.Drain(ctx, func(worker int, window extsort.Window[T]) error {
 		start := lo + uint64(window.Index)<<s.windowShift
 		w, err := workers.take(worker, start, min(start+1<<s.windowShift, hi))
 		if err != nil {
@@ -254,7 +254,7 @@ func (s *sorting) pack(columns [][]uint64, lo, hi uint64) (keys []uint64) {
 }
 
 // place puts the records of a window in the worker's block.
-func place[T spill.Record](s *sorting, w *worker, records []T) {
+func place[T extsort.Record](s *sorting, w *worker, records []T) {
 	perRow := uint64(1)
 	if s.slotShift > 0 {
 		perRow = uint64(len(s.fields))

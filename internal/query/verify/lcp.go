@@ -7,7 +7,7 @@ import (
 
 	"github.com/slcp/slcp/internal/codec/lcpcode"
 	"github.com/slcp/slcp/internal/csa/walk"
-	"github.com/slcp/slcp/internal/query/span"
+	"github.com/slcp/slcp/internal/query/arrays"
 	"github.com/slcp/slcp/internal/query/store"
 )
 
@@ -31,7 +31,7 @@ func (w *worker) plcp(ctx context.Context, s *textSummary, lo, hi uint64) {
 		}
 		w.agree(values[len(values)-1] == s.last, s.lastFrom, truth, about(hi-1))
 	} else {
-		w.readers[truth].Fill(&w.cursor, values, &span.Span{Start: lo})
+		w.readers[truth].Fill(&w.cursor, values, &arrays.Span{Start: lo})
 	}
 	for _, kind := range []store.Kind{store.PLCP, store.PLCPPlain} {
 		if w.readers[kind] != nil && kind != truth {
@@ -122,7 +122,7 @@ func (w *worker) match(values []uint64) (sum uint64) {
 func (w *worker) compare(kind, truth store.Kind, values []uint64, position uint64) {
 	for want := range slices.Chunk(values, len(w.other)) {
 		got := w.other[:len(want)]
-		w.readers[kind].Fill(&w.cursor, got, &span.Span{Start: position})
+		w.readers[kind].Fill(&w.cursor, got, &arrays.Span{Start: position})
 		for i := range want {
 			if got[i] != want[i] {
 				w.agree(false, kind, truth, about(position+uint64(i)))

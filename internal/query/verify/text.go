@@ -8,8 +8,7 @@ import (
 	"github.com/slcp/slcp/internal/codec/succinct"
 	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/csa/walk"
-	"github.com/slcp/slcp/internal/query/lcpread"
-	"github.com/slcp/slcp/internal/query/span"
+	"github.com/slcp/slcp/internal/query/arrays"
 	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/internal/sys/mem"
 )
@@ -27,9 +26,9 @@ type textSummary struct {
 // worker checks one window at a time.
 type worker struct {
 	*checker
-	cursor lcpread.Cursor
-	reader *span.Reader
-	walked span.Span // the end of the window or all of it, and on to the next anchor
+	cursor arrays.Cursor
+	reader *arrays.SpanReader
+	walked arrays.Span // the end of the window or all of it, and on to the next anchor
 
 	words, values, bitmaps []uint64 // the first is under the others, and under walked
 	rowRoom                []uint64
@@ -65,7 +64,7 @@ func (w *worker) open(c *checker) (err error) {
 		return err
 	}
 	window, walked := c.sizes()
-	w.checker, w.reader = c, span.NewReader(c.Index)
+	w.checker, w.reader = c, arrays.NewSpanReader(c.Index)
 	rest := w.words
 	take := func(n int) (part []uint64) {
 		part, rest = rest[:n], rest[n:]
@@ -86,7 +85,7 @@ func (w *worker) textWindow(ctx context.Context, window int) {
 		from = hi - min(hi-lo, spacing)
 	}
 	size := min(hi+spacing+1, n) - from
-	w.walked = span.Span{Start: from, Len: size, Rows: w.rowRoom[:size], Symbols: w.symbolRoom[:size], Before: w.symbolRoom[size:][:size]}
+	w.walked = arrays.Span{Start: from, Len: size, Rows: w.rowRoom[:size], Symbols: w.symbolRoom[:size], Before: w.symbolRoom[size:][:size]}
 	w.reader.Read(&w.walked)
 
 	s := &w.texts[window]

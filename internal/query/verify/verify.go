@@ -17,10 +17,9 @@ import (
 	"path/filepath"
 
 	"github.com/slcp/slcp/internal/codec/digest"
-	"github.com/slcp/slcp/internal/csa/pieces"
+	"github.com/slcp/slcp/internal/csa/anchor"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/query/arrays"
-	"github.com/slcp/slcp/internal/query/lcpread"
 	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/par"
@@ -32,7 +31,7 @@ type checker struct {
 	env     job.Env
 	deep    bool
 	plan    *arrays.Plan
-	readers map[store.Kind]lcpread.Reader
+	readers map[store.Kind]arrays.LCPReader
 	exact   store.Kind // a plcp kind that holds every value, if there is one
 	texts   []textSummary
 	rows    []rowSummary
@@ -43,14 +42,14 @@ type checker struct {
 func Index(ctx context.Context, env job.Env, x *store.Index, deep bool) (err error) {
 	windows := x.CSA.Geometry.Windows(x.CSA.Symbols)
 	c := &checker{
-		Index: x, env: env, deep: deep, readers: map[store.Kind]lcpread.Reader{},
+		Index: x, env: env, deep: deep, readers: map[store.Kind]arrays.LCPReader{},
 		texts: make([]textSummary, windows), rows: make([]rowSummary, windows),
 	}
 	needs := arrays.Needs{Fixed: int64(windows) * summaryBytes, Worker: c.workerMemory()}
 	needs.Walk(x)
 	needs.Stream(x.Names.Table)
 	for kind, table := range x.LCPs {
-		c.readers[kind] = lcpread.First(x, kind)
+		c.readers[kind] = arrays.FirstLCPReader(x, kind)
 		needs.Stream(table.Table)
 	}
 	for _, kind := range []store.Kind{store.PLCPPlain, store.PLCP} {
@@ -106,7 +105,7 @@ func (c *checker) records() {
 	var nameBytes int
 	for sequence := range c.CSA.Sequences {
 		length := c.CSA.Text.Length(sequence)
-		count += pieces.Count(int64(length), c.CSA.Geometry.AnchorShift)
+		count += anchor.Count(int64(length), c.CSA.Geometry.AnchorShift)
 		if sequence%c.Strands() == 1 {
 			c.CSA.File.Require(length == c.CSA.Text.Length(sequence-1), "the strands of a record differ in length")
 		} else if nameBytes += len(c.Names.Name(sequence/c.Strands())) + 8; nameBytes > 1<<20 {

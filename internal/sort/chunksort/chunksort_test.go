@@ -8,12 +8,12 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/slcp/slcp/internal/testkit/sorttest"
+	"github.com/slcp/slcp/internal/testkit/naive"
 )
 
 type sequences struct {
 	io.ReaderAt
-	collection sorttest.Collection
+	collection naive.Chunk
 }
 
 func (s sequences) Length(_ context.Context, i int) (int64, bool, error) {
@@ -21,15 +21,15 @@ func (s sequences) Length(_ context.Context, i int) (int64, bool, error) {
 }
 
 // sortAll checks each chunk of a collection, and returns how each was sorted.
-func sortAll(t *testing.T, c sorttest.Collection, o Options) (methods []Method) {
+func sortAll(t *testing.T, c naive.Chunk, o Options) (methods []Method) {
 	t.Helper()
 	for o.Sigma = c.Sigma; len(c.Sequences) > 0; {
 		chunk, err := Cut(t.Context(), sequences{c.Reader(), c}, o)
 		if err != nil || chunk.Memory() > o.Memory {
 			t.Fatalf("%+v: %v", o, err)
 		}
-		taken := sorttest.Collection{Sigma: c.Sigma, Sequences: c.Sequences[:len(chunk.Lengths())]}
-		out := sorttest.Output{WindowShift: o.WindowShift, Threads: o.Threads}
+		taken := naive.Chunk{Sigma: c.Sigma, Sequences: c.Sequences[:len(chunk.Lengths())]}
+		out := naive.SorterOutput{WindowShift: o.WindowShift, Threads: o.Threads}
 		var done atomic.Int64
 		methods = append(methods, chunk.method())
 		anchors, err := chunk.Sort(t.Context(), out.Put, func(symbols int64) { done.Add(symbols) })
@@ -55,7 +55,7 @@ func (c *Chunk) method() Method {
 func TestEveryMethodAgreesWithSorting(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	for i := range 60 {
-		sortAll(t, sorttest.Random(r, 3000), Options{
+		sortAll(t, naive.RandomChunk(r, 3000), Options{
 			Memory: 1 << 30, Share: 1 << 30, MaxSymbols: int64(i % 2 * 1000), Threads: 1 + r.IntN(3),
 			WindowShift: 6 + r.UintN(4), AnchorShift: 1 + r.UintN(5), Method: Method(i % 3),
 		})
@@ -66,14 +66,14 @@ func TestTheMethodFollowsRepetition(t *testing.T) {
 	r := rand.New(rand.NewPCG(2, 2))
 	o := Options{Memory: 1 << 30, Share: 1 << 30, Threads: 2, WindowShift: 12, AnchorShift: 8}
 	for copies, want := range map[int]Method{1: Induced, 40: Parsed} {
-		if got := sortAll(t, sorttest.Pangenome(r, 200_000/copies, copies), o); len(got) != 1 || got[0] != want {
+		if got := sortAll(t, naive.PangenomeChunk(r, 200_000/copies, copies), o); len(got) != 1 || got[0] != want {
 			t.Errorf("%d copies were sorted by %v, want %v", copies, got, want)
 		}
 	}
 }
 
 func TestMemoryErrorNamesWhatWouldDo(t *testing.T) {
-	c := sorttest.Pangenome(rand.New(rand.NewPCG(3, 3)), 100_000, 1)
+	c := naive.PangenomeChunk(rand.New(rand.NewPCG(3, 3)), 100_000, 1)
 	o := Options{Sigma: c.Sigma, Memory: 200_000, Share: 200_000, Threads: 2, WindowShift: 12, AnchorShift: 8}
 	_, err := Cut(t.Context(), sequences{c.Reader(), c}, o)
 	short, ok := errors.AsType[*MemoryError](err)

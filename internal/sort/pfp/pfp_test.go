@@ -7,15 +7,15 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/slcp/slcp/internal/testkit/sorttest"
+	"github.com/slcp/slcp/internal/testkit/naive"
 )
 
-func source(c sorttest.Collection) Source {
+func source(c naive.Chunk) Source {
 	return Source{Symbols: c.Reader(), Length: c.Length, Sigma: c.Sigma, AnchorShift: 12, WindowShift: 20, Threads: 2, Memory: 1 << 30}
 }
 
 // check sorts what Read takes of c, and returns how many sequences that was.
-func check(t *testing.T, name string, c sorttest.Collection, src Source) int {
+func check(t *testing.T, name string, c naive.Chunk, src Source) int {
 	t.Helper()
 	p, err := Read(t.Context(), src)
 	if err != nil {
@@ -25,7 +25,7 @@ func check(t *testing.T, name string, c sorttest.Collection, src Source) int {
 	if c.Sequences = c.Sequences[:p.Sequences()]; p.Sequences() == 0 {
 		return 0
 	}
-	out := sorttest.Output{WindowShift: src.WindowShift, Threads: src.Threads}
+	out := naive.SorterOutput{WindowShift: src.WindowShift, Threads: src.Threads}
 	anchors, err := p.Sort(t.Context(), out.Put, func(int64) {})
 	if err == nil {
 		err = out.Check(c, src.AnchorShift, anchors)
@@ -44,11 +44,11 @@ func lower(t *testing.T, limit *int, value int) {
 
 // withTriggers joins random short pieces, most of them triggers, so that phrases are
 // short, end alike, and meet the ends of sequences and blocks in every way.
-func withTriggers(r *rand.Rand, size int) sorttest.Collection {
-	c := sorttest.Collection{Sigma: []int{2, 5, 256}[r.IntN(3)]}
-	pieces := [][]byte{sorttest.Fresh(r, c.Sigma, 1), sorttest.Fresh(r, c.Sigma, 1), sorttest.Fresh(r, c.Sigma, 9)}
+func withTriggers(r *rand.Rand, size int) naive.Chunk {
+	c := naive.Chunk{Sigma: []int{2, 5, 256}[r.IntN(3)]}
+	pieces := [][]byte{naive.Fresh(r, c.Sigma, 1), naive.Fresh(r, c.Sigma, 1), naive.Fresh(r, c.Sigma, 9)}
 	for want := 4 + r.IntN(3); len(pieces) < want; {
-		if window := sorttest.Fresh(r, c.Sigma, w); windowHash((*[w]byte)(window)) > triggerAbove {
+		if window := naive.Fresh(r, c.Sigma, w); windowHash((*[w]byte)(window)) > triggerAbove {
 			pieces = append(pieces, window)
 		}
 	}
@@ -70,7 +70,7 @@ func TestRandomCollections(t *testing.T) {
 			lower(t, &maxBlock, 64<<r.IntN(8))
 			lower(t, &minMergeRoom, 1<<r.IntN(8))
 			lower(t, &wideFrom, r.IntN(4)<<20)
-			generate := []func(*rand.Rand, int) sorttest.Collection{sorttest.Random, withTriggers}[seed%2]
+			generate := []func(*rand.Rand, int) naive.Chunk{naive.RandomChunk, withTriggers}[seed%2]
 			c := generate(r, 16<<r.IntN(10))
 			src := source(c)
 			src.AnchorShift, src.WindowShift, src.Threads = uint(r.IntN(10)), uint(3+r.IntN(10)), 1+r.IntN(4)
@@ -90,7 +90,7 @@ func TestEveryWindowATrigger(t *testing.T) {
 		if code < 5 {
 			t.Fatalf("a run of base %d is a trigger", code)
 		}
-		c := sorttest.Collection{Sigma: 256, Sequences: [][]byte{run, run[:w], run[:w+1], run[:1500]}}
+		c := naive.Chunk{Sigma: 256, Sequences: [][]byte{run, run[:w], run[:w+1], run[:1500]}}
 		src := source(c)
 		src.Memory, src.AnchorShift, src.WindowShift = 400<<10, 6, 8
 		if check(t, fmt.Sprint("code ", code), c, src) != 4 {
@@ -100,7 +100,7 @@ func TestEveryWindowATrigger(t *testing.T) {
 }
 
 func TestStopsAtItsMemory(t *testing.T) {
-	c := sorttest.Pangenome(rand.New(rand.NewPCG(1, 2)), 3000, 60)
+	c := naive.PangenomeChunk(rand.New(rand.NewPCG(1, 2)), 3000, 60)
 	var taken []int
 	for memory := int64(100 << 10); memory < 300<<10; memory += 20 << 10 {
 		src := source(c)
@@ -115,7 +115,7 @@ func TestStopsAtItsMemory(t *testing.T) {
 func TestTriggersMatchGo(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 3))
 	for _, sigma := range []int{2, 5, 256} {
-		text, got, want := sorttest.Fresh(r, sigma, 64*200+triggerSlack), make([]uint64, 200), make([]uint64, 200)
+		text, got, want := naive.Fresh(r, sigma, 64*200+triggerSlack), make([]uint64, 200), make([]uint64, 200)
 		findTriggers(got, text)
 		if triggersGo(want, text); !slices.Equal(got, want) || slices.Max(want) == 0 {
 			t.Fatalf("the triggers differ over %d symbols", sigma)
@@ -125,7 +125,7 @@ func TestTriggersMatchGo(t *testing.T) {
 
 func BenchmarkTriggers(b *testing.B) {
 	found := make([]uint64, 4096)
-	text := sorttest.Fresh(rand.New(rand.NewPCG(1, 4)), 4, 64*len(found)+triggerSlack)
+	text := naive.Fresh(rand.New(rand.NewPCG(1, 4)), 4, 64*len(found)+triggerSlack)
 	for name, find := range map[string]func([]uint64, []byte){"chosen": findTriggers, "go": triggersGo} {
 		b.Run(name, func(b *testing.B) {
 			b.SetBytes(int64(len(text)))
@@ -137,7 +137,7 @@ func BenchmarkTriggers(b *testing.B) {
 }
 
 func BenchmarkPangenome(b *testing.B) {
-	src := source(sorttest.Pangenome(rand.New(rand.NewPCG(1, 5)), 1<<20, 100))
+	src := source(naive.PangenomeChunk(rand.New(rand.NewPCG(1, 5)), 1<<20, 100))
 	b.SetBytes(100 << 20)
 	for b.Loop() {
 		p, err := Read(b.Context(), src)

@@ -3,7 +3,7 @@ package pfp
 import (
 	"encoding/binary"
 
-	"github.com/slcp/slcp/internal/sys/cpu"
+	"github.com/slcp/slcp/internal/sys/machine"
 )
 
 const (
@@ -21,7 +21,7 @@ const (
 
 // findTriggers sets a bit for each position of text that starts a trigger.
 func findTriggers(found []uint64, text []byte) {
-	if text = text[:64*len(found)+triggerSlack]; cpu.AVX2 && len(found) > 0 {
+	if text = text[:64*len(found)+triggerSlack]; machine.AVX2 && len(found) > 0 {
 		triggersAVX2(found, text)
 	} else {
 		triggersGo(found, text)

@@ -10,10 +10,10 @@ import (
 	"testing"
 
 	"github.com/slcp/slcp/internal/sys/mem"
-	"github.com/slcp/slcp/internal/testkit/sorttest"
+	"github.com/slcp/slcp/internal/testkit/naive"
 )
 
-func load(tb testing.TB, c sorttest.Collection, anchorShift uint, threads int) *Text {
+func load(tb testing.TB, c naive.Chunk, anchorShift uint, threads int) *Text {
 	tb.Helper()
 	text, err := Load(tb.Context(), Source{
 		Symbols: c.Reader(), Sequences: len(c.Sequences), Length: func(i int) int64 { return int64(len(c.Sequences[i])) },
@@ -27,7 +27,7 @@ func load(tb testing.TB, c sorttest.Collection, anchorShift uint, threads int) *
 
 func quiet(int64) {}
 
-func check(t *testing.T, name string, c sorttest.Collection, anchorShift uint, threads int) {
+func check(t *testing.T, name string, c naive.Chunk, anchorShift uint, threads int) {
 	t.Helper()
 	want, text := c.Sort(anchorShift), load(t, c, anchorShift, threads)
 	defer text.Close()
@@ -48,7 +48,7 @@ func check(t *testing.T, name string, c sorttest.Collection, anchorShift uint, t
 	anchors := make([]uint64, len(want.Anchors))
 	bwt, err := text.BWT(t.Context(), anchors, quiet)
 	defer mem.Free(bwt)
-	same := func(got byte, want int) bool { return want == sorttest.Marker || int(got) == want }
+	same := func(got byte, want int) bool { return want == naive.Marker || int(got) == want }
 	if err != nil || !slices.EqualFunc(bwt, want.BWT, same) {
 		t.Fatalf("%s: wrong BWT (error %v)", name, err)
 	}
@@ -74,7 +74,7 @@ func eachPath(t *testing.T, test func(t *testing.T)) {
 }
 
 func TestTinyCollections(t *testing.T) {
-	for c := range sorttest.Tiny(2, 8) {
+	for c := range naive.TinyChunks(2, 8) {
 		check(t, fmt.Sprint(c), c, 1, 1)
 	}
 }
@@ -83,7 +83,7 @@ func TestRandomCollections(t *testing.T) {
 	eachPath(t, func(t *testing.T) {
 		for seed := range uint64(300) {
 			r := rand.New(rand.NewPCG(seed, 1))
-			check(t, fmt.Sprint("seed ", seed), sorttest.Random(r, 8<<r.IntN(11)), uint(r.IntN(12)), 1+r.IntN(4))
+			check(t, fmt.Sprint("seed ", seed), naive.RandomChunk(r, 8<<r.IntN(11)), uint(r.IntN(12)), 1+r.IntN(4))
 		}
 	})
 }
@@ -93,7 +93,7 @@ func TestLargeCollections(t *testing.T) {
 		t.Skip("plain sorting is slow")
 	}
 	eachPath(t, func(t *testing.T) {
-		check(t, "pangenome", sorttest.Pangenome(rand.New(rand.NewPCG(1, 2)), 30_000, 12), 9, 3)
+		check(t, "pangenome", naive.PangenomeChunk(rand.New(rand.NewPCG(1, 2)), 30_000, 12), 9, 3)
 	})
 }
 
@@ -123,26 +123,26 @@ func checkInts[I Index](t *testing.T, codes []byte, sigma, extra int) {
 		text[i] = I(c)
 	}
 	err := Ints(t.Context(), text, sa, make([]I, max(sigma, len(text)/2)+extra), sigma)
-	want := sorttest.Collection{Sequences: [][]byte{codes}}.Sort(0).SA[1:]
+	want := naive.Chunk{Sequences: [][]byte{codes}}.Sort(0).SA[1:]
 	if err != nil || !slices.EqualFunc(sa, want, func(a I, b int32) bool { return a == I(b) }) {
 		t.Fatalf("%v: got %v, want %v (error %v)", codes, sa, want, err)
 	}
 }
 
 func TestInts(t *testing.T) {
-	for c := range sorttest.Tiny(2, 10) {
+	for c := range naive.TinyChunks(2, 10) {
 		checkInts[int32](t, bytes.Join(c.Sequences, []byte{2}), 3, 0)
 	}
 	for seed := range uint64(200) {
 		r := rand.New(rand.NewPCG(seed, 4))
-		c := sorttest.Random(r, 8<<r.IntN(10))
+		c := naive.RandomChunk(r, 8<<r.IntN(10))
 		checkInts[int32](t, bytes.Join(c.Sequences, nil), c.Sigma, r.IntN(600))
 		checkInts[int64](t, bytes.Join(c.Sequences, nil), c.Sigma, 0)
 	}
 }
 
 func TestCancel(t *testing.T) {
-	text := load(t, sorttest.Pangenome(rand.New(rand.NewPCG(1, 5)), 20_000, 2), 20, 2)
+	text := load(t, naive.PangenomeChunk(rand.New(rand.NewPCG(1, 5)), 20_000, 2), 20, 2)
 	defer text.Close()
 	ctx, cancel := context.WithCancel(t.Context())
 	if _, err := text.BWT(ctx, make([]uint64, 2), func(int64) { cancel() }); !errors.Is(err, context.Canceled) {
@@ -154,12 +154,12 @@ func TestCancel(t *testing.T) {
 func BenchmarkBWT(b *testing.B) {
 	const n = 16 << 20
 	r := rand.New(rand.NewPCG(1, 6))
-	for name, c := range map[string]sorttest.Collection{
-		"random":  sorttest.Pangenome(r, n, 1),
-		"related": sorttest.Pangenome(r, n/4, 4),
-		"protein": {Sigma: 27, Sequences: [][]byte{sorttest.Fresh(r, 20, n)}},
+	for name, c := range map[string]naive.Chunk{
+		"random":  naive.PangenomeChunk(r, n, 1),
+		"related": naive.PangenomeChunk(r, n/4, 4),
+		"protein": {Sigma: 27, Sequences: [][]byte{naive.Fresh(r, 20, n)}},
 		"gap":     {Sigma: 5, Sequences: [][]byte{bytes.Repeat([]byte{4}, n)}},
-		"tandem":  {Sigma: 5, Sequences: [][]byte{bytes.Repeat(sorttest.Fresh(r, 4, 128), n/128)}},
+		"tandem":  {Sigma: 5, Sequences: [][]byte{bytes.Repeat(naive.Fresh(r, 4, 128), n/128)}},
 	} {
 		b.Run(name, func(b *testing.B) {
 			text := load(b, c, 10, 2)

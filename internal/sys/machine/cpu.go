@@ -1,5 +1,4 @@
-// Package cpu decides at run time whether the assembly kernels are used.
-package cpu
+package machine
 
 import (
 	"os"

@@ -1,6 +1,4 @@
-// Package sorttest gives the tests of the suffix sorters their collections, and the
-// answers that plain sorting finds for them.
-package sorttest
+package naive
 
 import (
 	"bytes"
@@ -13,30 +11,30 @@ import (
 	"sync"
 )
 
-// Collection is a list of sequences of codes below Sigma.
-type Collection struct {
+// Chunk is a list of sequences of codes below Sigma.
+type Chunk struct {
 	Sigma     int
 	Sequences [][]byte
 }
 
 // Reader reads the sequences end to end.
-func (c Collection) Reader() *bytes.Reader { return bytes.NewReader(bytes.Join(c.Sequences, nil)) }
+func (c Chunk) Reader() *bytes.Reader { return bytes.NewReader(bytes.Join(c.Sequences, nil)) }
 
-// Marker stands for an end marker in Sorted.BWT.
+// Marker stands for an end marker in SortedChunk.BWT.
 const Marker = -1
 
-// Sorted is what sorting a collection gives.
-type Sorted struct {
+// SortedChunk is what sorting a collection gives.
+type SortedChunk struct {
 	SA      []int32
 	BWT     []int
 	Anchors []uint64
 }
 
 // Sort compares whole suffixes.
-func (c Collection) Sort(anchorShift uint) Sorted {
+func (c Chunk) Sort(anchorShift uint) SortedChunk {
 	var suffixes [][]byte
 	var before, anchored []int
-	var s Sorted
+	var s SortedChunk
 	for _, sequence := range c.Sequences {
 		previous := Marker
 		for at := range len(sequence) + 1 {
@@ -60,16 +58,16 @@ func (c Collection) Sort(anchorShift uint) Sorted {
 	return s
 }
 
-// Tiny yields every collection over sigma symbols that has at most n symbols and markers.
-func Tiny(sigma, n int) iter.Seq[Collection] {
-	return func(yield func(Collection) bool) {
+// TinyChunks yields every collection over sigma symbols that has at most n symbols and markers.
+func TinyChunks(sigma, n int) iter.Seq[Chunk] {
+	return func(yield func(Chunk) bool) {
 		for length, count := 0, 1; length < n; length, count = length+1, count*(sigma+1) {
 			for number := range count {
 				text := make([]byte, length)
 				for i := range text {
 					text[i], number = byte(number%(sigma+1)), number/(sigma+1)
 				}
-				if !yield(Collection{sigma, bytes.Split(text, []byte{byte(sigma)})}) {
+				if !yield(Chunk{sigma, bytes.Split(text, []byte{byte(sigma)})}) {
 					return
 				}
 			}
@@ -77,10 +75,10 @@ func Tiny(sigma, n int) iter.Seq[Collection] {
 	}
 }
 
-// Random returns a collection of about size symbols that mixes fresh text, runs, periods,
+// RandomChunk returns a collection of about size symbols that mixes fresh text, runs, periods,
 // and copies, prefixes, suffixes and mutants of its own sequences.
-func Random(r *rand.Rand, size int) Collection {
-	c := Collection{Sigma: []int{1, 2, 3, 4, 5, 5, 5, 7, 27, 255, 256}[r.IntN(11)]}
+func RandomChunk(r *rand.Rand, size int) Chunk {
+	c := Chunk{Sigma: []int{1, 2, 3, 4, 5, 5, 5, 7, 27, 255, 256}[r.IntN(11)]}
 	longest, kinds := 1+size>>r.IntN(7), r.Uint32()
 	for total := 0; total < size; {
 		var next []byte
@@ -136,17 +134,17 @@ func Mutant(r *rand.Rand, sigma int, text []byte, changes int) []byte {
 	return text
 }
 
-// Pangenome returns copies of a random DNA genome, each one a mutant of an earlier one.
-func Pangenome(r *rand.Rand, length, copies int) Collection {
-	c := Collection{5, [][]byte{Fresh(r, 4, length)}}
+// PangenomeChunk returns copies of a random DNA genome, each one a mutant of an earlier one.
+func PangenomeChunk(r *rand.Rand, length, copies int) Chunk {
+	c := Chunk{5, [][]byte{Fresh(r, 4, length)}}
 	for len(c.Sequences) < copies {
 		c.Sequences = append(c.Sequences, Mutant(r, 4, c.Sequences[r.IntN(len(c.Sequences))], length/2000+1))
 	}
 	return c
 }
 
-// Output gathers what a sorter puts, from any goroutine.
-type Output struct {
+// SorterOutput gathers what a sorter puts, from any goroutine.
+type SorterOutput struct {
 	WindowShift uint
 	Threads     int
 
@@ -155,7 +153,7 @@ type Output struct {
 }
 
 // Put takes a window, and fails if the call breaks the sorters' contract.
-func (o *Output) Put(worker, window int, bwt []byte, markers []uint32) error {
+func (o *SorterOutput) Put(worker, window int, bwt []byte, markers []uint32) error {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if worker >= o.Threads || o.windows[window] != nil || len(bwt) > 1<<o.WindowShift || !slices.IsSorted(markers) {
@@ -176,7 +174,7 @@ func (o *Output) Put(worker, window int, bwt []byte, markers []uint32) error {
 }
 
 // Check compares the windows and the anchors with plain sorting.
-func (o *Output) Check(c Collection, anchorShift uint, anchors []uint64) error {
+func (o *SorterOutput) Check(c Chunk, anchorShift uint, anchors []uint64) error {
 	want := c.Sort(anchorShift)
 	windows := slices.Collect(slices.Chunk(want.BWT, 1<<o.WindowShift))
 	for i := range max(len(windows), len(o.windows)) {
@@ -191,7 +189,7 @@ func (o *Output) Check(c Collection, anchorShift uint, anchors []uint64) error {
 }
 
 // Length returns the length of a sequence, or false past the last.
-func (c Collection) Length(i int) (int64, bool, error) {
+func (c Chunk) Length(i int) (int64, bool, error) {
 	if i >= len(c.Sequences) {
 		return 0, false, nil
 	}

@@ -1,13 +1,10 @@
-// Package samplelog keeps the rows of the SA samples by text window until they are sorted.
-// Whoever comes by the rows fills it: the LCP scan, a merge, or a walk for them alone.
-package samplelog
+package scanlog
 
 import (
 	"context"
 	"math/bits"
 
 	"github.com/slcp/slcp/internal/codec/succinct"
-	"github.com/slcp/slcp/internal/disk/scanlog"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/vfs"
@@ -39,31 +36,32 @@ func (g Grid) Rows(words []uint64) succinct.Packed {
 	return succinct.Packed{Words: words, Width: uint(bits.Len64(g.Symbols))}
 }
 
-// Log is a scanlog.Log of packed rows.
-type Log struct {
-	*scanlog.Log
+// Samples is a Log of the rows of the SA samples, by text window, until they are sorted.
+// Whoever comes by the rows fills it: the LCP scan, a merge, or a walk for them alone.
+type Samples struct {
+	*Log
 	Grid
 }
 
-// Open opens or creates the log for the CSA with that ID.
-func Open(ctx context.Context, fs vfs.FS, path string, csa uint64, g Grid) (*Log, error) {
-	log, err := scanlog.Open(ctx, fs, path, scanlog.Key{CSA: csa, Windows: uint64(g.Geometry.Windows(g.Symbols)), Setting: g.Rate})
+// OpenSamples opens or creates the log for the CSA with that ID.
+func OpenSamples(ctx context.Context, fs vfs.FS, path string, csa uint64, g Grid) (*Samples, error) {
+	log, err := Open(ctx, fs, path, Key{CSA: csa, Windows: uint64(g.Geometry.Windows(g.Symbols)), Setting: g.Rate})
 	if err != nil {
 		return nil, err
 	}
-	return &Log{log, g}, nil
+	return &Samples{log, g}, nil
 }
 
 // Put records the rows of a window's samples, unless the log has them.
-func (l *Log) Put(window int, rows []uint64) error {
+func (l *Samples) Put(window int, rows []uint64) error {
 	if l.Has(window) {
 		return nil
 	}
-	return l.Append(scanlog.Record{Window: window, Data: mem.Cast[byte](succinct.AppendPacked(nil, rows, l.Rows(nil).Width))})
+	return l.Append(Record{Window: window, Data: mem.Cast[byte](succinct.AppendPacked(nil, rows, l.Rows(nil).Width))})
 }
 
 // Words returns the packed rows of a finished window, in dst if it has room.
-func (l *Log) Words(dst []uint64, window int) ([]uint64, error) {
+func (l *Samples) Words(dst []uint64, window int) ([]uint64, error) {
 	dst = append(dst[:0], make([]uint64, l.Size(window)/8)...)
 	return dst, l.Read(window, mem.Cast[byte](dst))
 }

@@ -1,30 +1,27 @@
-// Package lcpread puts the five LCP kinds of an index behind one interface
-// (Sirén 2010, Table 1 and section 5).
+package arrays
+
+import (
+	"github.com/slcp/slcp/internal/codec/lcpcode"
+	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/query/store"
+)
+
+// LCPReader answers through one of the five LCP kinds (Sirén 2010, Table 1 and section 5).
 //
 // The plcp kinds are in text order, so LCP[row] is PLCP[SA[row]]. plcp-sparse only bounds
 // most values, and suffixes are compared through the CSA between the bounds. sampled
 // and dac are in row order, so PLCP[i] is LCP[ISA[i]]; a row without a sample takes
 // k steps of Ψ to one that has, and its value is that sample plus k.
 //
-// On damage a Reader panics as package frame describes.
-package lcpread
-
-import (
-	"github.com/slcp/slcp/internal/codec/lcpcode"
-	"github.com/slcp/slcp/internal/csa/walk"
-	"github.com/slcp/slcp/internal/disk/frame"
-	"github.com/slcp/slcp/internal/query/span"
-	"github.com/slcp/slcp/internal/query/store"
-)
-
-// Reader answers through one kind. It is safe for concurrent use, with a Cursor each.
-type Reader interface {
+// It is safe for concurrent use, with a Cursor each. On damage it panics as package frame describes.
+type LCPReader interface {
 	// LCP replaces each row by its LCP value.
 	LCP(c *Cursor, rows []uint64)
 	// PLCP replaces each text position by its PLCP value.
 	PLCP(c *Cursor, positions []uint64)
 	// Fill sets dst to the PLCP values of a span, which has Rows and Before if Costs().Walks.
-	Fill(c *Cursor, dst []uint64, s *span.Span)
+	Fill(c *Cursor, dst []uint64, s *Span)
 	Costs() Costs
 }
 
@@ -43,14 +40,14 @@ var (
 	ForPLCP = []store.Kind{store.PLCPPlain, store.PLCP, store.DAC, store.Sampled, store.PLCPSparse}
 )
 
-// First returns a Reader for the first of the kinds that the index has, or nil.
-func First(x *store.Index, kinds ...store.Kind) Reader {
+// FirstLCPReader returns a LCPReader for the first of the kinds that the index has, or nil.
+func FirstLCPReader(x *store.Index, kinds ...store.Kind) LCPReader {
 	for _, kind := range kinds {
 		table, ok := x.LCPs[kind]
 		if !ok {
 			continue
 		}
-		f := file{x, table, x.CSA.Geometry.WindowShift}
+		f := lcpFile{x, table, x.CSA.Geometry.WindowShift}
 		switch kind {
 		case store.PLCP:
 			return &byPosition[lcpcode.Runs]{f}
@@ -79,15 +76,15 @@ type Cursor struct {
 	pairs                []walk.Pair
 }
 
-// file is the table of one kind.
-type file struct {
+// lcpFile is the table of one kind.
+type lcpFile struct {
 	x     *store.Index
 	table store.LCP
 	shift uint
 }
 
 // window returns the words that cover a row or position, and its place in them.
-func (f *file) window(i uint64) ([]uint64, uint32) {
+func (f *lcpFile) window(i uint64) ([]uint64, uint32) {
 	return f.table.Window(int(i >> f.shift)), uint32(i & (1<<f.shift - 1))
 }
 

@@ -21,14 +21,14 @@ type block struct {
 	compressed bool
 }
 
-// source owns what is reused from one input to the next.
-type source struct {
+// decoder owns what is reused from one input to the next.
+type decoder struct {
 	buffers  [blockCount][]byte
 	unpacker *unpacker
 }
 
-func newSource(size int, maxWindow int64) *source {
-	s := &source{unpacker: newUnpacker(maxWindow)}
+func newDecoder(size int, maxWindow int64) *decoder {
+	s := &decoder{unpacker: newUnpacker(maxWindow)}
 	for i := range s.buffers {
 		s.buffers[i] = make([]byte, size)
 	}
@@ -39,7 +39,7 @@ func newSource(size int, maxWindow int64) *source {
 type blocks struct{ filled chan block }
 
 // start decodes in on a goroutine, which ends with the input or with ctx.
-func (s *source) start(ctx context.Context, in io.Reader, mode textMode) *blocks {
+func (s *decoder) start(ctx context.Context, in io.Reader, mode textMode) *blocks {
 	// One buffer is being filled and one parsed; the rest may wait.
 	filled := make(chan block, blockCount-2)
 	go func() {

@@ -1,4 +1,4 @@
-package spill
+package extsort
 
 import "github.com/slcp/slcp/internal/sys/mem"
 

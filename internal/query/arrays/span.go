@@ -1,7 +1,4 @@
-// Package span reads a stretch of a finished index in text order. It starts its walks at
-// the inverse SA samples, which lie closer than the anchors, so that short stretches
-// fill the lanes too. On damage it panics as package frame describes.
-package span
+package arrays
 
 import (
 	"github.com/slcp/slcp/internal/csa/walk"
@@ -21,21 +18,25 @@ type Span struct {
 // Minimal reports whether the span's i-th PLCP value is minimal.
 func (s *Span) Minimal(i int) bool { return s.Before[i] == 0 }
 
-// Reader belongs to one goroutine. It holds about walk.ReaderMemory.
-type Reader struct {
+// SpanReader reads a stretch of the text. It starts its walks at the inverse SA samples,
+// which lie closer than the anchors, so that short stretches fill the lanes too.
+//
+// It belongs to one goroutine and holds about walk.ReaderMemory. On damage it panics as
+// package frame describes.
+type SpanReader struct {
 	x      *store.Index
 	walker *walk.Walker
 	chaser walk.Chaser
 	lanes  []walk.Lane
 }
 
-// NewReader returns a Reader.
-func NewReader(x *store.Index) *Reader {
-	return &Reader{x: x, walker: walk.New(x.CSA.BWT, blockSteps)}
+// NewSpanReader returns a SpanReader.
+func NewSpanReader(x *store.Index) *SpanReader {
+	return &SpanReader{x: x, walker: walk.New(x.CSA.BWT, blockSteps)}
 }
 
 // Read fills the slices of s.
-func (r *Reader) Read(s *Span) {
+func (r *SpanReader) Read(s *Span) {
 	if s.Len == 0 {
 		return
 	}
@@ -49,7 +50,7 @@ func (r *Reader) Read(s *Span) {
 	r.x.CSA.File.Require(w.Joined(r.lanes), "Ψ does not lead from one sample to the next")
 }
 
-func (r *Reader) split(lo, hi uint64) {
+func (r *SpanReader) split(lo, hi uint64) {
 	rate := r.x.Samples.Rate
 	if rate > 1<<r.x.CSA.Geometry.AnchorShift {
 		r.lanes = walk.Split(r.lanes, r.x.CSA.Text, lo, hi)

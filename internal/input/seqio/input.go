@@ -1,5 +1,4 @@
-// Package source checks and opens the inputs of a build: files, pipes and standard input.
-package source
+package seqio
 
 import (
 	"context"
@@ -26,8 +25,8 @@ type Input struct {
 	stdin io.Reader
 }
 
-// Check finds what is wrong with any of the paths without reading them.
-func Check(paths []string, stdin io.Reader) ([]Input, error) {
+// CheckInputs finds what is wrong with any of the paths without reading them.
+func CheckInputs(paths []string, stdin io.Reader) ([]Input, error) {
 	if len(paths) == 0 {
 		return nil, errors.New("no input: name at least one file, or - for standard input")
 	}

@@ -1,4 +1,4 @@
-package lcpread
+package arrays
 
 import (
 	"slices"
@@ -6,11 +6,10 @@ import (
 	"github.com/slcp/slcp/internal/codec/lcpcode"
 	"github.com/slcp/slcp/internal/csa/walk"
 	"github.com/slcp/slcp/internal/disk/frame"
-	"github.com/slcp/slcp/internal/query/span"
 )
 
 // sparse reads plcp-sparse.
-type sparse struct{ file }
+type sparse struct{ lcpFile }
 
 func (r *sparse) Costs() Costs {
 	return Costs{File: r.table.Table, Steps: 2*r.x.Samples.Rate + r.table.Rate, Locates: true, Walks: true, Random: []*frame.File{r.x.Samples.Table.File}}
@@ -39,7 +38,7 @@ func (r *sparse) PLCP(c *Cursor, positions []uint64) {
 }
 
 // Fill resolves the minimal values, from which the others follow.
-func (r *sparse) Fill(c *Cursor, dst []uint64, s *span.Span) {
+func (r *sparse) Fill(c *Cursor, dst []uint64, s *Span) {
 	const missing = ^uint64(0)
 	for i := 0; i < len(dst); {
 		c.rows, c.positions, c.places = c.rows[:0], c.positions[:0], c.places[:0]

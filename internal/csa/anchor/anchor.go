@@ -1,9 +1,9 @@
-// Package pieces stores where the sequences lie in the text, and their anchors.
+// Package anchor stores where the sequences lie in the text, and their anchors.
 //
 // An anchor is the row of a suffix whose offset in its sequence is a multiple of a fixed
 // spacing. Anchors cut the text into pieces that can be walked independently, and since
 // they do not depend on the other sequences a merge only has to renumber their rows.
-package pieces
+package anchor
 
 import (
 	"math/bits"

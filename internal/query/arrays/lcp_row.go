@@ -1,14 +1,13 @@
-package lcpread
+package arrays
 
 import (
 	"github.com/slcp/slcp/internal/codec/succinct"
 	"github.com/slcp/slcp/internal/csa/walk"
 	"github.com/slcp/slcp/internal/disk/frame"
-	"github.com/slcp/slcp/internal/query/span"
 )
 
 // byRow reads sampled, and dac, which is sampled at rate 0.
-type byRow struct{ file }
+type byRow struct{ lcpFile }
 
 func (r *byRow) Costs() Costs {
 	csa := r.x.CSA
@@ -27,7 +26,7 @@ func (r *byRow) PLCP(c *Cursor, positions []uint64) {
 
 // Fill looks for a sample wherever there can be one: at the minimal positions,
 // and at the multiples of the rate plus one.
-func (r *byRow) Fill(c *Cursor, dst []uint64, s *span.Span) {
+func (r *byRow) Fill(c *Cursor, dst []uint64, s *Span) {
 	var (
 		maps   [walk.Lanes]succinct.Map
 		keys   [walk.Lanes]uint32

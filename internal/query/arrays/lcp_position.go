@@ -1,6 +1,4 @@
-package lcpread
-
-import "github.com/slcp/slcp/internal/query/span"
+package arrays
 
 // code is a window of PLCP values in text order.
 type code interface {
@@ -10,7 +8,7 @@ type code interface {
 }
 
 // byPosition reads plcp and plcp-plain.
-type byPosition[C code] struct{ file }
+type byPosition[C code] struct{ lcpFile }
 
 func (r *byPosition[C]) Costs() Costs {
 	return Costs{File: r.table.Table, Steps: r.x.Samples.Rate/2 + 1, Locates: true}
@@ -28,7 +26,7 @@ func (r *byPosition[C]) PLCP(_ *Cursor, positions []uint64) {
 	}
 }
 
-func (r *byPosition[C]) Fill(_ *Cursor, dst []uint64, s *span.Span) {
+func (r *byPosition[C]) Fill(_ *Cursor, dst []uint64, s *Span) {
 	for position := s.Start; len(dst) > 0; {
 		words, at := r.window(position)
 		count := min(len(dst), 1<<r.shift-int(at))

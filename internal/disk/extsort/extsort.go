@@ -1,10 +1,10 @@
-// Package spill groups (key, value) records by window of keys, within a memory budget.
+// Package extsort is an external sort. It groups (key, value) records by window of keys, within a memory budget.
 //
 // Each worker appends to one open page per partition. Full pages stay in memory while
 // there is room and go to a scratch file after that. A partition is one window if the
 // budget has an open page for each; otherwise it is split again as it is drained. Every
 // record is written to disk at most once a level, and two levels serve 2^40 keys.
-package spill
+package extsort
 
 import (
 	"context"

@@ -1,0 +1,3 @@
+// Package input turns files into sequences: seqio reads FASTA, FASTQ and plain text, alphabet
+// codes their letters, and spool queues them for the sorters. foreign has the formats of other tools.
+package input

@@ -1,0 +1,3 @@
+// Package sort turns a chunk of sequences into its BWT. chunksort cuts the chunk and chooses
+// between the two sorters, pfp for text that repeats and sais for any other.
+package sort
