@@ -84,7 +84,7 @@ func (in *intake) round(ctx context.Context) error {
 			}
 			free -= in.budget.chunkWriter()
 			chunk, err := in.cut(ctx, free)
-			var short *chunksort.MemoryError
+			var short *job.MemoryError
 			if errors.As(err, &short) {
 				if started > 0 {
 					return nil // the next round has all the memory

@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/slcp/slcp/internal/query/arrays"
+	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/pipeline"
 )
 
@@ -81,7 +81,7 @@ func (a *app) fail(err error) int {
 		}
 	} else if errors.As(err, &short) {
 		status = exitBudget
-	} else if tight, ok := errors.AsType[*arrays.MemoryError](err); ok {
+	} else if tight, ok := errors.AsType[*job.MemoryError](err); ok {
 		status, err = exitBudget, fmt.Errorf("%w; use --memory %dMiB", err, (tight.Need+1<<20-1)>>20)
 	}
 	_, _ = fmt.Fprintln(a.stderr, "slcp:", err) // there is nowhere else to report to

@@ -11,7 +11,7 @@ import (
 
 	"github.com/slcp/slcp/index"
 	"github.com/slcp/slcp/internal/input/alphabet"
-	"github.com/slcp/slcp/internal/query/arrays"
+	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/testkit/indextest"
 	"github.com/slcp/slcp/internal/testkit/naive"
 	"github.com/slcp/slcp/pipeline"
@@ -187,7 +187,7 @@ func TestRefusals(t *testing.T) {
 	}
 	env.Memory = 1 << 20
 	_, err := Kmers(t.Context(), env, open(t, indextest.Build(t, c, pipeline.Options{}), env), 3)
-	if _, ok := errors.AsType[*arrays.MemoryError](err); !ok {
+	if _, ok := errors.AsType[*job.MemoryError](err); !ok {
 		t.Errorf("in a mebibyte: %v", err)
 	}
 }

@@ -82,7 +82,7 @@ func Repeats(ctx context.Context, env Env, x *index.Index, o RepeatOptions, emit
 		},
 	})
 	if errors.Is(err, errTooDeep) {
-		return &arrays.MemoryError{Have: env.Memory, Need: (int64(info.MaxLCP) + 1) * intervalBytes * stackShare}
+		return arrays.Shortage(env.Memory, (int64(info.MaxLCP)+1)*intervalBytes*stackShare)
 	}
 	if err == nil {
 		err = shared.end(x.Len())

@@ -2,10 +2,7 @@ package arrays
 
 import (
 	"context"
-	"fmt"
 	"slices"
-
-	"github.com/dustin/go-humanize"
 
 	"github.com/slcp/slcp/internal/csa/walk"
 	"github.com/slcp/slcp/internal/disk/frame"
@@ -21,24 +18,21 @@ const (
 	hugePage = 2 << 20
 )
 
-// MemoryError reports a budget that cannot hold what a read goes all over.
-type MemoryError struct{ Have, Need int64 }
-
-func (e *MemoryError) Error() string {
-	return fmt.Sprintf("this read of the index needs a memory budget of %s, and has %s",
-		humanize.IBytes(uint64(e.Need)), humanize.IBytes(uint64(max(e.Have, 0))))
+// Shortage returns the error for a budget that cannot hold what a read goes all over.
+func Shortage(have, need int64) error {
+	return &job.MemoryError{What: "this read of the index", Need: need, Have: have}
 }
 
 func usable(budget int64) int64 { return budget - machine.Reserve(budget) }
 
-// Hold returns a *MemoryError unless the budget of a process has room for that many bytes.
+// Hold returns a *job.MemoryError unless the budget of a process has room for that many bytes.
 func Hold(budget, bytes int64) error {
 	need := budget
 	for usable(need) < bytes {
 		need += bytes - usable(need)
 	}
 	if need > budget {
-		return &MemoryError{budget, need}
+		return Shortage(budget, need)
 	}
 	return nil
 }
@@ -95,7 +89,7 @@ type Plan struct {
 	evicted  []*frame.File
 }
 
-// Fit returns the plan with the most threads that fits, or a *MemoryError.
+// Fit returns the plan with the most threads that fits, or a *job.MemoryError.
 // env.Memory is the budget of the whole process.
 func (n *Needs) Fit(x *store.Index, env job.Env) (*Plan, error) {
 	p := &Plan{Threads: max(env.Threads, 1), resident: n.Resident}

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/testkit/naive"
 )
 
@@ -76,8 +77,8 @@ func TestMemoryErrorNamesWhatWouldDo(t *testing.T) {
 	c := naive.PangenomeChunk(rand.New(rand.NewPCG(3, 3)), 100_000, 1)
 	o := Options{Sigma: c.Sigma, Memory: 200_000, Share: 200_000, Threads: 2, WindowShift: 12, AnchorShift: 8}
 	_, err := Cut(t.Context(), sequences{c.Reader(), c}, o)
-	short, ok := errors.AsType[*MemoryError](err)
-	if !ok || short.Length != 100_000 {
+	short, ok := errors.AsType[*job.MemoryError](err)
+	if !ok || short.What != "sorting a sequence of 100,000 symbols" {
 		t.Fatalf("got %v", err)
 	}
 	o.Memory = short.Need

@@ -164,13 +164,13 @@ func (c *cut) induced() (*Chunk, error) {
 		}
 		c.density = max(c.density, float64(text.Seeds)/float64(e.symbols)) * 1.03
 		if text.Close(); e.sequences == 1 {
-			return nil, &MemoryError{Length: lengths[0], Need: e.memory(c.Sigma, text.Seeds)}
+			return nil, c.shortage(lengths[0], e.memory(c.Sigma, text.Seeds))
 		}
 	}
 }
 
 // tryAlone counts the seeds of the first sequence without holding it, and
-// returns a MemoryError if it cannot be sorted.
+// returns a *job.MemoryError if it cannot be sorted.
 func (c *cut) tryAlone(e extent) error {
 	var counter sais.SeedCounter
 	const step = 1 << 24
@@ -184,7 +184,7 @@ func (c *cut) tryAlone(e extent) error {
 		}
 	}
 	if need := e.memory(c.Sigma, counter.Seeds()); need > c.Memory {
-		return &MemoryError{Length: e.symbols - 1, Need: need}
+		return c.shortage(e.symbols-1, need)
 	}
 	return nil
 }

@@ -2,10 +2,11 @@ package chunksort
 
 import (
 	"context"
-	"fmt"
 	"io"
 
 	"github.com/dustin/go-humanize"
+
+	"github.com/slcp/slcp/internal/sys/job"
 )
 
 // Sequences is the text still to be indexed. Symbols are codes below Options.Sigma;
@@ -41,12 +42,7 @@ type Options struct {
 	Method      Method
 }
 
-// MemoryError reports that the first sequence cannot be sorted in Options.Memory.
-type MemoryError struct {
-	Length, Need int64
-}
-
-func (e *MemoryError) Error() string {
-	return fmt.Sprintf("sorting a sequence of %s symbols needs %s of memory",
-		humanize.Comma(e.Length), humanize.IBytes(uint64(e.Need)))
+// shortage returns the error for a first sequence that cannot be sorted in the memory given.
+func (o Options) shortage(length, need int64) error {
+	return &job.MemoryError{What: "sorting a sequence of " + humanize.Comma(length) + " symbols", Need: need, Have: o.Memory}
 }

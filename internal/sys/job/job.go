@@ -8,6 +8,8 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/dustin/go-humanize"
+
 	"github.com/slcp/slcp/internal/sys/vfs"
 )
 
@@ -45,21 +47,24 @@ func (e Env) Workers(each int64) (int, Env) {
 // left. It fails with a *MemoryError if that is less than least.
 func (e Env) Hold(what string, held, least int64) (Env, error) {
 	if held+least > e.Memory {
-		return e, &MemoryError{What: what, Need: held + least, Grows: true}
+		return e, &MemoryError{What: what, Need: held + least, Have: e.Memory, Grows: true}
 	}
 	e.Memory -= held
 	return e, nil
 }
 
-// MemoryError reports work that does not fit its allowance.
+// MemoryError reports work that does not fit its allowance. Every package uses it for that.
+// The allowance of a query is the budget of its whole process.
 type MemoryError struct {
 	What  string
 	Need  int64 // the allowance that would do
+	Have  int64 // the one that was given
 	Grows bool  // whether further input would raise Need
 }
 
 func (e *MemoryError) Error() string {
-	return fmt.Sprintf("%s needs %d bytes of memory", e.What, e.Need)
+	return fmt.Sprintf("%s needs a memory budget of %s, and has %s",
+		e.What, humanize.IBytes(uint64(e.Need)), humanize.IBytes(uint64(max(e.Have, 0))))
 }
 
 // Scratch returns a file without a name, which no crash can leave behind.
