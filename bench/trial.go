@@ -68,7 +68,8 @@ func (t *trial) run(ctx context.Context) (err error) {
 			if ctx.Err() != nil {
 				return ctx.Err()
 			}
-			if r.err = err; err != nil {
+			r.err = err
+			if err != nil {
 				t.suite.log.Printf("%s: %s: %v", t.name, st.name, err)
 			}
 		}

@@ -99,8 +99,10 @@ func TestDamageIsAnErrorThatNamesTheFile(t *testing.T) {
 		for i := range 64 {
 			data := []byte(v.files[name])
 			switch {
+			case i < 4:
+				data = data[:r.IntN(size)]
 			case i < 8:
-				data = data[:r.IntN(size)&^(i%2*7)]
+				data = data[:r.IntN(size/8)*8]
 			case i < 24:
 				data[r.IntN(size)] ^= 1 << r.IntN(8)
 			default:

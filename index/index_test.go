@@ -74,7 +74,8 @@ func TestSearchAndExtractAgreeWithTheText(t *testing.T) {
 			}
 			var got []index.Place
 			for place, err := range x.Locate(t.Context(), pattern) {
-				if got = append(got, place); err != nil {
+				got = append(got, place)
+				if err != nil {
 					t.Fatal(err)
 				}
 			}
@@ -89,7 +90,8 @@ func TestSearchAndExtractAgreeWithTheText(t *testing.T) {
 func places(sequences [][]byte, strands int, pattern []byte) (found []index.Place) {
 	for i, sequence := range sequences {
 		for at := range sequence {
-			if from, reverse := at, i%strands == 1; bytes.HasPrefix(sequence[at:], pattern) {
+			from, reverse := at, i%strands == 1
+			if bytes.HasPrefix(sequence[at:], pattern) {
 				if reverse {
 					from = len(sequence) - at - len(pattern)
 				}

@@ -29,8 +29,16 @@ const (
 type kmerTable struct {
 	k, codeBits uint
 	codes       [512]uint64 // by symbol
-	floors      []int64     // by k-mer: floor<<8 | LCP[floor]; then noFloor
+	floors      []kmerFloor // by k-mer; then noFloor
 }
+
+// kmerFloor is a floor's row, and in the low byte that row's LCP value.
+type kmerFloor int64
+
+func newFloor(row uint64, lcp uint) kmerFloor { return kmerFloor(row<<8 | uint64(lcp)) }
+
+func (f kmerFloor) row() int64  { return int64(f >> 8) }
+func (f kmerFloor) lcp() uint64 { return uint64(uint8(f)) }
 
 // newKmerTable returns nil if the CSA is better scanned without one, or memory has no room.
 // It is to serve that share of the text, and takes at most 4/7 of env.Memory, or 6/7 while it is made.
@@ -50,7 +58,7 @@ func newKmerTable(ctx context.Context, env job.Env, csa *diskbwt.CSA, share floa
 		t.codes[symbol] = uint64(code)
 	}
 	var err error
-	if t.floors, err = mem.Alloc[int64](1<<(t.k*t.codeBits) + 1); err != nil {
+	if t.floors, err = mem.Alloc[kmerFloor](1<<(t.k*t.codeBits) + 1); err != nil {
 		return nil, err
 	}
 	t.floors[len(t.floors)-1] = noFloor
@@ -64,7 +72,7 @@ func newKmerTable(ctx context.Context, env job.Env, csa *diskbwt.CSA, share floa
 // makes the floor of cw from that of w. It has LCP |w| with the row before, unless it is
 // also the floor of cw's prefix.
 func (t *kmerTable) extend(ctx context.Context, threads int, csa *diskbwt.CSA, letters []uint16, length uint) error {
-	shorter, err := mem.Alloc[int64](1 << (length * t.codeBits))
+	shorter, err := mem.Alloc[kmerFloor](1 << (length * t.codeBits))
 	if err != nil {
 		return err
 	}
@@ -80,13 +88,13 @@ func (t *kmerTable) extend(ctx context.Context, threads int, csa *diskbwt.CSA, l
 			for lo := from; lo < to; lo += len(rows) {
 				batch := rows[:min(len(rows), to-lo)]
 				for i := range batch {
-					batch[i] = uint64(shorter[lo+i] >> 8)
+					batch[i] = uint64(shorter[lo+i].row())
 				}
 				csa.BWT.RankAll(symbols[:], batch)
 				for i, row := range batch {
 					kmer := code*len(shorter) + lo + i
-					floor, prefix := int64(row<<8)|int64(length), shorter[kmer>>t.codeBits]
-					if prefix>>8 == int64(row) {
+					floor, prefix := newFloor(row, length), shorter[kmer>>t.codeBits]
+					if prefix.row() == int64(row) {
 						floor = prefix
 					}
 					t.floors[kmer] = floor
@@ -112,7 +120,8 @@ func commonSymbols(csa *diskbwt.CSA) []uint16 {
 	}
 	slices.SortStableFunc(symbols, func(a, b uint16) int { return cmp.Compare(csa.BWT.Blocks(b), csa.BWT.Blocks(a)) })
 	for i, symbol := range symbols {
-		if held += csa.BWT.Blocks(symbol) - 1; i > 0 && i&(i+1) == 0 && held >= total-total/32 {
+		held += csa.BWT.Blocks(symbol) - 1
+		if i > 0 && bits.OnesCount(uint(i+1)) == 1 && held >= total-total/32 {
 			return symbols[:i+1]
 		}
 	}
@@ -121,7 +130,7 @@ func commonSymbols(csa *diskbwt.CSA) []uint16 {
 
 // roll adds a symbol to each lane's k-mer, and looks up their floors. The high half of a
 // k-mer remembers symbols from outside the table, and makes it too large for one.
-func (t *kmerTable) roll(kmers *[walk.Lanes]uint64, symbols *[walk.Lanes]uint16, floors *[walk.Lanes]int64) {
+func (t *kmerTable) roll(kmers *[walk.Lanes]uint64, symbols *[walk.Lanes]uint16, floors *[walk.Lanes]kmerFloor) {
 	table, shift := t.floors, t.codeBits&63
 	last := uint64(len(table) - 1)
 	mask := (last - 1) * (outside + 1)

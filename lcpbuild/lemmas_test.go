@@ -35,7 +35,10 @@ func TestLemmas(t *testing.T) {
 			succinct.GetBatch([]succinct.Map{x.LCPs[store.Sampled].Window(int(row >> shift))}, []uint32{uint32(row % (1 << shift))}, sample[:])
 			if sample[0] == value {
 				samples, steps = samples+1, 0
-			} else if steps++; sample[0] != succinct.Missing || steps > rate || value != want.PLCP[position+1]+1 {
+				continue
+			}
+			steps++
+			if sample[0] != succinct.Missing || steps > rate || value != want.PLCP[position+1]+1 {
 				t.Fatalf("%s: position %d has the sample %d, %d steps from the next at rate %d", c.Name, position, sample[0], steps, rate)
 			}
 		}

@@ -38,8 +38,8 @@ type matcher struct {
 	depth uint64     // the table's k, or 1
 
 	kmers  [walk.Lanes]uint64
-	floors []int64    // by cell, with a table
-	starts [512]int64 // without one: the first row of each symbol, or noFloor
+	floors []kmerFloor // by cell, with a table
+	starts [512]int64  // without one: the first row of each symbol, or noFloor
 
 	live, carried matches
 	unused        []uint16
@@ -48,10 +48,11 @@ type matcher struct {
 func newMatcher(csa *diskbwt.CSA, table *kmerTable) matcher {
 	m := matcher{table: table, depth: 1}
 	if table != nil {
-		m.depth, m.floors = uint64(table.k), make([]int64, blockSteps*walk.Stride)
+		m.depth, m.floors = uint64(table.k), make([]kmerFloor, blockSteps*walk.Stride)
 	}
 	for symbol := range m.starts {
-		if m.starts[symbol] = noFloor; symbol > 0 && symbol < csa.BWT.Symbols() {
+		m.starts[symbol] = noFloor
+		if symbol > 0 && symbol < csa.BWT.Symbols() {
 			m.starts[symbol] = int64(csa.BWT.C(uint16(symbol)))
 		}
 	}
@@ -70,7 +71,7 @@ func (s *scanner) match() {
 		check = s.checkFloors
 		s.findFloors()
 	}
-	s.markLaneEnds(steps)
+	s.closeLanes(steps)
 	if s.table != nil {
 		check(limit)
 		s.startFloors(steps)
@@ -92,11 +93,12 @@ func (s *scanner) psi(rows []uint64) {
 	s.csa.BWT.Psi(rows, rows, s.unused, s.unused)
 }
 
-func (s *scanner) markLaneEnds(steps uint64) {
+func (s *scanner) closeLanes(steps uint64) {
 	w := s.walker
 	for i := range w.Lanes {
 		if step := w.Lanes[i].Len - s.depth - w.From; step < steps {
-			if cell := int(step)*walk.Stride + i; s.table != nil {
+			cell := int(step)*walk.Stride + i
+			if s.table != nil {
 				s.floors[cell] = noFloor
 			} else {
 				w.Symbols[cell], w.Before[cell] = laneEnd, 0
@@ -113,7 +115,7 @@ func (s *scanner) findFloors() {
 	}
 	for ; step < int(w.To-w.From); step++ {
 		floors := s.floors[max(step-ahead, 0)*walk.Stride:]
-		s.table.roll(&s.kmers, (*[walk.Lanes]uint16)(w.Symbols[step*walk.Stride:]), (*[walk.Lanes]int64)(floors))
+		s.table.roll(&s.kmers, (*[walk.Lanes]uint16)(w.Symbols[step*walk.Stride:]), (*[walk.Lanes]kmerFloor)(floors))
 	}
 }
 
@@ -128,14 +130,14 @@ func (s *scanner) startFloors(steps uint64) {
 		next, cell := s.next[lane.ID], i
 		for step, end := w.From, min(w.From+steps, lane.Len-s.depth); step < end; step, cell = step+1, cell+walk.Stride {
 			row, floor := cells[cell], floors[cell]
-			isMinimal := (uint32(before[cell]) - 1) >> 31
-			minima[next].at = row<<16 | step
+			isMinimal := oneIfZero(before[cell])
+			minima[next].at = rowAndStep(row, step)
 			switch {
-			case int64(row) > floor>>8:
+			case int64(row) > floor.row():
 				rows[count], tags[count] = row-1, tag{int32(cell), next}
 				count += int(isMinimal)
 			case floor != noFloor:
-				minima[next].end = step + uint64(floor&0xff)
+				minima[next].end = step + floor.lcp()
 			case isMinimal != 0:
 				s.pair(row-1, tag{int32(cell), next})
 			}
@@ -154,7 +156,8 @@ func (s *scanner) checkFloors(limit int32) {
 	count, base := 0, s.walker.From+s.depth-1
 	for i, row := range rows {
 		t := tags[i]
-		if t.cell += walk.Stride; t.cell >= limit {
+		t.cell += walk.Stride
+		if t.cell >= limit {
 			s.carry(row, t, limit)
 			continue
 		}
@@ -165,7 +168,7 @@ func (s *scanner) checkFloors(limit int32) {
 		}
 		minima[t.minimal].end = base + uint64(uint32(t.cell)/walk.Stride)
 		rows[count], tags[count] = row, t
-		if int64(row) >= floor>>8 {
+		if int64(row) >= floor.row() {
 			count++
 		}
 	}
@@ -174,18 +177,17 @@ func (s *scanner) checkFloors(limit int32) {
 
 // startRuns is startFloors for blocks with few minimal positions. It leaves them unchecked.
 func (s *scanner) startRuns(steps uint64) {
-	const low = 0x7fff7fff7fff7fff
 	w := s.walker
 	for step := range steps {
 		cells := int(step) * walk.Stride
 		for group, word := range mem.Cast[uint64](w.Before[cells : cells+walk.Lanes]) {
-			for zeros := ^(word&low + low | word | low); zeros != 0; zeros &= zeros - 1 {
+			for zeros := zeroQuarters(word); zeros != 0; zeros = dropLowest(zeros) {
 				i := 4*group + bits.TrailingZeros64(zeros)/16
 				if i >= len(w.Lanes) || w.From+step >= w.Lanes[i].Len-s.depth {
 					continue
 				}
 				row, next := w.Rows[cells+i], &s.next[w.Lanes[i].ID]
-				s.minima[*next].at = row<<16 | (w.From + step)
+				s.minima[*next].at = rowAndStep(row, w.From+step)
 				s.live.add(row-1, tag{int32(cells + i - walk.Stride), *next})
 				*next++
 			}
@@ -223,6 +225,18 @@ func (s *scanner) checkRuns(limit int32) {
 	}
 	s.live.resize(count)
 }
+
+// oneIfZero is 1 for 0 and 0 otherwise, without a branch.
+func oneIfZero(x uint16) uint32 { return (uint32(x) - 1) >> 31 }
+
+// zeroQuarters sets the top bit of each 16-bit quarter of a word that is zero, and no other bit.
+func zeroQuarters(word uint64) uint64 {
+	const low = 0x7fff7fff7fff7fff
+	return ^(word&low + low | word | low)
+}
+
+// dropLowest clears the lowest one of a word.
+func dropLowest(word uint64) uint64 { return word & (word - 1) }
 
 // carry keeps a match for the next block, one cell short of its first.
 func (s *scanner) carry(row uint64, t tag, limit int32) {

@@ -2,6 +2,7 @@ package lcpbuild
 
 import (
 	"encoding/binary"
+	"math"
 	"math/bits"
 
 	"github.com/slcp/slcp/diskbwt"
@@ -30,7 +31,7 @@ type layout struct {
 }
 
 // open is the note of a window without a minimal value: the next window decides it all.
-const open = ^uint64(0)
+const open uint64 = math.MaxUint64
 
 func newLayout(csa *diskbwt.CSA, o Options) (layout, error) {
 	l := layout{geometry: csa.Geometry, n: csa.Symbols, windows: csa.Geometry.Windows(csa.Symbols)}
@@ -73,8 +74,11 @@ func (l layout) appendRow(dst []byte, row uint64) []byte {
 }
 
 func (l layout) row(data []byte) uint64 {
-	return binary.LittleEndian.Uint64(data) & (1<<(8*uint(l.rowBytes)&63) - 1)
+	return lowBytes(binary.LittleEndian.Uint64(data), l.rowBytes)
 }
+
+// lowBytes keeps the n lowest bytes of a word, for n below 8.
+func lowBytes(word uint64, n int) uint64 { return word & (1<<(8*uint(n)%64) - 1) }
 
 // uvarint reads the number at data[at] and returns where the next thing starts.
 func uvarint(data []byte, at int) (value uint64, next int) {

@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	// maxSpan is the most windows in a task. It keeps a lane's steps within 16 bits.
+	// maxSpan is the most windows in a task. It keeps a lane's steps within stepBits.
 	maxSpan = 6
 	// minTasks keeps what a crash loses, and the wait for the last task, a small part of a scan.
 	minTasks = 32

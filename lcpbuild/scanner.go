@@ -15,11 +15,17 @@ const blockSteps = 32
 
 // minimal is a minimal PLCP value, within its lane.
 type minimal struct {
-	at  uint64 // row<<16 | step
+	at  uint64 // its row and its step, from rowAndStep
 	end uint64 // the step at which its left match first differs
 }
 
-func (m minimal) step() uint64 { return m.at & 0xffff }
+// stepBits holds the steps of the longest lane. It leaves 48 bits for the row.
+const stepBits = 16
+
+func rowAndStep(row, step uint64) uint64 { return row<<stepBits | step }
+
+func (m minimal) row() uint64  { return m.at >> stepBits }
+func (m minimal) step() uint64 { return m.at % (1 << stepBits) }
 
 // scanner is one worker of the scan.
 type scanner struct {
@@ -144,7 +150,7 @@ func (s *scanner) record(window int) scanlog.Record {
 		for _, m := range list {
 			data = binary.AppendUvarint(data, lane.Start+m.step()-position)
 			data = binary.AppendUvarint(data, lane.Start+m.end-end)
-			data = s.appendRow(data, m.at>>16)
+			data = s.appendRow(data, m.row())
 			position, end = lane.Start+m.step(), lane.Start+m.end
 		}
 	}

@@ -48,7 +48,8 @@ func (u *unpacker) close() {
 // unpack reads a window, given where the match of the next window's first position ends.
 // No record is larger than largest.
 func (u *unpacker) unpack(l layout, log *scanlog.Log, window int, nextEnd uint64, largest int) error {
-	if u.layout = l; u.data == nil {
+	u.layout = l
+	if u.data == nil {
 		if err := u.allocate(largest); err != nil {
 			return err
 		}
@@ -95,7 +96,7 @@ func (u *unpacker) unpack(l layout, log *scanlog.Log, window int, nextEnd uint64
 	return nil
 }
 
-// addSamples marks the steps. Where two are more than period apart, it also marks the
+// addSamples samples the steps. Where two are more than period apart, it also samples the
 // positions between them that are multiples of period.
 func (u *unpacker) addSamples(batch *extsort.Batch, period uint64) error {
 	first, gridLo, stride := u.lo, u.gridBefore(u.lo), period/u.period

@@ -111,7 +111,8 @@ func (w *writer) create(env job.Env, runs uint64, valueBits uint) (err error) {
 
 func (w *writer) close() {
 	for _, out := range w.outputs {
-		if out.table.Abort(); out.byRow != nil {
+		out.table.Abort()
+		if out.byRow != nil {
 			out.byRow.Close()
 		}
 	}

@@ -23,7 +23,8 @@ func entropy(ctx context.Context, x *index.Index) (h5, sigma float64, err error)
 	err = x.Scan(ctx, index.Scan{Arrays: []index.Array{index.Text}, To: x.Len(), Visit: func(b *index.Block) error {
 		for _, symbol := range b.Values[0] {
 			gram = (gram<<symbolBits | symbol) & (1<<((order+1)*symbolBits) - 1)
-			if seen++; seen <= order {
+			seen++
+			if seen <= order {
 				continue
 			}
 			slot := &recent[gram*0x9e3779b97f4a7c15>>(64-recentBits)]

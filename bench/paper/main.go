@@ -52,7 +52,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) (err erro
 	if err := flags.Parse(args); err != nil {
 		return err
 	}
-	if cfg.memory = *mebibytes << 20; cfg.singles < 1 || cfg.singles > cfg.queries {
+	cfg.memory = *mebibytes << 20
+	if cfg.singles < 1 || cfg.singles > cfg.queries {
 		return errors.New("-singles must be from 1 to -queries")
 	}
 	if cfg.work, err = os.MkdirTemp(cfg.work, "slcp-paper"); err != nil {

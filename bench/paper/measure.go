@@ -82,12 +82,14 @@ func measure(ctx context.Context, cfg config, file string) (_ *dataSet, err erro
 func (l *lab) experiments(set *dataSet) error {
 	start := time.Now()
 	plcp, err := l.lcp(0, store.PLCP)
-	if set.plcpTime = time.Since(start); err != nil {
+	set.plcpTime = time.Since(start)
+	if err != nil {
 		return err
 	}
 	set.stats, start = *l.manifest.LCP, time.Now()
 	sampled, err := l.lcp(tableRate, store.Sampled)
-	if set.sampledTime = time.Since(start); err != nil {
+	set.sampledTime = time.Since(start)
+	if err != nil {
 		return err
 	}
 	if err := l.layouts(set); err != nil {
@@ -124,7 +126,8 @@ func (l *lab) experiments(set *dataSet) error {
 		}
 		// A sampled lookup reads no SA sample, so the sparsest do.
 		for lcpRate, from := range map[uint64]files{tableRate: sampled, commonLCPRate: all, lcpRate: third} {
-			if chosen[store.Sampled] = from[store.Sampled]; rate == saRates[len(saRates)-1] {
+			chosen[store.Sampled] = from[store.Sampled]
+			if rate == saRates[len(saRates)-1] {
 				err = errors.Join(err, l.time(&set.tradeOffs, point{kind: store.Sampled, saRate: rate, lcpRate: lcpRate}, chosen))
 			}
 		}

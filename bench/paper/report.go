@@ -54,7 +54,8 @@ func report(stdout io.Writer, dir string, sets []*dataSet) error {
 		}
 		batch, err := s.panel("in batches", func(p point) float64 { return p.batch })
 		single, other := s.panel("singly", func(p point) float64 { return p.single })
-		if panels = append(panels, []*plot.Plot{single, batch}); err != nil || other != nil {
+		panels = append(panels, []*plot.Plot{single, batch})
+		if err != nil || other != nil {
 			return errors.Join(err, other)
 		}
 	}

@@ -74,7 +74,8 @@ func (s *soak) run(kills int) error {
 			return errors.New("work files were left behind")
 		}
 		log.Printf("the same bytes after %d kills", killed)
-		if done += killed; os.RemoveAll(got) != nil {
+		done += killed
+		if os.RemoveAll(got) != nil {
 			return errors.New("cannot remove " + got)
 		}
 	}
@@ -88,7 +89,8 @@ func (s *soak) buildUnderFire(index string, whole time.Duration) (kills int, err
 		ctx, cancel := context.WithTimeout(context.Background(), time.Duration(s.rng.Int64N(int64(whole)*int64(10+kills)/40)))
 		err := s.build(ctx, index)
 		killed := ctx.Err() != nil
-		if cancel(); err == nil || !killed {
+		cancel()
+		if err == nil || !killed {
 			return kills, err
 		}
 	}

@@ -66,7 +66,8 @@ func readStatistics(dir string) (statistics, error) {
 		Sequences: x.CSA.Sequences, Symbols: x.CSA.Symbols, Runs: x.CSA.Runs, SARate: x.Samples.Rate, Bytes: map[store.Kind]int64{},
 	}
 	for kind, file := range x.Mapped {
-		if s.Bytes[kind] = file.Size(); kind.UsesRate() {
+		s.Bytes[kind] = file.Size()
+		if kind.UsesRate() {
 			s.LCPRate = new(x.LCPs[kind].Rate)
 		}
 	}

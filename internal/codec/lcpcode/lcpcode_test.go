@@ -97,7 +97,8 @@ func checkExact(t *testing.T, view exact, plcp []uint64) {
 	r := rand.New(rand.NewPCG(2, 2))
 	got := make([]uint64, len(plcp))
 	for round, from, to := 0, 0, len(plcp); round < 12; round++ {
-		if view.Fill(uint32(from), got[:to-from]); !slices.Equal(got[:to-from], plcp[from:to]) {
+		view.Fill(uint32(from), got[:to-from])
+		if !slices.Equal(got[:to-from], plcp[from:to]) {
 			t.Fatalf("Fill of %d:%d differs", from, to)
 		}
 		from = r.IntN(len(plcp) + 1)

@@ -132,7 +132,8 @@ func (b *block) fill(r Runs, from uint64, dst []uint64) {
 		value := end - pos - 1
 		for at := piece; at < limit && pos < to; at, value = at+64, value+64 {
 			for word := succinct.Peek(r, at) & succinct.Mask(uint(limit-at)); word != 0; word &= word - 1 {
-				if pos++; pos-from < uint64(len(dst)) {
+				pos++
+				if pos-from < uint64(len(dst)) {
 					dst[pos-from] = value + uint64(bits.TrailingZeros64(word))
 				}
 				value -= 2

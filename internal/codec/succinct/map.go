@@ -83,7 +83,8 @@ func (m Map) find(key uint64) (uint64, bool) {
 	if key >= m.universe() {
 		return 0, false
 	}
-	switch marks := m.marks(); m.kind() {
+	marks := m.marks()
+	switch m.kind() {
 	case sparseMarks:
 		s := m.shape()
 		block := s.blockOf(key)

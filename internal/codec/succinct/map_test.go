@@ -125,7 +125,8 @@ func TestLargestWindowsInOneBatch(t *testing.T) {
 		asked[i], keys[i] = maps[which], maxUniverse-1-r.Uint32N(2<<r.UintN(20))
 		want[i] = wants[which][keys[i]]
 	}
-	if GetBatch(asked, keys, got); !slices.Equal(got, want) {
+	GetBatch(asked, keys, got)
+	if !slices.Equal(got, want) {
 		t.Fatal("GetBatch differs")
 	}
 }

@@ -12,7 +12,8 @@ func AppendPacked(dst, values []uint64, width uint) []uint64 {
 	for _, v := range values {
 		v &= mask
 		word |= v << (used & 63)
-		if used += width; used >= 64 {
+		used += width
+		if used >= 64 {
 			out[next] = word
 			next++
 			used -= 64

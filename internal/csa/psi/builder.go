@@ -92,7 +92,8 @@ func (b *Builder) PutBWT(worker, window int, codes []byte, markers []uint32) err
 				match(bitmap, codes, byte(symbol-1))
 			}
 			for _, at := range markers {
-				if bitmap[at/64] &^= 1 << (at % 64); symbol == 0 {
+				bitmap[at/64] &^= 1 << (at % 64)
+				if symbol == 0 {
 					bitmap[at/64] |= 1 << (at % 64)
 				}
 			}
@@ -136,7 +137,8 @@ func (b *Builder) Flush(ctx context.Context, out *frame.Writer) (runs uint64, er
 			if blocks, err = b.read(ctx, blocks, t); err != nil {
 				return 0, err
 			}
-			if runs += uint64(t.runs); open && t.first {
+			runs += uint64(t.runs)
+			if open && t.first {
 				blocks[0][1] |= 1 << 63
 				runs--
 			}

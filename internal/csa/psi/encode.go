@@ -45,7 +45,8 @@ func (b *block) fillBitmap(bitmap []uint64, at uint64) (ones, runs, end uint64) 
 		b[2+i] = word
 		ones += uint64(bits.OnesCount64(word))
 		runs += uint64(bits.OnesCount64(word &^ (word<<1 | carry)))
-		if carry = word >> 63; word != 0 {
+		carry = word >> 63
+		if word != 0 {
 			end = at + 64*i + uint64(bits.Len64(word))
 		}
 	}
@@ -70,7 +71,8 @@ func (b *block) fillRuns(bitmap []uint64, at, size uint64) (ones, runs, end uint
 			narrow, extra = narrow+1, uint64(need)
 		}
 		list[found] = r
-		if found++; found == narrowRuns {
+		found++
+		if found == narrowRuns {
 			break
 		}
 		next = nextOne(bitmap, r.end, size)
@@ -81,7 +83,8 @@ func (b *block) fillRuns(bitmap []uint64, at, size uint64) (ones, runs, end uint
 	ones = 0
 	for i, r := range list[:narrow] {
 		length := r.end - r.start
-		if ones += length; i+1 < narrow {
+		ones += length
+		if i+1 < narrow {
 			b.setFields(uint(i), (list[i+1].start-r.end)<<extra|length>>8, length&0xff)
 		}
 	}

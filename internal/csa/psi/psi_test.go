@@ -43,7 +43,8 @@ func build(t testing.TB, bwt []uint16, windowShift uint) *Vector {
 		var codes []byte
 		var markers []uint32
 		for i, symbol := range symbols {
-			if codes = append(codes, byte(max(symbol, 1)-1)); symbol == 0 {
+			codes = append(codes, byte(max(symbol, 1)-1))
+			if symbol == 0 {
 				markers = append(markers, uint32(i))
 			}
 		}
@@ -103,21 +104,24 @@ func checkVector(t *testing.T, name string, v *Vector, bwt []uint16) (before []u
 		wantRanks[i], wantPsi[v.C(symbol)+counts[symbol]] = v.C(asked[i])+counts[asked[i]], uint64(i)
 		counts[symbol]++
 	}
-	if v.RankAll(asked, ranks); !slices.Equal(ranks, wantRanks) {
+	v.RankAll(asked, ranks)
+	if !slices.Equal(ranks, wantRanks) {
 		t.Fatalf("%s: the ranks are wrong", name)
 	}
 	symbols, before := make([]uint16, n), make([]uint16, n)
 	v.Psi(rows, rows, symbols, before)
 	run := 0
 	for row, position := range wantPsi {
-		if run++; position == 0 || bwt[position-1] != bwt[position] {
+		run++
+		if position == 0 || bwt[position-1] != bwt[position] {
 			run = 0
 		}
 		if rows[row] != position || symbols[row] != bwt[position] || int(before[row]) > run || (before[row] == 0) != (run == 0) {
 			t.Fatalf("%s: Ψ(%d) is %d by symbol %d after %d, want %d by %d after %d", name, row, rows[row], symbols[row], before[row], position, bwt[position], run)
 		}
 	}
-	if v.BWT(symbols[:n-77], 77); !slices.Equal(symbols[:n-77], bwt[77:]) {
+	v.BWT(symbols[:n-77], 77)
+	if !slices.Equal(symbols[:n-77], bwt[77:]) {
 		t.Fatalf("%s: the BWT reads back wrong", name)
 	}
 	return before
@@ -145,7 +149,8 @@ func TestInterleave(t *testing.T) {
 	}
 	for i, interleave := range twins {
 		got := make([]uint64, words)
-		if interleave(got, mask, sides[0], sides[1]); !slices.Equal(got, want) {
+		interleave(got, mask, sides[0], sides[1])
+		if !slices.Equal(got, want) {
 			t.Errorf("twin %d is wrong", i)
 		}
 	}

@@ -110,7 +110,8 @@ func (d *discovery) link(c *Chaser, lo, hi int) (total uint64) {
 // is a permutation in which only a marker leads to the start of a sequence.
 func (d *discovery) follow(head uint64, visit func(link)) uint64 {
 	for l := d.links[head]; ; l = d.links[l.end>>d.shift] {
-		if visit(l); l.end < d.markers {
+		visit(l)
+		if l.end < d.markers {
 			return l.end
 		}
 	}

@@ -26,7 +26,8 @@ func (c *Chaser) Match(bwt *psi.Vector, pairs []Pair) {
 		left := &c.began // steps to the limit
 		for lane := active - 1; lane >= 0; lane-- {
 			if symbol := c.symbols[2*lane]; symbol != 0 && symbol == c.symbols[2*lane+1] {
-				if left[lane]--; left[lane] > 0 {
+				left[lane]--
+				if left[lane] > 0 {
 					continue
 				}
 			}

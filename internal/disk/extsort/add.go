@@ -35,11 +35,13 @@ func (s *Sorter[T]) Add(worker int, keys, values []uint64) error {
 		}
 		part := key >> shift
 		line, at := &open[part], counts[part]%lineLen
-		if line[at], counts[part] = T(record), at+1; at < lineLen-1 {
+		line[at], counts[part] = T(record), at+1
+		if at < lineLen-1 {
 			continue
 		}
 		l.full[l.waiting], l.parts[l.waiting] = *line, part
-		if l.waiting++; l.waiting == lineBatch {
+		l.waiting++
+		if l.waiting == lineBatch {
 			if err := s.flush(worker); err != nil {
 				return err
 			}
@@ -58,7 +60,8 @@ func (s *Sorter[T]) flush(worker int) error {
 	mem.Prefetch(mem.Cast[uint64](s.pool), words[:l.waiting])
 	for i, part := range l.parts[:l.waiting] {
 		p := &parts[part]
-		if p.next += copy(s.pool[p.next:], l.full[i][:]); p.next == p.end {
+		p.next += copy(s.pool[p.next:], l.full[i][:])
+		if p.next == p.end {
 			if err := s.retire(p); err != nil {
 				return err
 			}

@@ -120,7 +120,8 @@ func (s *Sorter[T]) retire(p *partition) error {
 		s.openPage(p, page)
 		return nil
 	}
-	if s.open.Do(func() { s.file, s.fileErr = s.env.Scratch() }); s.fileErr != nil {
+	s.open.Do(func() { s.file, s.fileErr = s.env.Scratch() })
+	if s.fileErr != nil {
 		return s.fileErr
 	}
 	p.full, p.next = append(p.full, page), start

@@ -40,7 +40,8 @@ func TestRecordsComeBackByWindowAtAnyBudget(t *testing.T) {
 			}
 			return nil
 		})
-		if slices.Sort(want); err != nil || !slices.Equal(got, want) || (s.file != nil) != spills {
+		slices.Sort(want)
+		if err != nil || !slices.Equal(got, want) || (s.file != nil) != spills {
 			t.Errorf("with %d bytes: %d of %d records, spilled %v, %v", memory, len(got), len(want), s.file != nil, err)
 		}
 	}

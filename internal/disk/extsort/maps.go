@@ -74,7 +74,8 @@ type Batch struct {
 // Add marks a row.
 func (b *Batch) Add(row, value uint64) {
 	b.rows[b.len%batchLen], b.values[b.len%batchLen] = row, value
-	if b.len++; b.len == batchLen {
+	b.len++
+	if b.len == batchLen {
 		b.pass()
 	}
 }

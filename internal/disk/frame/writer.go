@@ -52,9 +52,12 @@ func Create(fs vfs.FS, path, kind string) (*Writer, error) {
 // Section starts the next section.
 func (w *Writer) Section() {
 	var zeros [alignment]byte
-	w.append(zeros[:-w.size()%alignment])
+	w.append(zeros[:padding(w.size())])
 	w.sections = append(w.sections, w.size(), 0)
 }
+
+// padding returns the bytes from an offset to the next aligned one.
+func padding(offset uint64) uint64 { return (alignment - offset%alignment) % alignment }
 
 // Write adds words to the current section.
 func (w *Writer) Write(words []uint64) {

@@ -43,7 +43,8 @@ func Create(fs vfs.FS, path string) (*Writer, error) {
 func (w *Writer) Add(name []byte) error {
 	w.bytes = append(w.bytes, name...)
 	w.ends = append(w.ends, uint32(len(w.bytes)))
-	if w.count++; len(w.ends) == groupSize {
+	w.count++
+	if len(w.ends) == groupSize {
 		return w.flush()
 	}
 	return nil
@@ -116,8 +117,10 @@ func (l *List) each(ctx context.Context, visit func(record uint64) error) (err e
 		if err := visit(record); err != nil {
 			return err
 		}
-		if read += len(l.stored(record)) + 4; read >= 1<<20 {
-			if read = 0; ctx.Err() != nil {
+		read += len(l.stored(record)) + 4
+		if read >= 1<<20 {
+			read = 0
+			if ctx.Err() != nil {
 				return ctx.Err()
 			}
 			l.Table.Evict()

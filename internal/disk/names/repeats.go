@@ -30,7 +30,8 @@ func (l *List) Repeats(ctx context.Context, memory int64) (count uint64, example
 					slot = (slot + 1) % slots
 				}
 				if table[slot] == hash {
-					if count++; count == 1 {
+					count++
+					if count == 1 {
 						example = append(example, name...)
 					}
 				}

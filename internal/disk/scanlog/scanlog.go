@@ -216,7 +216,8 @@ func (l *Log) syncBehind() {
 	err := l.file.Sync()
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.syncing = false; l.err == nil {
+	l.syncing = false
+	if l.err == nil {
 		l.err = err
 	}
 }

@@ -29,7 +29,8 @@ func kept(t *testing.T, path string, key Key) (count int) {
 	must(t, err)
 	for ; count < windows && l.Has(count); count++ {
 		got := make([]byte, l.Size(count))
-		if must(t, l.Read(count, got)); !bytes.Equal(got, data(count)) || l.Note(count) != uint64(count) {
+		must(t, l.Read(count, got))
+		if !bytes.Equal(got, data(count)) || l.Note(count) != uint64(count) {
 			t.Fatalf("window %d holds %v", count, got)
 		}
 	}

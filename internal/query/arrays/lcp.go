@@ -40,7 +40,7 @@ var (
 	ForPLCP = []store.Kind{store.PLCPPlain, store.PLCP, store.DAC, store.Sampled, store.PLCPSparse}
 )
 
-// FirstLCPReader returns a LCPReader for the first of the kinds that the index has, or nil.
+// FirstLCPReader returns an LCPReader for the first of the kinds that the index has, or nil.
 func FirstLCPReader(x *store.Index, kinds ...store.Kind) LCPReader {
 	for _, kind := range kinds {
 		table, ok := x.LCPs[kind]
@@ -85,14 +85,15 @@ type lcpFile struct {
 
 // window returns the words that cover a row or position, and its place in them.
 func (f *lcpFile) window(i uint64) ([]uint64, uint32) {
-	return f.table.Window(int(i >> f.shift)), uint32(i & (1<<f.shift - 1))
+	return f.table.Window(int(i >> f.shift)), uint32(i & lowBits(f.shift))
 }
 
 // fillDown gives each missing value of dst the one after it, plus one.
 func fillDown(dst []uint64, missing uint64) {
 	next := dst[len(dst)-1]
 	for i := len(dst) - 2; i >= 0; i-- {
-		if next++; dst[i] != missing {
+		next++
+		if dst[i] != missing {
 			next = dst[i]
 		}
 		dst[i] = next

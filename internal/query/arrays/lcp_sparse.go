@@ -1,6 +1,7 @@
 package arrays
 
 import (
+	"math"
 	"slices"
 
 	"github.com/slcp/slcp/internal/codec/lcpcode"
@@ -28,7 +29,8 @@ func (r *sparse) PLCP(c *Cursor, positions []uint64) {
 		c.rows, c.positions, c.places = c.rows[:0], c.positions[:0], c.places[:0]
 		for i, position := range batch {
 			lo, hi := r.bounds(position)
-			if batch[i] = lo; lo < hi {
+			batch[i] = lo
+			if lo < hi {
 				c.rows, c.positions, c.places = append(c.rows, position), append(c.positions, position), append(c.places, i)
 			}
 		}
@@ -39,11 +41,12 @@ func (r *sparse) PLCP(c *Cursor, positions []uint64) {
 
 // Fill resolves the minimal values, from which the others follow.
 func (r *sparse) Fill(c *Cursor, dst []uint64, s *Span) {
-	const missing = ^uint64(0)
+	const missing = math.MaxUint64
 	for i := 0; i < len(dst); {
 		c.rows, c.positions, c.places = c.rows[:0], c.positions[:0], c.places[:0]
 		for ; i < len(dst) && len(c.rows) < batchLen; i++ {
-			if dst[i] = missing; s.Minimal(i) || i == len(dst)-1 {
+			dst[i] = missing
+			if s.Minimal(i) || i == len(dst)-1 {
 				c.rows, c.positions, c.places = append(c.rows, s.Rows[i]), append(c.positions, s.Start+uint64(i)), append(c.places, i)
 			}
 		}
@@ -75,13 +78,15 @@ func (r *sparse) resolve(c *Cursor, rows, positions []uint64) {
 	skips := func(p walk.Pair) bool { return p.Length > 0 && p.Length < p.Limit }
 	for i, position := range positions {
 		p := walk.Pair{A: rows[i] - 1, B: rows[i]}
-		switch p.Length, p.Limit = r.bounds(position); {
+		p.Length, p.Limit = r.bounds(position)
+		switch {
 		case rows[i] < r.x.CSA.Sequences:
 			p.Length, p.Limit = 0, 0
 		case p.Length < p.Limit && p.Length <= samples.Rate:
 			p.Length = 0
 		}
-		if c.pairs = append(c.pairs, p); skips(p) {
+		c.pairs = append(c.pairs, p)
+		if skips(p) {
 			c.far = append(c.far, p.A)
 		}
 	}

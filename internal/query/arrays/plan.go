@@ -16,6 +16,8 @@ const (
 	maxBlockShift = 18
 	// hugePage is the most that touching one byte of a file makes resident.
 	hugePage = 2 << 20
+	// bytesPerRead is a quarter of a checksummed page: one random read for each finds nearly all pages.
+	bytesPerRead = 16 << 10
 )
 
 // Shortage returns the error for a budget that cannot hold what a read goes all over.
@@ -117,7 +119,7 @@ func (n *Needs) Fit(x *store.Index, env job.Env) (*Plan, error) {
 func (p *Plan) Start(ctx context.Context, reads uint64) error {
 	p.Release()
 	for _, file := range p.resident {
-		if reads >= uint64(file.Size())>>14 {
+		if reads >= uint64(file.Size())/bytesPerRead {
 			if err := file.Load(ctx, p.Threads); err != nil {
 				return err
 			}

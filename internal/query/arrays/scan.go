@@ -80,7 +80,8 @@ func (sc *scan) blocks(ctx context.Context, plan *Plan, fill func(c *cursor, w *
 			return err
 		}
 		err = sc.read(func(c *cursor) { fill(c, w) })
-		if plan.Release(); err != nil {
+		plan.Release()
+		if err != nil {
 			return err
 		}
 		sc.env.Advance(w.len)
@@ -152,7 +153,8 @@ func (t *textReader) fill(c *cursor, w *worker) {
 		t.walk(c, &sp)
 	}
 	for i, a := range t.arrays {
-		switch dst := w.block.Values[i]; a {
+		dst := w.block.Values[i]
+		switch a {
 		case Text:
 			t.spell(dst, sp.Symbols)
 		case PLCP, LCP:

@@ -87,7 +87,8 @@ func (s *Source) pickPositions(ctx context.Context, env job.Env, lo, hi uint64, 
 		Prepare: func(b *Block) error {
 			rows, kept := b.Values[0], 0
 			for i, row := range rows {
-				if rows[kept] = b.Start + uint64(i); row-lo < hi-lo {
+				rows[kept] = b.Start + uint64(i)
+				if within(row, lo, hi) {
 					kept++
 				}
 			}

@@ -16,6 +16,8 @@ const (
 	maxPackedBits = 44
 	// fewWindows is as many open pages as the cache holds well.
 	fewWindows = 2048
+	// A page list takes 8 bytes for each page of 4 KiB or more, and may have doubled to grow.
+	diskPerListByte = 256
 )
 
 // field is where the value of one array lies in the records of a row.
@@ -140,8 +142,7 @@ func (s *sorting) passLen(rowBytes int64) (uint64, error) {
 		}
 		disk = free / 4 * 3
 	}
-	// A page list takes 8 bytes for each page of 4 KiB or more, and may have doubled to grow.
-	disk = min(disk, (s.plan.Spare-s.sorterMemory())<<8)
+	disk = min(disk, (s.plan.Spare-s.sorterMemory())*diskPerListByte)
 	passes := (rows-1)/max(uint64((room+disk)/rowBytes), 1<<s.windowShift) + 1
 	return (rows-1)/passes + 1, nil
 }
@@ -174,7 +175,8 @@ func sortPass[T extsort.Record](ctx context.Context, s *sorting, lo, hi uint64) 
 			place(s, w, window.Records)
 			s.fillRows(c, w, s.sorted)
 		})
-		if s.plan.Release(); err != nil {
+		s.plan.Release()
+		if err != nil {
 			return err
 		}
 		s.env.Advance((start+w.len-lo+1)/2 - (start-lo+1)/2)
@@ -199,7 +201,8 @@ func (s *sorting) feed(ctx context.Context, lo, hi uint64, add func(worker int, 
 			s.text.fill(c, w)
 			keys = s.pack(w.block.Values, lo, hi)
 		})
-		if s.plan.Release(); err != nil {
+		s.plan.Release()
+		if err != nil {
 			return err
 		}
 		s.env.Advance(progress(start+w.len) - progress(start))
@@ -232,12 +235,13 @@ func (s *sorting) pack(columns [][]uint64, lo, hi uint64) (keys []uint64) {
 		}
 		if i > 0 && s.slotShift == 0 {
 			for j, value := range values {
-				columns[1][j] |= value << (f.offset & 63)
+				columns[1][j] |= value << shiftCount(f.offset)
 			}
 		}
 	}
 	if s.slotShift == 0 {
-		if columns = columns[:2]; hi-lo == s.CSA.Symbols {
+		columns = columns[:2]
+		if hi-lo == s.CSA.Symbols {
 			return keys
 		}
 	}
@@ -246,7 +250,8 @@ func (s *sorting) pack(columns [][]uint64, lo, hi uint64) (keys []uint64) {
 		for _, values := range columns[1:] {
 			values[kept] = values[j]
 		}
-		if keys[kept] = (row - lo) << s.slotShift; row-lo < hi-lo {
+		keys[kept] = (row - lo) << s.slotShift
+		if within(row, lo, hi) {
 			kept++
 		}
 	}
@@ -260,11 +265,11 @@ func place[T extsort.Record](s *sorting, w *worker, records []T) {
 		perRow = uint64(len(s.fields))
 	}
 	s.CSA.File.Require(uint64(len(records)) == w.len*perRow, "Ψ does not visit every row once")
-	valueBits, slotShift := s.valueBits&63, s.slotShift&63
+	valueBits, slotShift := shiftCount(s.valueBits), shiftCount(s.slotShift)
 	for _, f := range s.fields {
-		dst, offset, mask := w.block.Values[f.array], f.offset&63, uint64(1)<<f.bits-1
+		dst, offset, mask := w.block.Values[f.array], shiftCount(f.offset), lowBits(f.bits)
 		for _, record := range records {
-			if key := uint64(record) >> valueBits; key&(1<<slotShift-1) == f.record {
+			if key := uint64(record) >> valueBits; key&lowBits(slotShift) == f.record {
 				dst[key>>slotShift] = uint64(record) >> offset & mask
 			}
 		}

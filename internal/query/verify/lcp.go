@@ -26,7 +26,8 @@ func (w *worker) plcp(ctx context.Context, s *textSummary, lo, hi uint64) {
 	}
 	values := w.values[:hi-lo]
 	if w.deep {
-		if w.recompute(ctx, s, values); ctx.Err() != nil {
+		w.recompute(ctx, s, values)
+		if ctx.Err() != nil {
 			return
 		}
 		w.agree(values[len(values)-1] == s.last, s.lastFrom, truth, about(hi-1))
@@ -134,7 +135,7 @@ func (w *worker) compare(kind, truth store.Kind, values []uint64, position uint6
 
 // summarize counts a window's values, and sums what the row-ordered kinds must hold for them.
 func (w *worker) summarize(s *textSummary, values []uint64, lo uint64) {
-	mark := func(i int) uint64 {
+	term := func(i int) uint64 {
 		if w.deep {
 			return hash(w.walked.Rows[i], values[i])
 		}
@@ -143,7 +144,7 @@ func (w *worker) summarize(s *textSummary, values []uint64, lo uint64) {
 	s.first = values[0]
 	if w.readers[store.DAC] != nil {
 		for i := range values {
-			s.dac += mark(i)
+			s.dac += term(i)
 		}
 	}
 	table, sampled := w.LCPs[store.Sampled]
@@ -156,10 +157,12 @@ func (w *worker) summarize(s *textSummary, values []uint64, lo uint64) {
 			s.stats.StrictlyMinimalCount++
 			s.stats.StrictlyMinimalSum += value
 		}
-		if s.stats.Max = max(s.stats.Max, values[first]); sampled {
-			if s.sampled += mark(i); uint64(i-first) >= period {
+		s.stats.Max = max(s.stats.Max, values[first])
+		if sampled {
+			s.sampled += term(i)
+			if uint64(i-first) >= period {
 				for j := first + int((period-(lo+uint64(first))%period)%period); j < i; j += int(period) {
-					s.sampled += mark(j)
+					s.sampled += term(j)
 				}
 			}
 		}

@@ -13,7 +13,7 @@ import (
 
 // rowSummary is what a window of rows adds to the totals.
 type rowSummary struct {
-	marks
+	fingerprints
 	runs uint64
 }
 
@@ -21,13 +21,13 @@ func (w *worker) rowWindow(_ context.Context, window int) {
 	lo, hi := w.CSA.Geometry.Window(window, w.CSA.Symbols)
 	s := &w.rows[window]
 	s.runs = w.runs(lo, hi)
-	w.eachMark(w.Samples.Table, len(w.rows)+window, func(key uint32, sample uint64) { s.samples += hash(lo+uint64(key), sample) })
+	w.eachValue(w.Samples.Table, len(w.rows)+window, func(key uint32, sample uint64) { s.samples += hash(lo+uint64(key), sample) })
 	s.sampled, s.dac = w.fingerprint(store.Sampled, window, lo), w.fingerprint(store.DAC, window, lo)
 }
 
-// eachMark reads a window of marks in order. A deep check also looks each one up,
+// eachValue reads a window of a row-ordered table in order. A deep check also looks each one up,
 // which reads the counts that only lookups use.
-func (w *worker) eachMark(table *frame.Table, window int, visit func(key uint32, value uint64)) {
+func (w *worker) eachValue(table *frame.Table, window int, visit func(key uint32, value uint64)) {
 	var (
 		maps      [walk.Lanes]succinct.Map
 		keys      [walk.Lanes]uint32
@@ -40,9 +40,11 @@ func (w *worker) eachMark(table *frame.Table, window int, visit func(key uint32,
 		count = 0
 	}
 	for key, value := range m.All() {
-		if visit(key, value); w.deep {
+		visit(key, value)
+		if w.deep {
 			maps[count], keys[count], want[count] = m, key, value
-			if count++; count == len(keys) {
+			count++
+			if count == len(keys) {
 				lookUp()
 			}
 		}
@@ -59,7 +61,8 @@ func (w *worker) runs(lo, hi uint64) (runs uint64) {
 	for symbol := range uint16(bwt.Symbols()) {
 		before := bwt.Rank(symbol, lo)
 		count := bwt.Rank(symbol, hi) - before
-		if total += count; count == 0 {
+		total += count
+		if count == 0 {
 			continue
 		}
 		clear(bitmap)
@@ -70,8 +73,10 @@ func (w *worker) runs(lo, hi uint64) (runs uint64) {
 		}
 		for i, word := range bitmap {
 			ones += uint64(bits.OnesCount64(word))
-			starts += uint64(bits.OnesCount64(word &^ (word<<1 | carry)))
-			twice, taken[i], carry = twice|taken[i]&word, taken[i]|word, word>>63
+			starts += uint64(bits.OnesCount64(runStarts(word, carry)))
+			twice |= taken[i] & word
+			taken[i] |= word
+			carry = word >> 63
 		}
 		w.CSA.File.Require(twice == 0 && ones == count, "its ranks do not match its BWT")
 		if symbol == 0 {
@@ -83,6 +88,9 @@ func (w *worker) runs(lo, hi uint64) (runs uint64) {
 	return runs
 }
 
+// runStarts keeps the ones of a word that do not follow a one. carry is the bit before the word.
+func runStarts(word, carry uint64) uint64 { return word &^ (word<<1 | carry) }
+
 // fingerprint sums a window of a row-ordered LCP kind. A quick check does not
 // know the row of each value, and leaves the rows out.
 func (w *worker) fingerprint(kind store.Kind, window int, lo uint64) (sum uint64) {
@@ -90,12 +98,14 @@ func (w *worker) fingerprint(kind store.Kind, window int, lo uint64) (sum uint64
 	if !ok {
 		return 0
 	}
-	var most, rowMask uint64
-	if w.deep {
-		rowMask--
-	}
-	w.eachMark(table.Table, window, func(key uint32, value uint64) {
-		sum, most = sum+hash((lo+uint64(key))&rowMask, value), max(most, value)
+	var most uint64
+	w.eachValue(table.Table, window, func(key uint32, value uint64) {
+		row := uint64(0)
+		if w.deep {
+			row = lo + uint64(key)
+		}
+		sum += hash(row, value)
+		most = max(most, value)
 	})
 	w.agree(most <= w.LCP.Max, kind, "", "the largest value")
 	return sum

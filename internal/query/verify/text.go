@@ -15,7 +15,7 @@ import (
 
 // textSummary is what a text window adds to the totals.
 type textSummary struct {
-	marks
+	fingerprints
 	digest      digest.Digest
 	stats       store.LCPStats // whether the last value is strictly minimal is left open
 	first, last uint64         // PLCP values
@@ -104,7 +104,8 @@ func (w *worker) inverseSamples(window int, lo, hi uint64) (sum uint64) {
 	first := (lo + rate - 1) / rate
 	for sample := first; sample*rate < hi; sample++ {
 		row := rows.At(sample - first)
-		if sum += hash(row, sample); sample*rate >= w.walked.Start {
+		sum += hash(row, sample)
+		if sample*rate >= w.walked.Start {
 			w.agree(row == w.walked.Rows[sample*rate-w.walked.Start], store.Samples, store.CSA, "the row of a position")
 		}
 	}
@@ -116,7 +117,8 @@ func (w *worker) pieces(hi uint64) (d digest.Digest) {
 	text, s := w.CSA.Text, &w.walked
 	for position := s.Start; position < s.Start+s.Len; {
 		p := text.Holding(position)
-		if position = p.Start + p.Len; p.Last {
+		position = p.Start + p.Len
+		if p.Last {
 			position++
 		}
 		if p.Start < s.Start {

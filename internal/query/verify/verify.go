@@ -108,7 +108,10 @@ func (c *checker) records() {
 		count += anchor.Count(int64(length), c.CSA.Geometry.AnchorShift)
 		if sequence%c.Strands() == 1 {
 			c.CSA.File.Require(length == c.CSA.Text.Length(sequence-1), "the strands of a record differ in length")
-		} else if nameBytes += len(c.Names.Name(sequence/c.Strands())) + 8; nameBytes > 1<<20 {
+			continue
+		}
+		nameBytes += len(c.Names.Name(sequence/c.Strands())) + 8
+		if nameBytes > 1<<20 {
 			c.plan.Release()
 			nameBytes = 0
 		}
@@ -145,7 +148,7 @@ func (c *checker) totals() {
 		text  digest.Digest
 		stats store.LCPStats
 		runs  uint64
-		left  marks
+		left  fingerprints
 	)
 	truth, known := c.truth()
 	for window, t := range c.texts {
@@ -183,12 +186,13 @@ func (c *checker) totals() {
 	c.agree(stats == *c.LCP, "", truth, "the LCP statistics")
 }
 
-// marks is a fingerprint of each row-ordered table: the sum of a hash of each row and its value.
-type marks struct{ samples, sampled, dac uint64 }
+// fingerprints has one for each row-ordered table: the sum of a hash of each row and its value.
+type fingerprints struct{ samples, sampled, dac uint64 }
 
 // summaryBytes bounds the two summaries of a window.
 const summaryBytes = 160
 
+// hash mixes a row and its value by two folded multiplications.
 func hash(row, value uint64) uint64 {
 	hi, lo := bits.Mul64(row^0x9e3779b97f4a7c15, value^0xd1b54a32d192ed03)
 	hi, lo = bits.Mul64(hi^lo, 0x8cb92ba72f3d8dd7)

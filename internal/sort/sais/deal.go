@@ -55,7 +55,8 @@ func (s *seedSort) deal(ctx context.Context) ([]int, error) {
 			}
 			var list [stretch]uint64
 			for i := stretches * part / len(next); i < stretches*(part+1)/len(next); i++ {
-				if visit(next[part], s.listSeeds(&list, i*stretch)); i%1024 == 0 && ctx.Err() != nil {
+				visit(next[part], s.listSeeds(&list, i*stretch))
+				if i%1024 == 0 && ctx.Err() != nil {
 					break
 				}
 			}

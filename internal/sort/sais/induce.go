@@ -57,7 +57,8 @@ func (d *inducer) run(ctx context.Context, seedsByFirst *[symbols]int) error {
 	var err error
 	var keptFrom [symbols]int
 	scan := func(q *queue, count, row, step int) {
-		if d.row, d.step = row, step; err == nil {
+		d.row, d.step = row, step
+		if err == nil {
 			err = d.scan(ctx, q, count)
 		}
 	}
@@ -147,7 +148,8 @@ func (d *inducer) passBatch(ctx context.Context, q *queue, size int) error {
 				p.next[c] = d.grow(&d.queues[c], p.next[c])
 			}
 		}
-		if p.next[dropped] = p.sink; keep > 0 {
+		p.next[dropped] = p.sink
+		if keep > 0 {
 			p.next[kept] = d.grow(&d.queues[kept], keep)
 		}
 	}
@@ -232,7 +234,8 @@ func (d *inducer) moveEach(entries []uint64, next *[symbols]int) {
 		to := &next[d.route[c%symbols]%symbols]
 		slot := *to
 		d.entries[slot] = moved
-		if slot++; slot&(1<<(d.shift%64)-1) == 0 {
+		slot++
+		if slot&(1<<(d.shift%64)-1) == 0 {
 			slot = int(d.next[(slot-1)>>(d.shift%64)]) << (d.shift % 64)
 		}
 		*to = slot

@@ -72,7 +72,8 @@ func (s *intSort[I]) bounds(ends bool) {
 	}
 	var total I
 	for c, count := range counts {
-		if s.next[c] = total; ends {
+		s.next[c] = total
+		if ends {
 			s.next[c] += count
 		}
 		total += count
@@ -155,7 +156,8 @@ func sign[I Index](x I) I { return I(int64(x) >> 63) }
 func induceLarge[I Index](text, sa, next []I, lo, hi int, seedsOnly bool) {
 	for i := lo; i < hi; i++ {
 		p := sa[i]
-		if sa[i] = ^p; seedsOnly {
+		sa[i] = ^p
+		if seedsOnly {
 			sa[i] = max(^p, 0)
 		}
 		if p > 0 {

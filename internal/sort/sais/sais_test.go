@@ -108,7 +108,8 @@ func TestRadix(t *testing.T) {
 					words[i] = r.Uint64()>>(64-keyBits)<<low | uint64(i)
 				}
 				want := slices.Sorted(slices.Values(words))
-				if sorter.sort(words, low); !slices.Equal(words, want) {
+				sorter.sort(words, low)
+				if !slices.Equal(words, want) {
 					t.Fatalf("%d words with %d key bits above %d are out of order", size, keyBits, low)
 				}
 			}
@@ -182,7 +183,8 @@ func BenchmarkInts(b *testing.B) {
 	r := rand.New(rand.NewPCG(1, 7))
 	text, sa, spare := make([]int32, n), make([]int32, n), make([]int32, n/2)
 	for i := range text {
-		if text[i] = r.Int32N(sigma); i >= n/32 && r.IntN(50) > 0 {
+		text[i] = r.Int32N(sigma)
+		if i >= n/32 && r.IntN(50) > 0 {
 			text[i] = text[i-n/32]
 		}
 	}

@@ -96,8 +96,10 @@ type refiner struct {
 
 // spend reports whether the sort may go on after this much more work.
 func (r *refiner) spend(work int) bool {
-	if r.work += work; r.work >= tieEffort<<16 && r.err == nil {
-		if r.err = r.ctx.Err(); !r.naming && r.credit.Add(-int64(r.work)) < 0 {
+	r.work += work
+	if r.work >= tieEffort<<16 && r.err == nil {
+		r.err = r.ctx.Err()
+		if !r.naming && r.credit.Add(-int64(r.work)) < 0 {
 			r.err = errTies
 		}
 		r.work = 0
@@ -217,7 +219,8 @@ func (r *refiner) alike(tie []uint64) bool {
 	for _, e := range tie {
 		differ, flags = differ|(e^tie[0]), flags|e
 	}
-	if differ &= r.contextMask; differ == 0 || flags&careful != 0 {
+	differ &= r.contextMask
+	if differ == 0 || flags&careful != 0 {
 		return flags&careful == 0
 	}
 	// Going left, a chain climbs, then descends, and ends at the next symbol that climbs.

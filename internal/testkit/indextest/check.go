@@ -31,7 +31,8 @@ func Open(t testing.TB, dir string, o index.Options) *index.Index {
 func Expect(a alphabet.Alphabet, want *naive.Arrays) map[index.Array][]uint64 {
 	letters := func(symbols []uint16) (values []uint64) {
 		for _, symbol := range symbols {
-			if values = append(values, index.Marker); symbol > 0 {
+			values = append(values, index.Marker)
+			if symbol > 0 {
 				values[len(values)-1] = uint64(a.Letter(byte(symbol - 1)))
 			}
 		}
