@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/slcp/slcp/internal/codec/succinct"
+	"github.com/slcp/slcp/internal/sys/par"
 )
 
 // Step says that PLCP[Last] = Value, and PLCP[i] = PLCP[i+1] + 1 back to the step before.
@@ -26,7 +27,7 @@ func survey(steps []Step) (size, greatest uint64) {
 	greatest = last.end()
 	for _, s := range steps[1:] {
 		if s.Last <= last.Last || s.end() <= last.end() {
-			panic("lcpcode: steps are out of order or not strictly minimal")
+			panic(par.Bug("lcpcode: steps are out of order or not strictly minimal"))
 		}
 		greatest = max(greatest, s.end()-uint64(last.Last)-1)
 		last = s

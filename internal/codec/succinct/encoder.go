@@ -3,6 +3,8 @@ package succinct
 import (
 	"math/bits"
 	"slices"
+
+	"github.com/slcp/slcp/internal/sys/par"
 )
 
 const maxUniverse = 1 << 20
@@ -71,7 +73,7 @@ func (e *MapEncoder) mark(entries []uint64, valueBits uint, universe uint32) uin
 	}
 	e.ranks[len(plain)] = total
 	if int(total) != len(entries) {
-		panic("succinct: a key occurs twice in a Map")
+		panic(par.Bug("succinct: a key occurs twice in a Map"))
 	}
 	return least
 }

@@ -7,8 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"runtime"
-	"runtime/debug"
 	"sync/atomic"
 
 	"github.com/edsrzf/mmap-go"
@@ -16,6 +14,9 @@ import (
 	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/par"
 )
+
+// verifyStride is how much of a file is checked between two evictions.
+const verifyStride = 2 << 20
 
 // File is a mapped file. It is safe for concurrent use until Close.
 type File struct {
@@ -27,8 +28,9 @@ type File struct {
 	body     []byte
 	sums     []uint32
 	sections []uint64
-	checked  []atomic.Uint64 // a bit for each page
-	left     atomic.Int64    // pages not yet checked
+	checked  flags        // by page
+	left     atomic.Int64 // pages not yet checked
+	opened   bool         // its header and footer have passed
 }
 
 // Open maps a file, which must be of this kind and have that many sections and parameters.
@@ -77,6 +79,8 @@ func open(path string, check func(*File)) (_ *File, err error) {
 	f.readFooter()
 	f.checkRange(0, headerSize)
 	check(f)
+	f.opened = true
+	mapped.add(f)
 	return f, nil
 }
 
@@ -91,7 +95,7 @@ func (f *File) mapFile() error {
 		return err
 	}
 	if info.Size() < headerSize+tailSize || info.Size()%8 != 0 {
-		return &Error{f.Path, "it is cut short"}
+		return &Error{Path: f.Path, Reason: "it is cut short"}
 	}
 	if f.data, err = mmap.Map(file, mmap.RDONLY, 0); err != nil {
 		return fmt.Errorf("map %s: %w", f.Path, err)
@@ -118,7 +122,7 @@ func (f *File) readFooter() {
 		offset, length := f.sections[i], f.sections[i+1]
 		f.Require(offset%alignment == 0 && offset <= body && length <= body-offset, "a section lies outside it")
 	}
-	f.checked = make([]atomic.Uint64, (pages(body)+63)/64)
+	f.checked = newFlags(pages(body))
 	f.left.Store(int64(pages(body)))
 }
 
@@ -127,6 +131,7 @@ func (f *File) Close() error {
 	if f.data == nil {
 		return nil
 	}
+	mapped.remove(f)
 	return f.data.Unmap()
 }
 
@@ -152,11 +157,10 @@ func (f *File) Verify(ctx context.Context, threads int, evict bool) (err error) 
 		return nil
 	}
 	defer f.Recover(&err, Enter())
-	const stride = 2 << 20
 	size := uint64(len(f.body))
-	return par.For(ctx, threads, int((size+stride-1)/stride), func(_, i int) error {
-		lo := uint64(i) * stride
-		hi := min(lo+stride, size)
+	return par.For(ctx, threads, int((size+verifyStride-1)/verifyStride), func(_, i int) error {
+		lo := uint64(i) * verifyStride
+		hi := min(lo+verifyStride, size)
 		f.checkRange(lo, hi)
 		if evict {
 			mem.Evict(f.data[lo:hi])
@@ -175,49 +179,34 @@ func (f *File) CheckRestSoon() {
 
 func (f *File) checkRange(lo, hi uint64) {
 	for page := lo >> pageShift; page < pages(hi); page++ {
-		flags, bit := &f.checked[page/64], uint64(1)<<(page%64)
-		if flags.Load()&bit != 0 {
+		if f.checked.has(page) {
 			continue
 		}
-		start := page << pageShift
-		end := min(start+pageSize, uint64(len(f.body)))
-		if Checksum(f.body[start:end]) != f.sums[page] {
-			f.Fail(fmt.Sprintf("bytes %d to %d fail their checksum", start, end))
+		if err := f.checkPage(page); err != nil {
+			panic(err)
 		}
-		if flags.Or(bit)&bit == 0 {
+		if f.checked.add(page) {
 			f.left.Add(-1)
 		}
 	}
 }
 
+func (f *File) checkPage(page uint64) *Error {
+	start := page << pageShift
+	end := min(start+pageSize, uint64(len(f.body)))
+	if Checksum(f.body[start:end]) == f.sums[page] {
+		return nil
+	}
+	return &Error{Path: f.Path, Reason: fmt.Sprintf("bytes %d to %d fail their checksum", start, end), proven: true}
+}
+
 // Fail panics with an *Error.
-func (f *File) Fail(reason string) { panic(&Error{f.Path, reason}) }
+func (f *File) Fail(reason string) { panic(&Error{Path: f.Path, Reason: reason, proven: !f.opened}) }
 
 // Require fails unless ok.
 func (f *File) Require(ok bool, reason string) {
 	if !ok {
 		f.Fail(reason)
-	}
-}
-
-// Enter makes a fault in mapped memory a panic rather than the end of the process.
-// Its result is for Recover:
-//
-//	defer file.Recover(&err, frame.Enter())
-func Enter() bool { return debug.SetPanicOnFault(true) }
-
-// Recover sets *err if reading panicked. An *Error names its own file; a run-time
-// error, such as an index out of range or a file that shrank, is laid at f's door.
-func (f *File) Recover(err *error, entered bool) {
-	debug.SetPanicOnFault(entered)
-	switch cause := recover().(type) {
-	case nil:
-	case *Error:
-		*err = cause
-	case runtime.Error:
-		*err = &Error{f.Path, fmt.Sprintf("it is inconsistent or changed while in use (%v)", cause)}
-	default:
-		panic(cause)
 	}
 }
 

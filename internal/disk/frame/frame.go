@@ -6,7 +6,7 @@
 //
 // The accessors run in the innermost loops, so they do not return errors: on damage
 // they panic with an *Error, which File.Recover turns back into an error at the edge
-// of the calling package.
+// of the calling package. Any other panic blames a file only if that file has changed.
 package frame
 
 import (
@@ -37,6 +37,7 @@ func Checksum(data []byte) uint32 { return crc32.Checksum(data, castagnoli) }
 type Error struct {
 	Path   string
 	Reason string
+	proven bool // by the file's own bytes, so that no other file can be the cause
 }
 
 func (e *Error) Error() string {

@@ -1,8 +1,6 @@
 package frame
 
 import (
-	"sync/atomic"
-
 	"github.com/slcp/slcp/internal/sys/vfs"
 )
 
@@ -40,7 +38,7 @@ func (w *TableWriter) Commit(params ...uint64) error {
 type Table struct {
 	*File
 	words, starts Section
-	checked       []atomic.Uint64 // a bit for each window
+	checked       flags // by window
 }
 
 // OpenTable is Open for a table.
@@ -50,7 +48,7 @@ func OpenTable(path, kind string, params int) (*Table, error) {
 		return nil, err
 	}
 	t := &Table{File: f, words: f.Section(0), starts: f.Section(1)}
-	t.checked = make([]atomic.Uint64, t.starts.Len()/64+1)
+	t.checked = newFlags(t.starts.Len())
 	return t, nil
 }
 
@@ -59,11 +57,10 @@ func (t *Table) Len() int { return int(t.starts.Len()) - 1 }
 
 // Window returns the i-th window, checked.
 func (t *Table) Window(i int) []uint64 {
-	flags, bit := &t.checked[uint(i)/64], uint64(1)<<(uint(i)%64)
-	if flags.Load()&bit == 0 {
+	if !t.checked.has(uint64(i)) {
 		bounds := t.starts.Words(uint64(i), uint64(i)+2)
 		t.words.Words(bounds[0], bounds[1])
-		flags.Or(bit)
+		t.checked.add(uint64(i))
 	}
 	lo, hi := t.starts.Unchecked[i], t.starts.Unchecked[i+1]
 	return t.words.Unchecked[lo:hi:hi]

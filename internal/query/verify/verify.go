@@ -12,6 +12,7 @@ package verify
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math/bits"
 	"path/filepath"
@@ -39,7 +40,18 @@ type checker struct {
 
 // Index checks an index within env.Memory, the budget of the whole process.
 // It reports n symbols of progress. The error for damage is a *frame.Error.
-func Index(ctx context.Context, env job.Env, x *store.Index, deep bool) (err error) {
+func Index(ctx context.Context, env job.Env, x *store.Index, deep bool) error {
+	err := check(ctx, env, x, deep)
+	// Every sound index decodes, so here a panic is the verdict that other readers leave open.
+	var stopped *frame.InternalError
+	if errors.As(err, &stopped) {
+		damage := &frame.Error{Path: x.Dir(), Reason: "its checksums hold but it cannot be decoded, so it was forged or miswritten"}
+		return fmt.Errorf("%w. The check stopped at %w", damage, stopped.Panic)
+	}
+	return err
+}
+
+func check(ctx context.Context, env job.Env, x *store.Index, deep bool) (err error) {
 	windows := x.CSA.Geometry.Windows(x.CSA.Symbols)
 	c := &checker{
 		Index: x, env: env, deep: deep, readers: map[store.Kind]arrays.LCPReader{},
@@ -70,8 +82,8 @@ func Index(ctx context.Context, env job.Env, x *store.Index, deep bool) (err err
 			}
 		}
 	}
-	for _, check := range []func(){c.records, x.CSA.BWT.CheckDirectories} {
-		if err := x.Guard(check); err != nil {
+	for _, pass := range []func(){c.records, x.CSA.BWT.CheckDirectories} {
+		if err := x.Guard(pass); err != nil {
 			return err
 		}
 	}
@@ -81,13 +93,13 @@ func Index(ctx context.Context, env job.Env, x *store.Index, deep bool) (err err
 			workers[i].close()
 		}
 	}()
-	for _, check := range []func(*worker, context.Context, int){(*worker).rowWindow, (*worker).textWindow} {
+	for _, pass := range []func(*worker, context.Context, int){(*worker).rowWindow, (*worker).textWindow} {
 		err := par.For(ctx, len(workers), windows, func(i, window int) error {
 			if err := workers[i].open(c); err != nil {
 				return err
 			}
 			defer c.plan.Release()
-			if err := x.Guard(func() { check(&workers[i], ctx, window) }); err != nil {
+			if err := x.Guard(func() { pass(&workers[i], ctx, window) }); err != nil {
 				return err
 			}
 			return ctx.Err()

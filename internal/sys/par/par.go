@@ -3,6 +3,7 @@ package par
 
 import (
 	"context"
+	"runtime"
 	"runtime/debug"
 	"sync"
 	"sync/atomic"
@@ -14,7 +15,8 @@ import (
 // most threads goroutines. It stops at the first error or when ctx ends.
 //
 // A panic in a task, a fault in mapped memory included, is raised again in the
-// caller, so that one deferred recover guards a whole parallel read.
+// caller, so that one deferred recover guards a whole parallel read. A run-time error
+// arrives as a *Panic, and any other value as it is.
 func For(ctx context.Context, threads, n int, task func(worker, i int) error) error {
 	var next atomic.Int64
 	var rethrow atomic.Pointer[func()]
@@ -24,6 +26,9 @@ func For(ctx context.Context, threads, n int, task func(worker, i int) error) er
 			debug.SetPanicOnFault(true)
 			defer func() {
 				if cause := recover(); cause != nil {
+					if bug, ok := cause.(runtime.Error); ok {
+						cause = Traced(bug)
+					}
 					again := func() { panic(cause) }
 					rethrow.CompareAndSwap(nil, &again)
 					err = context.Canceled
