@@ -24,10 +24,13 @@ func newLines[T Record](parts int64) *lines[T] {
 
 // Add records keys[i] with values[i]; values is nil if there are no value bits.
 func (s *Sorter[T]) Add(worker int, keys, values []uint64) error {
+	if s.wide {
+		return s.addWide(worker, keys, values)
+	}
 	l := s.lines[worker]
 	open, counts := l.open, l.counts
-	shift, valueBits := s.partShift&63, s.valueBits&63
-	mask := uint64(1)<<shift - 1
+	shift, valueBits := s.partShift%64, s.valueBits%64 // which spares the shifts their range checks
+	mask := lowBits(shift)
 	for i, key := range keys {
 		record := (key & mask) << valueBits
 		if values != nil {
@@ -40,6 +43,31 @@ func (s *Sorter[T]) Add(worker int, keys, values []uint64) error {
 			continue
 		}
 		l.full[l.waiting], l.parts[l.waiting] = *line, part
+		l.waiting++
+		if l.waiting == lineBatch {
+			if err := s.flush(worker); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (s *Sorter[T]) addWide(worker int, keys, values []uint64) error {
+	l, size := s.lines[worker], uint8(s.recordLen())
+	for i, key := range keys {
+		part := key >> s.partShift
+		at := l.counts[part] % lineLen
+		words := mem.Cast[uint64](l.open[part][at:])
+		words[0], words[1] = key&lowBits(s.partShift), 0
+		if values != nil {
+			words[1] = values[i]
+		}
+		l.counts[part] = at + size
+		if at+size < lineLen {
+			continue
+		}
+		l.full[l.waiting], l.parts[l.waiting] = l.open[part], part
 		l.waiting++
 		if l.waiting == lineBatch {
 			if err := s.flush(worker); err != nil {

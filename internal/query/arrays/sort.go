@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/slcp/slcp/internal/disk/extsort"
+	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/machine"
 	"github.com/slcp/slcp/internal/sys/par"
 )
@@ -16,8 +17,6 @@ const (
 	maxPackedBits = 44
 	// fewWindows is as many open pages as the cache holds well.
 	fewWindows = 2048
-	// A page list takes 8 bytes for each page of 4 KiB or more, and may have doubled to grow.
-	diskPerListByte = 256
 )
 
 // field is where the value of one array lies in the records of a row.
@@ -48,11 +47,12 @@ func (sc *scan) sort(ctx context.Context, sorted []Array) error {
 	if err := s.plan.Start(ctx, sc.CSA.Symbols); err != nil {
 		return err
 	}
-	pass, recordBytes := sortPass[uint64], int64(8)
+	pass, recordBytes, onDisk := sortPass[uint64], int64(8), extsort.DiskPerRecord[uint64]
 	if s.narrow() {
-		pass, recordBytes = sortPass[uint32], 4
+		pass, recordBytes, onDisk = sortPass[uint32], 4, extsort.DiskPerRecord[uint32]
 	}
-	rows, err := s.passLen(recordBytes << s.slotShift)
+	diskBytes := onDisk(s.sorterEnv(), (sc.To-sc.From)<<s.slotShift, s.windowShift+s.slotShift, s.valueBits)
+	rows, err := s.passLen(recordBytes<<s.slotShift, diskBytes*float64(int(1)<<s.slotShift))
 	if err != nil {
 		return err
 	}
@@ -125,11 +125,17 @@ func (s *sorting) narrow() bool {
 	return s.valueBits+s.slotShift+s.windowShift <= 32 && extsort.OpenPageMemory(s.plan.Threads, windows) <= s.sorterMemory()
 }
 
-// sorterMemory leaves room for the sorter's lists of pages.
+// sorterMemory leaves room for the garbage of the sorter's inner levels.
 func (s *sorting) sorterMemory() int64 { return s.plan.Spare / 4 * 3 }
 
-// passLen returns how many rows one walk of the text can serve.
-func (s *sorting) passLen(rowBytes int64) (uint64, error) {
+func (s *sorting) sorterEnv() job.Env {
+	env := s.env
+	env.Threads, env.Memory = s.plan.Threads, s.sorterMemory()
+	return env
+}
+
+// passLen returns how many rows one walk of the text can serve, given what one takes in memory and on disk.
+func (s *sorting) passLen(rowBytes int64, diskBytes float64) (uint64, error) {
 	room, rows := s.sorterMemory()/2, s.To-s.From
 	if rows <= uint64(room/rowBytes) {
 		return rows, nil
@@ -142,15 +148,13 @@ func (s *sorting) passLen(rowBytes int64) (uint64, error) {
 		}
 		disk = free / 4 * 3
 	}
-	disk = min(disk, (s.plan.Spare-s.sorterMemory())*diskPerListByte)
-	passes := (rows-1)/max(uint64((room+disk)/rowBytes), 1<<s.windowShift) + 1
+	passes := (rows-1)/max(uint64(float64(room+disk)/diskBytes), 1<<s.windowShift) + 1
 	return (rows-1)/passes + 1, nil
 }
 
 // sortPass delivers the rows [lo, hi). The walk is half of their progress.
 func sortPass[T extsort.Record](ctx context.Context, s *sorting, lo, hi uint64) error {
-	env := s.env
-	env.Threads, env.Memory = s.plan.Threads, s.sorterMemory()
+	env := s.sorterEnv()
 	sorter, err := extsort.New[T](env, (hi-lo)<<s.slotShift, s.windowShift+s.slotShift, s.valueBits)
 	if err != nil {
 		return err
