@@ -151,6 +151,9 @@ func (b *Builder) Flush(ctx context.Context, out *frame.Writer) (runs uint64, er
 				number++
 			}
 			out.Write(mem.Cast[uint64](blocks))
+			if err := out.Err(); err != nil {
+				return 0, err
+			}
 			open = t.last
 		}
 		// An empty block past every position answers rank after the symbol's last one.

@@ -30,11 +30,7 @@ func runsOf(r *rand.Rand, n int, lengthBits func() int) []uint16 {
 }
 
 func build(t testing.TB, bwt []uint16, windowShift uint) *Vector {
-	check := func(err error) {
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
+	check := checker(t)
 	env := job.Env{FS: vfs.OS{}, Dir: t.TempDir(), Threads: 1}
 	b, err := NewBuilder(env, testSymbols, windowShift)
 	check(err)
@@ -50,6 +46,20 @@ func build(t testing.TB, bwt []uint16, windowShift uint) *Vector {
 		}
 		check(b.PutBWT(0, window, codes, markers))
 	}
+	return flush(t, env, b)
+}
+
+func checker(t testing.TB) func(error) {
+	return func(err error) {
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+// flush writes a vector and maps it.
+func flush(t testing.TB, env job.Env, b *Builder) *Vector {
+	check := checker(t)
 	path := filepath.Join(env.Dir, "bwt")
 	out, err := frame.Create(env.FS, path, "bwt")
 	check(err)
@@ -60,7 +70,7 @@ func build(t testing.TB, bwt []uint16, windowShift uint) *Vector {
 	check(err)
 	t.Cleanup(func() { check(file.Close()) })
 	check(file.Load(t.Context(), 1))
-	return Open(file, testSymbols)
+	return Open(file, b.symbols)
 }
 
 // eachTwin runs f with the Go kernels, and with the assembly where there is some.
