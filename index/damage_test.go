@@ -153,7 +153,11 @@ func FuzzForgedFiles(f *testing.F) {
 		le.PutUint32(data[body:], frame.Checksum(data[:body]))
 		dir := v.with(t, t.TempDir(), name, data)
 		wrong, err := v.read(t, dir)
-		if check(t, dir, true) == nil && (wrong || err != nil) {
+		verdict := check(t, dir, true)
+		if _, internal := errors.AsType[*frame.InternalError](verdict); internal {
+			t.Errorf("a deep check gives no verdict: %v", verdict)
+		}
+		if verdict == nil && (wrong || err != nil) {
 			t.Errorf("%s passes a deep check with %#x flipped at byte %d: wrong answer %v, error %v", name, flips, at, wrong, err)
 		}
 	})

@@ -18,7 +18,7 @@ func TestReleasedFormatsKeepOpening(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	indextest.Check(t, "testdata/v1", alphabet.DNA, bytes.Fields(text))
+	indextest.CheckKinds(t, "testdata/v1", alphabet.DNA, bytes.Fields(text), indextest.AllKinds...)
 	if err := check(t, "testdata/v1", true); err != nil {
 		t.Error(err)
 	}

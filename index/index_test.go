@@ -136,6 +136,9 @@ func TestAnOpenIndexOutlivesAChange(t *testing.T) {
 	if _, err := pipeline.LCP(t.Context(), dir, pipeline.Options{LCP: []string{"none"}}); err != nil {
 		t.Fatal(err)
 	}
+	if kinds := indextest.Open(t, dir, index.Options{}).Info().Kinds; len(kinds) > 0 {
+		t.Fatalf("the folder still has %v", kinds)
+	}
 	if got, err := collect(t, x, index.LCP, 0, x.Len()); err != nil || !slices.Equal(got, naive.Sort(c.Alphabet, c.Sequences).LCP) {
 		t.Errorf("got %v, %v", got, err)
 	}

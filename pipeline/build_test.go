@@ -55,7 +55,7 @@ func TestBuildAgreesWithSortingWhateverTheResources(t *testing.T) {
 func TestEachKindAlone(t *testing.T) {
 	c := naive.Named(t, "gaps", 900)
 	for _, kind := range append([]string{"none"}, indextest.AllKinds...) {
-		indextest.Check(t, indextest.Build(t, c, pipeline.Options{LCP: []string{kind}}), c.Alphabet, c.Sequences)
+		indextest.CheckKinds(t, indextest.Build(t, c, pipeline.Options{LCP: []string{kind}}), c.Alphabet, c.Sequences, kind)
 	}
 }
 

@@ -50,27 +50,41 @@ func Expect(a alphabet.Alphabet, want *naive.Arrays) map[index.Array][]uint64 {
 }
 
 // Check compares the statistics of an index with plain sorting, and every array through
-// every LCP kind that it has, by lookups and by a scan.
+// every LCP kind that it has, by lookups and by a scan. It must have some LCP kind.
 func Check(t testing.TB, dir string, a alphabet.Alphabet, sequences [][]byte) {
+	t.Helper()
+	kinds := Open(t, dir, index.Options{}).Info().Kinds
+	if len(kinds) == 0 {
+		t.Fatal("the index has no LCP kind")
+	}
+	CheckKinds(t, dir, a, sequences, kinds...)
+}
+
+// CheckKinds is Check for an index that must have exactly these LCP kinds, or "none".
+func CheckKinds(t testing.TB, dir string, a alphabet.Alphabet, sequences [][]byte, kinds ...string) {
 	t.Helper()
 	want := naive.Sort(a, sequences)
 	arrays, info := Expect(a, want), Open(t, dir, index.Options{}).Info()
 	if info.Runs != want.Runs || info.Sequences != uint64(len(sequences)) {
 		t.Fatalf("%d runs in %d sequences, want %d in %d", info.Runs, info.Sequences, want.Runs, len(sequences))
 	}
+	kinds = slices.DeleteFunc(slices.Sorted(slices.Values(kinds)), func(kind string) bool { return kind == "none" })
+	if !slices.Equal(slices.Sorted(slices.Values(info.Kinds)), kinds) {
+		t.Fatalf("the index has the LCP kinds %v, want %v", info.Kinds, kinds)
+	}
 	m, err := store.ReadManifest(filepath.Join(dir, store.ManifestName))
 	stats := store.LCPStats{
 		MinimalSum: want.MinimalSum, StrictlyMinimalCount: want.StrictlyMinimalCount, StrictlyMinimalSum: want.StrictlyMinimalSum, Max: want.MaxLCP,
 	}
-	if err != nil || m.LCP != nil && *m.LCP != stats {
+	if err != nil || len(kinds) > 0 && (m.LCP == nil || *m.LCP != stats) {
 		t.Fatalf("statistics %+v (%v), want %+v", m.LCP, err, stats)
 	}
 	for array, values := range arrays {
-		kinds := []string{""}
+		ways := []string{""}
 		if array == index.LCP || array == index.PLCP {
-			kinds = info.Kinds
+			ways = kinds
 		}
-		for _, via := range kinds {
+		for _, via := range ways {
 			checkArray(t, Open(t, dir, index.Options{Via: via}), via, array, values)
 		}
 	}

@@ -1,0 +1,38 @@
+package lcpbuild
+
+import (
+	"context"
+
+	"github.com/slcp/slcp/diskbwt"
+)
+
+// Minimal is a minimal PLCP value as a scanner found it.
+type Minimal struct{ Position, Row, Value, Step uint64 }
+
+// StepLimit is one more than a lane can take.
+const StepLimit = 1 << stepBits
+
+// MaxSpan is the most windows in a task.
+const MaxSpan = maxSpan
+
+// ScanOneTask scans the first span windows of a CSA as one task.
+func ScanOneTask(ctx context.Context, csa *diskbwt.CSA, span int) (found []Minimal, err error) {
+	l, err := newLayout(csa, Options{})
+	if err != nil {
+		return nil, err
+	}
+	s, err := newScanner(shared{layout: l, csa: csa, locator: newLocator(csa, 1<<20), span: span}, nil)
+	defer s.close()
+	if err != nil {
+		return nil, err
+	}
+	if err := s.walk(ctx, 0, span); err != nil {
+		return nil, err
+	}
+	for _, lane := range s.lanes {
+		for _, m := range s.minima[s.first[lane.ID]:s.next[lane.ID]] {
+			found = append(found, Minimal{lane.Start + m.step(), m.row(), m.end - m.step(), m.step()})
+		}
+	}
+	return found, nil
+}
