@@ -2,12 +2,9 @@ package pipeline
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"strings"
 
-	"github.com/cespare/xxhash/v2"
-
+	"github.com/slcp/slcp/internal/build/journal"
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/input/seqio"
 )
@@ -18,15 +15,49 @@ func Build(ctx context.Context, index string, inputs []string, o Options) (Summa
 	if err != nil {
 		return Summary{}, err
 	}
-	return r.do(func() error {
-		t := task{Command: "build", Alphabet: r.alphabet, BothStrands: r.BothStrands, Inputs: hashOf(inputs)}
-		return r.attempt(ctx, t, sources, func() error {
-			if err := r.checkVacant(); err != nil {
-				return err
-			}
-			return r.extend(ctx, nil, sources)
-		})
-	})
+	defer r.space.Close()
+	if err := r.begin(ctx, r.readingTask("build", inputs)); err != nil {
+		return r.end(err)
+	}
+	err = r.build(ctx, nil, sources)
+	if r.startsOver(&err, sources) {
+		err = r.build(ctx, nil, sources)
+	}
+	return r.end(err)
+}
+
+// build is the stages in order. It indexes the inputs after the sequences of base, which may be nil.
+func (r *run) build(ctx context.Context, base *existing, inputs []seqio.Input) error {
+	in, err := r.newIntake(base, inputs)
+	if err != nil {
+		return err
+	}
+	if r.journal.Published {
+		return r.confirmPublished(ctx, in)
+	}
+	if err := r.ingestAndSort(ctx, in); err != nil {
+		return err
+	}
+	if err := r.mergeAll(ctx, in.merging); err != nil {
+		return err
+	}
+	d, err := r.newDraft(ctx, r.journal.Read.Text, base)
+	if err != nil {
+		return err
+	}
+	return r.finish(ctx, d)
+}
+
+// finish is the stages that follow the CSA, for every command.
+func (r *run) finish(ctx context.Context, d *draft) error {
+	samples := r.samplesToBuild(ctx, d)
+	if err := r.buildLCP(ctx, d, samples); err != nil {
+		return err
+	}
+	if err := r.buildSamples(ctx, d, samples); err != nil {
+		return err
+	}
+	return r.publish(ctx, d)
 }
 
 // Add appends the sequence files to a finished index, which stays whole until the new one
@@ -39,92 +70,37 @@ func Add(ctx context.Context, index string, inputs []string, o Options) (Summary
 	if err != nil {
 		return Summary{}, err
 	}
-	return r.do(func() error {
-		base, err := openExisting(r.index) // again, now that nobody else can change it
-		switch {
-		case err != nil:
-			return err
-		case r.alphabet != alphabet.Auto && r.alphabet != base.alphabet:
-			return fmt.Errorf("%s has the %s alphabet, so it cannot take --alphabet %s; build a separate index", index, base.alphabet, r.alphabet)
-		case r.BothStrands && !base.manifest.BothStrands:
-			return fmt.Errorf("%s has one strand, so it cannot take --both-strands; build it again with that flag", index)
-		}
-		r.BothStrands, r.geometry = base.manifest.BothStrands, base.geometry
-		t := task{Command: "add", Sources: []uint64{base.csa.ID}, Alphabet: base.alphabet, BothStrands: r.BothStrands, Inputs: hashOf(inputs)}
-		return r.attempt(ctx, t, sources, func() error { return r.extend(ctx, base, sources) })
-	})
-}
-
-func newReadingRun(ctx context.Context, index string, inputs []string, o Options) (*run, []seqio.Input, error) {
-	r, err := newRun(ctx, index, o)
+	defer r.space.Close()
+	base, err := r.beginAdd(ctx, inputs)
 	if err != nil {
-		return nil, nil, err
+		return r.end(err)
 	}
-	if r.BothStrands && r.alphabet != alphabet.Auto && r.alphabet != alphabet.DNA {
-		return nil, nil, errStrands(r.alphabet)
+	err = r.build(ctx, base, sources)
+	if r.startsOver(&err, sources) {
+		err = r.build(ctx, base, sources)
 	}
-	sources, err := seqio.CheckInputs(inputs, o.Stdin)
-	return r, sources, err
+	return r.end(err)
 }
 
-func errStrands(a alphabet.Alphabet) error {
-	return fmt.Errorf("--both-strands needs DNA, but the alphabet is %s; leave the flag out", a)
+// beginAdd is begin for an addition, and returns the index that is added to.
+func (r *run) beginAdd(ctx context.Context, inputs []string) (*existing, error) {
+	base, err := r.openIndex()
+	switch {
+	case err != nil:
+		return nil, err
+	case r.config.alphabet != alphabet.Auto && r.config.alphabet != base.alphabet:
+		return nil, fmt.Errorf("%s has the %s alphabet, so it cannot take --alphabet %s; build a separate index", r.space.Label, base.alphabet, r.config.alphabet)
+	case r.config.BothStrands && !base.manifest.BothStrands:
+		return nil, fmt.Errorf("%s has one strand, so it cannot take --both-strands; build it again with that flag", r.space.Label)
+	}
+	r.config.BothStrands = base.manifest.BothStrands
+	r.budget.Geometry = base.geometry
+	t := r.readingTask("add", inputs)
+	t.Sources, t.Alphabet = []uint64{base.csa.ID}, base.alphabet
+	return base, r.begin(ctx, t)
 }
 
-func hashOf(words []string) uint64 { return xxhash.Sum64String(strings.Join(words, "\x00")) }
-
-// attempt runs a task. If its input turns out to have changed and the checkpoints may be
-// discarded, it starts over.
-func (r *run) attempt(ctx context.Context, t task, inputs []seqio.Input, work func() error) error {
-	if err := r.begin(ctx, t); err != nil {
-		return err
-	}
-	err := work()
-	var changed *changedError
-	if !errors.As(err, &changed) || !r.Force && !r.published {
-		return err
-	}
-	if err := r.startOver(t); err != nil {
-		return err
-	}
-	if seqio.TotalSize(inputs) == 0 {
-		return fmt.Errorf("%s; the checkpoints are now discarded, but a pipe cannot be read twice: run the command again", changed.what)
-	}
-	r.noticef("warning: %s; starting over", changed.what)
-	return work()
-}
-
-// extend indexes the inputs after the sequences of base, which may be nil.
-func (r *run) extend(ctx context.Context, base *existing, inputs []seqio.Input) error {
-	in := r.newIntake(base, inputs)
-	if r.published {
-		if err := in.confirm(ctx); err != nil {
-			return err
-		}
-		return r.finishPublished(ctx)
-	}
-	var inherited shape
-	if base != nil {
-		inherited = base.shape
-		r.journal.bring(base.csa)
-	}
-	if err := in.index(ctx); err != nil {
-		return err
-	}
-	read := r.journal.Read
-	r.summary.Ambiguous, r.summary.Gaps = read.Ambiguous, read.Gaps
-	return r.finishNew(ctx, read.Text, inherited, base)
-}
-
-// finishNew is finish for a new CSA. It starts with the sequences of base, which may be nil.
-func (r *run) finishNew(ctx context.Context, t text, inherited shape, base *existing) error {
-	d, err := r.newDraft(t, inherited)
-	if err != nil {
-		return err
-	}
-	d.base = base
-	if err := r.warn(ctx, d); err != nil {
-		return err
-	}
-	return r.finish(ctx, d)
+// readingTask describes a command that reads these files.
+func (r *run) readingTask(command string, inputs []string) journal.Task {
+	return journal.Task{Command: command, Alphabet: r.config.alphabet, BothStrands: r.config.BothStrands, Inputs: hashOf(inputs)}
 }

@@ -10,4 +10,6 @@
 // a cancellation or a crash. A journal names the finished pieces and holds fingerprints
 // of the input that they came from. Memory and threads may differ from call to call; the
 // bytes of the index do not depend on them.
+//
+// To read the source, start at build.go, which calls the stages in order.
 package pipeline

@@ -7,6 +7,8 @@ import (
 	"io"
 
 	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/build/journal"
+	"github.com/slcp/slcp/internal/build/plan"
 	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/disk/names"
@@ -28,117 +30,165 @@ func Import(ctx context.Context, index, file, namesFile string, o Options) (Summ
 	if err != nil {
 		return Summary{}, err
 	}
-	return r.do(func() error {
-		t := task{Command: "import", Alphabet: r.alphabet, BothStrands: r.BothStrands, Inputs: hashOf(paths)}
-		return r.attempt(ctx, t, inputs, func() error { return r.adopt(ctx, inputs[0], inputs[1:]) })
-	})
+	defer r.space.Close()
+	if err := r.begin(ctx, r.readingTask("import", paths)); err != nil {
+		return r.end(err)
+	}
+	err = r.adopt(ctx, inputs[0], inputs[1:])
+	if r.startsOver(&err, inputs) {
+		err = r.adopt(ctx, inputs[0], inputs[1:])
+	}
+	return r.end(err)
 }
 
+// adopt is the stages of Import in order.
 func (r *run) adopt(ctx context.Context, bwt seqio.Input, namesFile []seqio.Input) error {
 	if err := r.checkVacant(); err != nil {
 		return err
 	}
 	if err := r.importCSA(ctx, bwt); err != nil {
-		return r.budget.explain(err, budget.reading, 1)
+		return explain(err, r.budget, plan.Budget.Reading, 1)
 	}
-	if r.published {
+	if r.journal.Published {
 		return r.finishPublished(ctx)
 	}
-	csa, t := r.journal.Parts[0], text{BothStrands: r.BothStrands}
-	if r.BothStrands {
-		err := stages.CheckStrands(r.env(r.budget.working(), nil), r.pathOf(csa))
-		if short := (*job.MemoryError)(nil); errors.As(err, &short) {
-			return err
-		} else if err != nil {
-			return fmt.Errorf("%s: %w; import it without --both-strands", bwt.Label(), err)
-		}
-	}
-	var err error
-	if t.Names, err = r.importNames(ctx, r.pathOf(csa), namesFile); err != nil {
+	csa := r.journal.Parts[0]
+	if err := r.checkStrands(csa, bwt); err != nil {
 		return err
 	}
-	if r.journal.Read == nil {
-		progress := r.meter("digest", int64(csa.Symbols))
-		if t.Digest, err = stages.Digest(ctx, r.env(r.budget.working(), progress.advance), r.pathOf(csa)); err != nil {
-			return err
-		}
-		progress.finish()
-		if err := r.record(func(j *journal) { j.Read = &read{Text: t} }); err != nil {
-			return err
-		}
+	namesID, err := r.importNames(ctx, csa, namesFile)
+	if err != nil {
+		return err
 	}
-	t.Digest = r.journal.Read.Text.Digest
-	return r.finishNew(ctx, t, shape{}, nil)
+	text, err := r.importText(ctx, csa, namesID)
+	if err != nil {
+		return err
+	}
+	d, err := r.newDraft(ctx, text, nil)
+	if err != nil {
+		return err
+	}
+	return r.finish(ctx, d)
 }
 
 // importCSA makes the journal's one part, or checks that it came from this input.
 func (r *run) importCSA(ctx context.Context, bwt seqio.Input) error {
-	reading, walking := r.meter("read", max(bwt.Size, 0)), r.meter("walk", 0)
-	reading.state.Bytes = true
+	reading := r.report.byteMeter("read", max(bwt.Size, 0))
 	return bwt.Read(ctx, reading.advance, func(file io.Reader) error {
-		in, err := foreign.NewReader(bwt.Label(), file, r.alphabet)
+		in, err := foreign.NewReader(bwt.Label(), file, r.config.alphabet)
 		if err != nil {
 			return err
 		}
 		defer func() { _ = in.Close() }() // only read
-		if r.published || len(r.journal.Parts) > 0 {
-			print, err := stages.Fingerprint(ctx, in, r.geometry)
-			if reading.finish(); err == nil && print != r.journal.Marks[0].Print {
-				return r.changed("the BWT in %s differs from the one that the interrupted run read", bwt.Label())
-			}
-			return err
+		if r.journal.Published || len(r.journal.Parts) > 0 {
+			return r.confirmBWT(ctx, in, bwt.Label(), reading)
 		}
-		r.journal.Marks, r.journal.Read = nil, nil
-		p := part{Own: true}
-		env := r.env(r.budget.reading(), func(symbols int64) { reading.finish(); walking.advance(symbols) })
-		print, err := stages.Import(ctx, env, in, r.geometry, r.pathOf(p))
-		if errors.Is(err, psi.ErrInvalid) {
-			return fmt.Errorf("%s: %w; give the BWT of whole sequences, each with an end marker, as docs/exchange.md describes", bwt.Label(), err)
-		} else if err != nil {
-			return err
-		}
-		if walking.finish(); in.Caveat() != "" {
-			r.noticef("warning: %s", in.Caveat())
-		}
-		return r.commitPart(p, mark{Print: print})
+		return r.convertBWT(ctx, in, bwt.Label(), reading)
 	})
 }
 
-// importNames writes the names, and returns their file's ID.
-func (r *run) importNames(ctx context.Context, csaPath string, file []seqio.Input) (id uint64, err error) {
-	csa, err := diskbwt.Open(csaPath)
+func (r *run) confirmBWT(ctx context.Context, in *foreign.Reader, label string, reading *meter) error {
+	fingerprint, err := stages.Fingerprint(ctx, in, r.budget.Geometry)
+	reading.finish()
+	if err == nil && fingerprint != r.journal.Pins[0].Fingerprint {
+		return r.journal.Changed("the BWT in %s differs from the one that the interrupted run read", label)
+	}
+	return err
+}
+
+func (r *run) convertBWT(ctx context.Context, in *foreign.Reader, label string, reading *meter) error {
+	r.journal.Pins, r.journal.Read = nil, nil
+	walking := r.report.meter("walk", 0)
+	env := r.env(r.budget.Reading(), func(symbols int64) {
+		reading.finish()
+		walking.advance(symbols)
+	})
+	fingerprint, err := stages.Import(ctx, env, in, r.budget.Geometry, r.journal.Checkpoint(0, 0))
+	if errors.Is(err, psi.ErrInvalid) {
+		return fmt.Errorf("%s: %w; give the BWT of whole sequences, each with an end marker, as docs/exchange.md describes", label, err)
+	}
+	if err != nil {
+		return err
+	}
+	walking.finish()
+	if caveat := in.Caveat(); caveat != "" {
+		r.report.warnf("%s", caveat)
+	}
+	return r.journal.CommitPart(0, 0, journal.Pin{Fingerprint: fingerprint})
+}
+
+// checkStrands fails if the BWT was said to hold both strands and does not.
+func (r *run) checkStrands(csa journal.Part, bwt seqio.Input) error {
+	if !r.config.BothStrands {
+		return nil
+	}
+	err := stages.CheckStrands(r.env(r.budget.Working(), nil), r.journal.Path(csa))
+	if _, short := errors.AsType[*job.MemoryError](err); err == nil || short {
+		return err
+	}
+	return fmt.Errorf("%s: %w; import it without --both-strands", bwt.Label(), err)
+}
+
+// importText takes the digest of the CSA's text, unless an earlier run has.
+func (r *run) importText(ctx context.Context, csa journal.Part, namesID uint64) (text journal.Text, err error) {
+	text = journal.Text{BothStrands: r.config.BothStrands, Names: namesID}
+	if earlier := r.journal.Read; earlier != nil {
+		text.Digest = earlier.Text.Digest
+		return text, nil
+	}
+	progress := r.report.meter("digest", int64(csa.Symbols))
+	if text.Digest, err = stages.Digest(ctx, r.env(r.budget.Working(), progress.advance), r.journal.Path(csa)); err != nil {
+		return text, err
+	}
+	progress.finish()
+	return text, r.journal.CommitRead(journal.Read{Text: text})
+}
+
+// importNames writes the names from a file, or numbers if there is none, and returns their file's ID.
+func (r *run) importNames(ctx context.Context, part journal.Part, file []seqio.Input) (uint64, error) {
+	out, err := names.Create(r.space.FS, r.namesPath())
 	if err != nil {
 		return 0, err
 	}
+	defer out.Abort()
+	strands := (&store.Manifest{BothStrands: r.config.BothStrands}).Strands()
+	if len(file) > 0 {
+		err = copyListedNames(ctx, out, file[0], r.journal.Path(part), strands)
+	} else {
+		for left := part.Hi / strands; left > 0 && err == nil; left-- {
+			err = out.AddNumbered()
+		}
+	}
+	if err != nil {
+		return 0, err
+	}
+	return r.commitNames(out)
+}
+
+// copyListedNames checks the names in a file against the records of a CSA as it copies them.
+func copyListedNames(ctx context.Context, out *names.Writer, file seqio.Input, csaPath string, strands uint64) (err error) {
+	csa, err := diskbwt.Open(csaPath)
+	if err != nil {
+		return err
+	}
 	defer func() { _ = csa.Close() }() // only read
 	defer csa.File.Recover(&err, frame.Enter())
-	strands := (&store.Manifest{BothStrands: r.BothStrands}).Strands()
+	const remedy = "give one name for each record, in order, and --both-strands if the BWT has both"
 	records := csa.Sequences / strands
-	return r.writeNames(func(out *names.Writer) error {
-		if len(file) == 0 {
-			for range records {
-				if err := out.AddNumbered(); err != nil {
-					return err
-				}
-			}
-			return nil
+	var record uint64
+	add := func(name []byte, length int64) error {
+		if record == records {
+			return fmt.Errorf("the BWT has only %s; %s", count(records, "record"), remedy)
 		}
-		const remedy = "give one name for each record, in order, and --both-strands if the BWT has both"
-		var record uint64
-		err := file[0].Read(ctx, func(int64) {}, func(in io.Reader) error {
-			return foreign.ReadNames(file[0].Label(), in, func(name []byte, length int64) error {
-				if record++; record > records {
-					return fmt.Errorf("the BWT has only %s; %s", count(records, "record"), remedy)
-				}
-				if has := csa.Text.Length((record - 1) * strands); length >= 0 && uint64(length) != has {
-					return fmt.Errorf("the length is %d, but that record of the BWT has %d symbols; %s", length, has, remedy)
-				}
-				return out.Add(name)
-			})
-		})
-		if err == nil && record < records {
-			err = fmt.Errorf("%s has %s, but the BWT has %s; %s", file[0].Label(), count(record, "name"), count(records, "record"), remedy)
+		if has := csa.Text.Length(record * strands); length >= 0 && uint64(length) != has {
+			return fmt.Errorf("the length is %d, but that record of the BWT has %d symbols; %s", length, has, remedy)
 		}
-		return err
-	})
+		record++
+		return out.Add(name)
+	}
+	err = file.Read(ctx, func(int64) {}, func(in io.Reader) error { return foreign.ReadNames(file.Label(), in, add) })
+	if err == nil && record < records {
+		err = fmt.Errorf("%s has %s, but the BWT has %s; %s", file.Label(), count(record, "name"), count(records, "record"), remedy)
+	}
+	return err
 }

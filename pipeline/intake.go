@@ -1,195 +1,136 @@
 package pipeline
 
 import (
-	"context"
 	"slices"
 	"sync/atomic"
 
-	"golang.org/x/sync/errgroup"
-
-	"github.com/slcp/slcp/internal/disk/names"
+	"github.com/slcp/slcp/internal/build/journal"
+	"github.com/slcp/slcp/internal/build/plan"
 	"github.com/slcp/slcp/internal/input/seqio"
 	"github.com/slcp/slcp/internal/input/spool"
-	"github.com/slcp/slcp/internal/query/store"
-	"github.com/slcp/slcp/stages"
 )
 
-// intake reads the inputs, checks them against the journal, and feeds the sorter
-// the sequences that no checkpoint holds. It is the stages.Tracker of its ingest.
+// intake is what reading and sorting share. As the stages.Tracker of the ingest, it checks the
+// input against the journal, and lets through the sequences that no checkpoint holds.
 type intake struct {
-	*run
-	base   *existing
-	inputs []seqio.Input
-	first  uint64 // the number of the first sequence read
-	reader *seqio.Reader
-	spool  *spool.Spool
+	journal *journal.Journal
+	base    *existing // nil for a new index
+	inputs  []seqio.Input
+	size    int64  // of all inputs, or 0
+	first   uint64 // the number of the first sequence read
+	reader  *seqio.Reader
+	spool   *spool.Spool
 
-	held     []part // by an earlier run
-	expected []mark // and not yet passed
-	total    uint64 // sequences that an earlier run found, or 0
-	at       int    // the input in hand
-	last     uint64 // sequences so far
-	done     bool
+	// From an earlier run.
+	sorted []plan.Part   // and not yet passed
+	pins   []journal.Pin // not yet passed
+	found  uint64        // sequences in all, or 0
 
-	size                      int64 // of all inputs, or 0
-	bytes, symbols, expecting atomic.Int64
+	// Only the ingest touches these.
+	at        int    // the input in hand
+	sequences uint64 // so far
+	done      bool
+
+	bytes, symbols            atomic.Int64 // read so far
+	expected                  atomic.Int64 // symbols in all inputs, or 0
 	reading, sorting, merging *meter
 }
 
-func (r *run) newIntake(base *existing, inputs []seqio.Input) *intake {
-	in := &intake{run: r, base: base, inputs: inputs, size: seqio.TotalSize(inputs), expected: slices.Clone(r.journal.Marks)}
-	options := seqio.Options{Format: r.format, Alphabet: r.alphabet, DropGaps: r.DropGaps, MaxWindow: max(r.budget.window(), 1)}
-	if base != nil {
-		if in.first = base.csa.Hi; r.published {
-			in.first = r.journal.Read.First
+// newIntake prepares to read the inputs after the sequences of base. If that is nil, the
+// index must be vacant.
+func (r *run) newIntake(base *existing, inputs []seqio.Input) (*intake, error) {
+	j, c := r.journal, r.config
+	in := &intake{journal: j, base: base, inputs: inputs, size: seqio.TotalSize(inputs), pins: slices.Clone(j.Pins)}
+	switch {
+	case base == nil:
+		if err := r.checkVacant(); err != nil {
+			return nil, err
 		}
-		options.Inherited, options.Alphabet = r.alphabet != base.alphabet, base.alphabet
+	case j.Published: // so base holds the inputs already
+		in.first = j.Read.First
+	default:
+		in.first = base.csa.Hi
+		j.Bring(base.csa)
 	}
-	if r.journal.Read != nil {
-		in.total = r.journal.Read.Sequences
+	in.sorted = journal.Measures(j.Parts)
+	if j.Read != nil {
+		in.found = j.Read.Sequences
+	}
+
+	options := seqio.Options{Format: c.format, Alphabet: c.alphabet, DropGaps: c.DropGaps, MaxWindow: max(r.budget.Window(), 1)}
+	if base != nil {
+		options.Inherited = c.alphabet != base.alphabet
+		options.Alphabet = base.alphabet
 	}
 	in.reader = seqio.NewReader(options)
-	in.reading, in.sorting, in.merging = r.meter("read", in.size), r.meter("sort", 0), r.meter("merge", 0)
-	in.reading.state.Bytes = true
-	return in
+	in.reading = r.report.byteMeter("read", in.size)
+	in.sorting = r.report.meter("sort", 0)
+	in.merging = r.report.meter("merge", 0)
+	return in, nil
 }
 
-// index leaves the journal with one part that holds every sequence.
-func (in *intake) index(ctx context.Context) error {
-	in.held = slices.Clone(in.journal.Parts)
-	unchanged, err := in.unchanged(ctx)
-	if err == nil && !unchanged {
-		err = in.stream(ctx, in.sort)
+// inherited returns the symbols of the index that is added to.
+func (in *intake) inherited() int64 {
+	if in.base == nil {
+		return 0
 	}
-	if err == nil {
-		in.sorting.finish()
-		err = in.mergeParts(ctx, in.budget.working(), true, in.merging)
-	}
-	if err == nil {
-		in.merging.finish()
-	}
-	return err
+	return int64(in.base.csa.Symbols)
 }
 
-// confirm checks that the inputs are those of the published result.
-func (in *intake) confirm(ctx context.Context) error {
-	if stamps := in.stamps(); stamps != 0 && stamps == in.journal.Read.Stamps {
-		return nil
+// indexed returns the symbols of the input that are in parts.
+func (in *intake) indexed() (symbols int64) {
+	for _, p := range in.journal.CurrentParts() {
+		symbols += int64(p.Symbols)
 	}
-	in.held = []part{{Hi: ^uint64(0)}}
-	return in.stream(ctx, func(context.Context) error { return nil })
+	return symbols - in.inherited()
 }
 
-// unchanged reports whether everything is sorted and the inputs are, by their stamps, as they were.
-func (in *intake) unchanged(ctx context.Context) (bool, error) {
-	read, next := in.journal.Read, uint64(0)
-	for _, p := range in.held {
-		if p.Lo == next {
-			next = p.Hi
-		}
-	}
-	if stamps := in.stamps(); read == nil || next != read.Sequences || stamps == 0 || stamps != read.Stamps {
-		return false, nil
-	}
-	return in.sound(ctx, in.checkpoint(string(store.Names)), read.Text.Names)
-}
-
-// stamps hashes all that decides what reading gives, or returns 0 if that is not known.
-func (in *intake) stamps() uint64 {
-	words := []string{in.format.String(), in.alphabet.String(), map[bool]string{true: "drop gaps"}[in.DropGaps]}
-	if in.base != nil && !in.published {
-		words = append(words, store.FileName(store.Names, in.base.text().Names))
-	}
-	for _, input := range in.inputs {
-		if input.Stamp == "" {
-			return 0
-		}
-		words = append(words, input.Path, input.Stamp)
-	}
-	return hashOf(words)
-}
-
-// stream reads the inputs while consume empties the spool.
-func (in *intake) stream(ctx context.Context, consume func(context.Context) error) error {
-	// The next chunks are read while these are sorted.
-	in.spool = spool.New(in.env(in.budget.spool(), nil), min(in.budget.total, 1<<30)/2)
-	defer in.spool.Close()
-	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() error { return in.ingest(ctx) })
-	group.Go(func() error { return consume(ctx) })
-	return group.Wait()
-}
-
-func (in *intake) ingest(ctx context.Context) (err error) {
-	t := text{BothStrands: in.BothStrands}
-	t.Names, err = in.writeNames(func(out *names.Writer) error {
-		if in.base != nil {
-			if err := in.base.copyNames(ctx, out); err != nil {
-				return err
-			}
-			t.Digest = in.base.manifest.Digest
-		}
-		in.reading.advance(0)
-		added, err := stages.Ingest{
-			Reader: in.reader, BothStrands: in.BothStrands, First: in.first, AnchorShift: in.geometry.AnchorShift,
-			Names: out, Spool: in.spool, Tracker: in,
-		}.Run(ctx, in.inputs)
-		t.Digest = t.Digest.Then(added)
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	if in.reading.finish(); in.published {
-		return nil
-	}
-	counts := in.reader.Counts()
-	return in.record(func(j *journal) { j.Read = &read{in.first, in.last, in.stamps(), t, counts.Ambiguous, counts.Gaps} })
+func (in *intake) growth() float64 {
+	return plan.Growth(in.inherited(), in.indexed(), in.symbols.Load(), in.expected.Load())
 }
 
 func (in *intake) Wanted(sequence uint64) bool {
-	for len(in.held) > 0 && in.held[0].Hi <= sequence {
-		in.held = in.held[1:]
+	for len(in.sorted) > 0 && in.sorted[0].Hi <= sequence {
+		in.sorted = in.sorted[1:]
 	}
-	return len(in.held) == 0 || sequence < in.held[0].Lo
+	return len(in.sorted) == 0 || sequence < in.sorted[0].Lo
 }
 
-func (in *intake) Read(sequences, print uint64) error {
-	if in.last = sequences; in.total > 0 && sequences > in.total {
-		return in.changed("%s has records that the interrupted run did not have", in.inputs[in.at].Label())
+func (in *intake) Read(sequences, fingerprint uint64) error {
+	in.sequences = sequences
+	if in.found > 0 && sequences > in.found {
+		return in.journal.Changed("%s has records that the interrupted run did not have", in.inputs[in.at].Label())
 	}
-	if len(in.expected) == 0 || in.expected[0].Sequences != sequences {
+	if len(in.pins) == 0 || in.pins[0].Sequences != sequences {
 		return nil
 	}
-	if in.expected[0].Print != print {
+	if in.pins[0].Fingerprint != fingerprint {
 		return in.differs()
 	}
-	in.expected = in.expected[1:]
+	in.pins = in.pins[1:]
 	return nil
 }
 
 // differs blames the input in hand, and the one that the earlier run had in its place.
 func (in *intake) differs() error {
 	now, then := in.inputs[in.at].Label(), ""
-	if i := slices.IndexFunc(in.expected, func(m mark) bool { return m.Input != "" }); i >= 0 && in.expected[i].Input != now {
-		then = " from " + in.expected[i].Input
+	if i := slices.IndexFunc(in.pins, func(pin journal.Pin) bool { return pin.Input != "" }); i >= 0 && in.pins[i].Input != now {
+		then = " from " + in.pins[i].Input
 	}
-	return in.changed("the records in %s differ from those that the interrupted run read%s", now, then)
+	return in.journal.Changed("the records in %s differ from those that the interrupted run read%s", now, then)
 }
 
-func (in *intake) Finished(input seqio.Input, sequences, print uint64) error {
-	if in.at == len(in.inputs)-1 {
-		if len(in.expected) > 0 {
-			return in.differs()
-		}
-		in.done = true
-	} else {
+func (in *intake) Finished(input seqio.Input, sequences, fingerprint uint64) error {
+	switch {
+	case in.at < len(in.inputs)-1:
 		in.at++
+	case len(in.pins) > 0:
+		return in.differs()
+	default:
+		in.done = true
 	}
-	in.journalMu.Lock()
-	defer in.journalMu.Unlock()
-	if len(in.expected) == 0 { // or else it may be about to differ
-		in.journal.addMark(mark{sequences, print, input.Label()})
+	if len(in.pins) == 0 { // or else it may be about to differ
+		in.journal.AddPin(journal.Pin{Sequences: sequences, Fingerprint: fingerprint, Input: input.Label()})
 	}
 	return nil
 }
@@ -202,11 +143,11 @@ func (in *intake) Advance(bytes, symbols int64) {
 	if symbols == 0 {
 		return
 	}
-	so := in.symbols.Add(symbols)
+	read := in.symbols.Add(symbols)
 	if in.done {
-		in.expecting.Store(so)
+		in.expected.Store(read)
 	} else if in.size > 0 {
-		in.expecting.Store(int64(float64(so) * max(float64(in.size)/float64(in.bytes.Load()), 1)))
+		in.expected.Store(int64(float64(read) * max(float64(in.size)/float64(in.bytes.Load()), 1)))
 	}
-	in.sorting.expect(in.expecting.Load())
+	in.sorting.expect(in.expected.Load())
 }

@@ -7,8 +7,9 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/gofrs/flock"
-
+	"github.com/slcp/slcp/internal/build/journal"
+	"github.com/slcp/slcp/internal/build/plan"
+	"github.com/slcp/slcp/internal/build/workspace"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/sys/job"
 )
@@ -40,20 +41,20 @@ func replaceLCP(ctx context.Context, index string, shards []string, o Options) (
 	if err != nil {
 		return Summary{}, err
 	}
-	return r.do(func() error {
-		e, err := openExisting(r.index) // again, now that nobody else can change it
-		if err != nil {
-			return err
-		}
-		// Its result may well be what the index holds now, so being published tells nothing.
-		r.published = r.published && r.journal.Task.Command != "lcp"
-		if err := r.begin(ctx, task{Command: "lcp", Sources: []uint64{e.csa.ID}}); err != nil {
-			return err
-		}
-		d := r.draftOf(e, inherit([]shape{e.shape}))
-		d.shards = shards
-		return r.finish(ctx, d)
-	})
+	defer r.space.Close()
+	e, err := r.openIndex()
+	if err != nil {
+		return r.end(err)
+	}
+	if r.journal.Task.Command == "lcp" {
+		r.journal.Published = false // its result may well be what the index held before
+	}
+	if err := r.begin(ctx, journal.Task{Command: "lcp", Sources: []uint64{e.csa.ID}}); err != nil {
+		return r.end(err)
+	}
+	d := draftOf(e, r.config.wish, plan.Inherit(e.shape))
+	d.shards = shards
+	return r.end(r.finish(ctx, d))
 }
 
 // ScanShard does one of shards equal parts of the LCP scan, numbered from 0, into a file for
@@ -71,27 +72,24 @@ func ScanShard(ctx context.Context, index, file string, shard, shards int, o Opt
 	if err != nil {
 		return err
 	}
-	r := &run{config: c, budget: budget{c.Memory, c.Threads, job.RigOf(ctx)}}
-	r.progress = o.Progress
-	r.workspace = &workspace{fs: r.budget.rig.FS, label: file, work: filepath.Dir(file)}
-	log := file + frame.PartSuffix
-	lock := flock.New(log, flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
-	if ok, err := lock.TryLock(); err != nil {
-		return fmt.Errorf("cannot write the shard: %w; make its folder or choose another", err)
-	} else if !ok {
-		return r.busy()
-	}
-	defer func() { _ = lock.Unlock() }() // the end of the process unlocks too
-
-	d := r.draftOf(e, inherit([]shape{e.shape}))
-	progress := r.meter("lcp scan", int64(e.csa.Symbols)/int64(shards))
-	progress.advance(0)
-	if err := d.lcpStage(r.checkpoint).Shard(ctx, r.env(r.budget.working(), progress.advance), log, shard, shards); err != nil {
-		return advise(r.budget.explain(err, budget.working, 1))
-	}
-	progress.finish()
-	if err := r.fs.Rename(log, file); err != nil {
+	rig, report := job.RigOf(ctx), newReporter(o)
+	dir, log := filepath.Dir(file), file+frame.PartSuffix
+	lock, err := workspace.LockShard(log, file)
+	if err != nil {
 		return err
 	}
-	return r.fs.SyncDir(r.work)
+	defer lock.Release()
+
+	budget := c.budget(rig)
+	progress := report.meter("lcp scan", int64(e.csa.Symbols)/int64(shards))
+	progress.advance(0)
+	env := job.Env{FS: rig.FS, Dir: dir, Memory: budget.Working(), Threads: c.Threads, Progress: progress.advance}
+	if err := draftOf(e, c.wish, plan.Inherit(e.shape)).lcpStage().Shard(ctx, env, log, shard, shards); err != nil {
+		return advise(explain(err, budget, plan.Budget.Working, 1))
+	}
+	progress.finish()
+	if err := rig.FS.Rename(log, file); err != nil {
+		return err
+	}
+	return rig.FS.SyncDir(dir)
 }

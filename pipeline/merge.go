@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 
+	"github.com/slcp/slcp/internal/build/journal"
 	"github.com/slcp/slcp/internal/disk/names"
 )
 
@@ -19,25 +20,23 @@ func Merge(ctx context.Context, index string, indexes []string, o Options) (Summ
 	if err != nil {
 		return Summary{}, err
 	}
-	r.geometry = sources[0].geometry
-	t := task{Command: "merge", Alphabet: sources[0].alphabet, BothStrands: sources[0].manifest.BothStrands}
+	r.budget.Geometry = sources[0].geometry
+	defer r.space.Close()
+	if err := r.begin(ctx, mergeTask(sources)); err != nil {
+		return r.end(err)
+	}
+	return r.end(r.join(ctx, sources))
+}
+
+func mergeTask(sources []*existing) journal.Task {
+	t := journal.Task{Command: "merge", Alphabet: sources[0].alphabet, BothStrands: sources[0].manifest.BothStrands}
 	var files []string
 	for _, e := range sources {
-		t.Sources, files = append(t.Sources, e.csa.ID), append(files, fmt.Sprint(e.csa.ID, e.text()))
+		t.Sources = append(t.Sources, e.csa.ID)
+		files = append(files, fmt.Sprint(e.csa.ID, e.text()))
 	}
 	t.Inputs = hashOf(files)
-	return r.do(func() error {
-		if err := r.begin(ctx, t); err != nil {
-			return err
-		}
-		if r.published {
-			return r.finishPublished(ctx)
-		}
-		if err := r.checkVacant(); err != nil {
-			return err
-		}
-		return r.join(ctx, sources)
-	})
+	return t
 }
 
 func openMergeable(index string, dirs []string) (sources []*existing, err error) {
@@ -52,7 +51,8 @@ func openMergeable(index string, dirs []string) (sources []*existing, err error)
 		}
 		sources = append(sources, e)
 		first := sources[0]
-		switch input, _ := os.Stat(dir); {
+		input, _ := os.Stat(dir) // it has just been opened
+		switch {
 		case os.SameFile(input, output):
 			return nil, fmt.Errorf("%s is both an input and the output; merge into a new folder", dir)
 		case e.alphabet != first.alphabet:
@@ -64,34 +64,59 @@ func openMergeable(index string, dirs []string) (sources []*existing, err error)
 	return sources, nil
 }
 
-func (r *run) join(ctx context.Context, sources []*existing) (err error) {
-	t, lo := text{BothStrands: sources[0].manifest.BothStrands}, uint64(0)
-	var shapes []shape
-	t.Names, err = r.writeNames(func(out *names.Writer) error {
-		for _, e := range sources {
-			if err := e.copyNames(ctx, out); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
+// join is the stages of Merge in order.
+func (r *run) join(ctx context.Context, sources []*existing) error {
+	if r.journal.Published {
+		return r.finishPublished(ctx)
+	}
+	if err := r.checkVacant(); err != nil {
+		return err
+	}
+	text, err := r.joinTexts(ctx, sources)
 	if err != nil {
 		return err
 	}
+	if err := r.mergeAll(ctx, r.report.meter("merge", r.bringParts(sources))); err != nil {
+		return err
+	}
+	d, err := r.newDraft(ctx, text, sources[0], sources[1:]...)
+	if err != nil {
+		return err
+	}
+	return r.finish(ctx, d)
+}
+
+// joinTexts writes the names of all the sources.
+func (r *run) joinTexts(ctx context.Context, sources []*existing) (text journal.Text, err error) {
+	out, err := names.Create(r.space.FS, r.namesPath())
+	if err != nil {
+		return text, err
+	}
+	defer out.Abort()
+	text.BothStrands = sources[0].manifest.BothStrands
+	for _, e := range sources {
+		if err := e.copyNames(ctx, out); err != nil {
+			return text, err
+		}
+		text.Digest = text.Digest.Then(e.manifest.Digest)
+	}
+	text.Names, err = r.commitNames(out)
+	return text, err
+}
+
+// bringParts gives the journal the CSAs of the sources, and returns the fewest symbols that merging them ranks.
+func (r *run) bringParts(sources []*existing) int64 {
+	var lo uint64
 	for _, e := range sources {
 		p := e.csa
 		p.Lo, p.Hi = lo, lo+p.Hi
-		r.journal.bring(p)
-		t.Digest, lo, shapes = t.Digest.Then(e.manifest.Digest), p.Hi, append(shapes, e.shape)
+		r.journal.Bring(p)
+		lo = p.Hi
 	}
 	var all, largest uint64
 	for _, p := range r.journal.Parts {
-		all, largest = all+p.Symbols, max(largest, p.Symbols)
+		all += p.Symbols
+		largest = max(largest, p.Symbols)
 	}
-	progress := r.meter("merge", int64(all-largest))
-	if err := r.mergeParts(ctx, r.budget.working(), true, progress); err != nil {
-		return err
-	}
-	progress.finish()
-	return r.finishNew(ctx, t, inherit(shapes), sources[0])
+	return int64(all - largest)
 }

@@ -6,11 +6,15 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/build/plan"
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/input/seqio"
 	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/machine"
 )
 
@@ -74,7 +78,7 @@ type config struct {
 	Options
 	format   seqio.Format
 	alphabet alphabet.Alphabet
-	kinds    []store.Kind // in the order of store.LCPKinds; nil for the default
+	wish     plan.Wish
 }
 
 func newConfig(o Options) (c config, err error) {
@@ -101,7 +105,8 @@ func newConfig(o Options) (c config, err error) {
 	if c.alphabet, err = alphabet.Parse(cmp.Or(o.Alphabet, "auto")); err != nil {
 		return c, err
 	}
-	c.kinds, err = parseKinds(o.LCP)
+	c.wish = plan.Wish{SARate: o.SARate, LCPRate: o.LCPRate, LCPEpsilon: o.LCPEpsilon}
+	c.wish.Kinds, err = parseKinds(o.LCP)
 	return c, err
 }
 
@@ -112,14 +117,41 @@ func parseKinds(list []string) ([]store.Kind, error) {
 	if slices.Equal(list, []string{"none"}) {
 		return []store.Kind{}, nil
 	}
-	for _, name := range list {
-		if !slices.Contains(store.LCPKinds, store.Kind(name)) {
+	kinds := make([]store.Kind, len(list))
+	for i, name := range list {
+		kinds[i] = store.Kind(name)
+		if !slices.Contains(store.LCPKinds, kinds[i]) {
 			return nil, fmt.Errorf("--lcp %q: list any of plcp, sampled, plcp-plain, plcp-sparse and dac, or give none alone", name)
 		}
 	}
-	return kindsWhere(func(kind store.Kind) bool { return slices.Contains(list, string(kind)) }), nil
+	return plan.LCPKindsAmong(kinds), nil
 }
 
-func kindsWhere(keep func(store.Kind) bool) []store.Kind {
-	return slices.DeleteFunc(slices.Clone(store.LCPKinds), func(kind store.Kind) bool { return !keep(kind) })
+func (c config) budget(rig job.Rig) plan.Budget {
+	return plan.Budget{Total: c.Memory, Threads: c.Threads, Geometry: rig.Geometry, Overhead: rig.Overhead}
+}
+
+// shapeFlags spells the options that decide the shape, to tell whether they have changed.
+func (c config) shapeFlags() string {
+	flags := slices.Concat(rateFlag("--sa-rate", c.SARate), rateFlag("--lcp-rate", c.LCPRate))
+	if c.LCPEpsilon > 0 {
+		flags = append(flags, fmt.Sprint("--lcp-epsilon ", c.LCPEpsilon))
+	}
+	if len(c.LCP) > 0 {
+		flags = append(flags, "--lcp "+strings.Join(c.LCP, ","))
+	}
+	if len(flags) == 0 {
+		return "the default rates and LCP kinds"
+	}
+	return strings.Join(flags, " ")
+}
+
+func rateFlag(flag string, rate int) []string {
+	switch rate {
+	case 0:
+		return nil
+	case AutoRate:
+		return []string{flag, "auto"}
+	}
+	return []string{flag, strconv.Itoa(rate)}
 }

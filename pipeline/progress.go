@@ -16,17 +16,23 @@ type Progress struct {
 
 // reporter passes progress and notices on, one at a time.
 type reporter struct {
-	mu       sync.Mutex
-	progress func(Progress)
-	notice   func(string)
+	mu         sync.Mutex
+	onProgress func(Progress)
+	onNotice   func(string)
 }
 
-func (r *reporter) noticef(format string, args ...any) {
+func newReporter(o Options) *reporter { return &reporter{onProgress: o.Progress, onNotice: o.Notice} }
+
+func (r *reporter) notice(message string) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.notice != nil {
-		r.notice(fmt.Sprintf(format, args...))
+	if r.onNotice != nil {
+		r.onNotice(message)
 	}
+}
+
+func (r *reporter) warnf(format string, args ...any) {
+	r.notice("warning: " + fmt.Sprintf(format, args...))
 }
 
 // meter is the progress of one stage. It shows from its first advance on.
@@ -40,18 +46,24 @@ func (r *reporter) meter(stage string, total int64) *meter {
 	return &meter{reporter: r, state: Progress{Stage: stage, Total: total}}
 }
 
+// byteMeter is meter for a stage that counts bytes.
+func (r *reporter) byteMeter(stage string, total int64) *meter {
+	return &meter{reporter: r, state: Progress{Stage: stage, Total: total, Bytes: true}}
+}
+
 func (m *meter) update(change func(*Progress)) {
 	m.reporter.mu.Lock()
 	defer m.reporter.mu.Unlock()
 	if m.state.Finished {
 		return
 	}
-	if change(&m.state); m.started && m.reporter.progress != nil {
+	change(&m.state)
+	if m.started && m.reporter.onProgress != nil {
 		shown := m.state
 		if shown.Total > 0 {
 			shown.Total = max(shown.Total, shown.Done)
 		}
-		m.reporter.progress(shown)
+		m.reporter.onProgress(shown)
 	}
 }
 
@@ -80,7 +92,8 @@ func (m *meter) then(next *meter) func(amount int64) {
 			return
 		}
 		m.advance(amount)
-		if left -= amount; left == 0 {
+		left -= amount
+		if left == 0 {
 			m.finish()
 			next.advance(0)
 		}

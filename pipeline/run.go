@@ -4,62 +4,135 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"runtime/debug"
-	"slices"
 	"strings"
-	"sync"
 	"syscall"
 
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/slcp/slcp/internal/build/journal"
+	"github.com/slcp/slcp/internal/build/plan"
+	"github.com/slcp/slcp/internal/build/workspace"
 	"github.com/slcp/slcp/internal/input/alphabet"
-	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/input/seqio"
 	"github.com/slcp/slcp/internal/sys/job"
 )
 
 // run is one call of a command that writes an index.
 type run struct {
-	config
-	*workspace
-	reporter
-	command  string
-	budget   budget
-	geometry job.Geometry
-	summary  Summary
-
-	journalMu sync.Mutex
-	journal   journal
-	published bool // the journal's result is in place, so an earlier run had only to tidy up
+	config  config
+	budget  plan.Budget
+	report  *reporter
+	space   *workspace.Workspace
+	journal *journal.Journal // nil until the lock is held
+	task    journal.Task
+	summary Summary
 }
 
+// newRun checks the options and the folders, and changes nothing.
 func newRun(ctx context.Context, index string, o Options) (*run, error) {
 	c, err := newConfig(o)
 	if err != nil {
 		return nil, err
 	}
 	rig := job.RigOf(ctx)
-	r := &run{config: c, budget: budget{c.Memory, c.Threads, rig}, geometry: rig.Geometry}
-	r.progress, r.notice = o.Progress, o.Notice
-	r.workspace, err = locate(rig.FS, index, o.Work)
-	return r, err
+	space, err := workspace.Locate(rig.FS, index, o.Work)
+	if err != nil {
+		return nil, err
+	}
+	return &run{config: c, budget: c.budget(rig), report: newReporter(o), space: space}, nil
 }
 
-// do runs work under the lock, and then deletes the checkpoints that are no longer of use.
-func (r *run) do(work func() error) (Summary, error) {
-	defer r.close()
-	if err := r.open(); err != nil {
-		return Summary{}, advise(err)
+// newReadingRun is newRun that checks input files too.
+func newReadingRun(ctx context.Context, index string, inputs []string, o Options) (*run, []seqio.Input, error) {
+	r, err := newRun(ctx, index, o)
+	if err != nil {
+		return nil, nil, err
 	}
-	if err := r.load(); err != nil {
-		return Summary{}, err
+	if a := r.config.alphabet; o.BothStrands && a != alphabet.Auto && a != alphabet.DNA {
+		return nil, nil, errStrands(a)
 	}
-	if err := work(); err != nil {
-		if !r.published && !r.journal.precious() && r.journal.Result == nil && !exists(r.log(lcpLog)) && !exists(r.log(samplesLog)) {
-			_ = r.discard() // the error that led here is the one to report
-		}
-		return Summary{}, advise(r.budget.explain(err, budget.working, 1))
+	sources, err := seqio.CheckInputs(inputs, o.Stdin)
+	return r, sources, err
+}
+
+func errStrands(a alphabet.Alphabet) error {
+	return fmt.Errorf("--both-strands needs DNA, but the alphabet is %s; leave the flag out", a)
+}
+
+func hashOf(words []string) uint64 { return xxhash.Sum64String(strings.Join(words, "\x00")) }
+
+// lock opens the workspace and loads its journal, unless that has been done.
+func (r *run) lock() (err error) {
+	if r.journal != nil {
+		return nil
 	}
-	return r.summary, advise(r.discard())
+	if err := r.space.Open(); err != nil {
+		return err
+	}
+	r.journal, err = journal.Load(r.space, r.config.Threads, r.report.notice)
+	return err
+}
+
+// openIndex returns the index that the command changes, once nobody else can.
+func (r *run) openIndex() (*existing, error) {
+	if err := r.lock(); err != nil {
+		return nil, err
+	}
+	return openExisting(r.space.Index)
+}
+
+// begin takes the lock, and the checkpoints that an earlier run of the task has left.
+func (r *run) begin(ctx context.Context, t journal.Task) error {
+	if err := r.lock(); err != nil {
+		return err
+	}
+	r.task = t
+	return r.journal.Begin(ctx, t, r.config.shapeFlags(), r.config.Force)
+}
+
+// checkVacant refuses to put a new index where something is already.
+func (r *run) checkVacant() error {
+	if r.config.Force || r.journal.Published {
+		return nil
+	}
+	return r.space.CheckVacant()
+}
+
+// startsOver discards the checkpoints if *err says that the input has changed and they may go.
+// It reports whether the work can be done anew, and if not leaves the reason in *err.
+func (r *run) startsOver(err *error, inputs []seqio.Input) bool {
+	changed, ok := errors.AsType[*journal.ChangedError](*err)
+	if !ok || !r.config.Force && !r.journal.Published {
+		return false
+	}
+	if *err = r.journal.StartOver(r.task, r.config.shapeFlags()); *err != nil {
+		return false
+	}
+	if seqio.TotalSize(inputs) == 0 {
+		*err = fmt.Errorf("%s; the checkpoints are now discarded, but a pipe cannot be read twice: run the command again", changed.What)
+		return false
+	}
+	r.report.warnf("%s; starting over", changed.What)
+	return true
+}
+
+// end deletes the checkpoints that are no longer of use, and returns the command's outcome.
+func (r *run) end(err error) (Summary, error) {
+	if err == nil {
+		return r.summary, advise(r.space.Discard())
+	}
+	if r.journal != nil && !r.resumable() {
+		_ = r.space.Discard() // the error that led here is the one to report
+	}
+	return Summary{}, advise(explain(err, r.budget, plan.Budget.Working, 1))
+}
+
+// resumable reports whether a later run would gain from what this one leaves.
+func (r *run) resumable() bool {
+	j := r.journal
+	scanned := workspace.Exists(r.space.Log(lcpLog)) || workspace.Exists(r.space.Log(samplesLog))
+	return j.Published || j.Precious() || j.Result != nil || scanned
 }
 
 func advise(err error) error {
@@ -71,128 +144,8 @@ func advise(err error) error {
 
 // env returns the allowance of the next stage, once the garbage of the last has gone.
 func (r *run) env(memory int64, progress func(int64)) job.Env {
-	if r.budget.rig.Overhead {
+	if r.budget.Overhead {
 		debug.FreeOSMemory()
 	}
-	return job.Env{FS: r.fs, Dir: r.work, Memory: memory, Threads: r.Threads, Progress: progress}
-}
-
-// changedError reports that the checkpoints came from another input or other options.
-type changedError struct{ index, what string }
-
-func (e *changedError) Error() string {
-	return fmt.Sprintf("cannot resume %s: %s; restore that to resume, or add --force to start over", e.index, e.what)
-}
-
-func (r *run) changed(format string, args ...any) error {
-	return &changedError{r.label, fmt.Sprintf(format, args...)}
-}
-
-// begin takes up the journal if it is that of the task, and otherwise starts a new one.
-func (r *run) begin(ctx context.Context, t task) error {
-	old := r.journal.Task
-	r.command = t.Command
-	if r.published && old.Command == t.Command && old.Inputs == t.Inputs && old.BothStrands == t.BothStrands {
-		return nil
-	}
-	var err error
-	switch {
-	case old.Command != t.Command:
-		err = r.changed("an interrupted slcp %s has yet to be finished", old.Command)
-	case !slices.Equal(old.Sources, t.Sources):
-		err = r.changed("an index that it started from has changed")
-	case old.BothStrands != t.BothStrands:
-		err = r.changed("--both-strands has changed")
-	case t.Alphabet != alphabet.Auto && old.Alphabet != alphabet.Auto && t.Alphabet != old.Alphabet:
-		err = r.changed("--alphabet has changed from %s to %s", old.Alphabet, t.Alphabet)
-	}
-	if r.published || err != nil || !r.journal.precious() && r.journal.Result == nil {
-		if err != nil && r.journal.precious() && !r.published && !r.Force {
-			return err
-		}
-		return r.startOver(t)
-	}
-	if flags := r.shapeFlags(); flags != r.journal.Flags {
-		r.noticef("warning: the options have changed from %s to %s; keeping the CSA and redoing what depends on them", r.journal.Flags, flags)
-	}
-	r.journal.Task.Inputs, r.journal.Flags = t.Inputs, r.shapeFlags()
-	return r.takeUp(ctx)
-}
-
-// startOver drops the journal. The scans' files stay: each names the CSA that it is for.
-func (r *run) startOver(t task) error {
-	if err := r.leaveOldWork(); err != nil {
-		return err
-	}
-	r.journal, r.published = journal{Task: t, Work: r.work, Flags: r.shapeFlags()}, false
-	if err := r.remove(filepath.Join(r.home, journalName)); err != nil {
-		return err
-	}
-	return r.sweepStale()
-}
-
-// takeUp keeps the parts that are sound.
-func (r *run) takeUp(ctx context.Context) error {
-	var kept []part
-	for _, p := range r.journal.Parts {
-		if ok, err := r.soundPart(ctx, p); err != nil {
-			return err
-		} else if ok {
-			kept = append(kept, p)
-		}
-	}
-	if r.journal.Parts = kept; r.journal.precious() {
-		r.noticef("resuming from the checkpoints in %s", r.work)
-	}
-	if err := r.leaveOldWork(); err != nil {
-		return err
-	}
-	r.journal.Work = r.work
-	return r.sweepStale()
-}
-
-func (r *run) soundPart(ctx context.Context, p part) (bool, error) {
-	if !p.Own {
-		return false, nil // the command brings these anew, perhaps from another path
-	}
-	return r.sound(ctx, r.pathOf(p), p.ID)
-}
-
-// leaveOldWork clears the folder of an earlier --work.
-func (r *run) leaveOldWork() error {
-	old := r.journal.Work
-	if old == "" || old == r.work {
-		return nil
-	}
-	err := r.sweep(old, workFile, nil)
-	_ = r.fs.Remove(old) // stays if it holds anything else
-	return err
-}
-
-// sweepStale deletes unfinished files, and parts that the journal does not name.
-func (r *run) sweepStale() error {
-	return r.sweep(r.work, workFile, func(path string) bool {
-		name := filepath.Base(path)
-		if strings.HasPrefix(name, "slcp-"+partPrefix) {
-			return slices.ContainsFunc(r.journal.Parts, func(p part) bool { return r.pathOf(p) == path })
-		}
-		return filepath.Ext(name) == ".ckpt" || filepath.Ext(name) == ".log"
-	})
-}
-
-// checkVacant refuses to put a new index where something is already.
-func (r *run) checkVacant() error {
-	if r.Force || r.published {
-		return nil
-	}
-	if exists(filepath.Join(r.index, store.ManifestName)) {
-		return fmt.Errorf("%s is a finished index already; add --force to replace it, or choose another -o", r.label)
-	}
-	entries, _ := os.ReadDir(r.index) // it need not exist
-	for _, entry := range entries {
-		if name := entry.Name(); !indexFile.MatchString(name) && name != homeSuffix && name != "lost+found" && filepath.Join(r.index, name) != filepath.Dir(r.work) {
-			return fmt.Errorf("%s holds other files, such as %q; choose another -o, or add --force to put the index among them", r.label, name)
-		}
-	}
-	return nil
+	return job.Env{FS: r.space.FS, Dir: r.space.Work, Memory: memory, Threads: r.config.Threads, Progress: progress}
 }

@@ -13,9 +13,9 @@ import (
 	"github.com/slcp/slcp/internal/query/store"
 )
 
-// warn reports empty records and repeated names, which are kept.
-func (r *run) warn(ctx context.Context, d *draft) error {
-	if r.notice == nil {
+// warnOfRecords reports empty records and repeated names, which are kept.
+func (r *run) warnOfRecords(ctx context.Context, d *draft) error {
+	if r.config.Notice == nil {
 		return nil
 	}
 	csa, err := diskbwt.Open(d.paths[store.CSA])
@@ -28,18 +28,20 @@ func (r *run) warn(ctx context.Context, d *draft) error {
 		var empty, first uint64
 		for record := range list.Len {
 			if csa.Text.Length(record*(csa.Sequences/list.Len)) == 0 {
-				if empty++; empty == 1 {
+				empty++
+				if empty == 1 {
 					first = record
 				}
 			}
 		}
-		if csa.File.Evict(); empty > 0 {
-			r.noticef("warning: kept %s as end markers alone; the first is record %d, %s",
+		csa.File.Evict()
+		if empty > 0 {
+			r.report.warnf("kept %s as end markers alone; the first is record %d, %s",
 				count(empty, "empty record"), first+1, seqio.DisplayName(list.Name(first)))
 		}
-		repeats, example, err := list.Repeats(ctx, r.budget.working()/2)
+		repeats, example, err := list.Repeats(ctx, r.budget.Working()/2)
 		if repeats > 0 {
-			r.noticef("warning: kept %s with a repeated name, such as %s", count(repeats, "record"), seqio.DisplayName(example))
+			r.report.warnf("kept %s with a repeated name, such as %s", count(repeats, "record"), seqio.DisplayName(example))
 		}
 		return err
 	})

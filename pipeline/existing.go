@@ -4,7 +4,8 @@ import (
 	"context"
 	"path/filepath"
 
-	"github.com/slcp/slcp/internal/codec/digest"
+	"github.com/slcp/slcp/internal/build/journal"
+	"github.com/slcp/slcp/internal/build/plan"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/disk/names"
 	"github.com/slcp/slcp/internal/input/alphabet"
@@ -12,21 +13,14 @@ import (
 	"github.com/slcp/slcp/internal/sys/job"
 )
 
-// text is what an index holds of its collection besides the CSA.
-type text struct {
-	BothStrands bool
-	Digest      digest.Digest
-	Names       uint64 // the ID of their file
-}
-
 // existing is a finished index that a command starts from.
 type existing struct {
 	dir      string
 	manifest store.Manifest
-	csa      part
+	csa      journal.Part
 	alphabet alphabet.Alphabet
 	geometry job.Geometry
-	shape    shape
+	shape    plan.Shape
 }
 
 func openExisting(dir string) (*existing, error) {
@@ -34,10 +28,13 @@ func openExisting(dir string) (*existing, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &existing{dir: dir, manifest: x.Manifest, csa: describe(x.CSA, 0), alphabet: x.CSA.Alphabet, geometry: x.CSA.Geometry}
-	e.shape = shape{SARate: x.Samples.Rate, Kinds: kindsWhere(func(kind store.Kind) bool { return x.LCPs[kind].Table != nil })}
-	for _, lcp := range x.LCPs {
-		e.shape.LCPRate = max(e.shape.LCPRate, lcp.Rate)
+	e := &existing{dir: dir, manifest: x.Manifest, csa: journal.Describe(x.CSA, 0), alphabet: x.CSA.Alphabet, geometry: x.CSA.Geometry}
+	e.shape = plan.Shape{SARate: x.Samples.Rate, Kinds: []store.Kind{}}
+	for _, kind := range store.LCPKinds {
+		if lcp, ok := x.LCPs[kind]; ok {
+			e.shape.Kinds = append(e.shape.Kinds, kind)
+			e.shape.LCPRate = max(e.shape.LCPRate, lcp.Rate)
+		}
 	}
 	return e, x.Close()
 }
@@ -46,8 +43,8 @@ func (e *existing) path(kind store.Kind) string {
 	return filepath.Join(e.dir, store.FileName(kind, e.manifest.Files[kind]))
 }
 
-func (e *existing) text() text {
-	return text{e.manifest.BothStrands, e.manifest.Digest, e.manifest.Files[store.Names]}
+func (e *existing) text() journal.Text {
+	return journal.Text{BothStrands: e.manifest.BothStrands, Digest: e.manifest.Digest, Names: e.manifest.Files[store.Names]}
 }
 
 // copyNames appends the index's names to out.
@@ -55,21 +52,15 @@ func (e *existing) copyNames(ctx context.Context, out *names.Writer) error {
 	return withNames(e.path(store.Names), func(list *names.List) error { return out.AddAll(ctx, list) })
 }
 
-// writeNames makes the checkpoint of the names, and returns its ID.
-func (r *run) writeNames(fill func(*names.Writer) error) (uint64, error) {
-	path := r.checkpoint(string(store.Names))
-	out, err := names.Create(r.fs, path)
-	if err != nil {
-		return 0, err
-	}
-	defer out.Abort()
-	if err := fill(out); err != nil {
-		return 0, err
-	}
+// namesPath returns the checkpoint of the names.
+func (r *run) namesPath() string { return r.space.Checkpoint(string(store.Names)) }
+
+// commitNames finishes the file at namesPath, and returns its ID.
+func (r *run) commitNames(out *names.Writer) (uint64, error) {
 	if err := out.Commit(); err != nil {
 		return 0, err
 	}
-	return frame.ReadID(path)
+	return frame.ReadID(r.namesPath())
 }
 
 func withNames(path string, use func(*names.List) error) error {

@@ -1,0 +1,80 @@
+// Package plan makes the decisions of a build: the allowance of each stage, the chunks,
+// the order of the merges, and the shape of the index. Every function is pure, so a build
+// of any size can be played through without its data.
+package plan
+
+import (
+	"sort"
+
+	"github.com/slcp/slcp/internal/csa/psi"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/input/seqio"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/machine"
+)
+
+// freeWindow is the zstd or xz window that seqio.Memory pays for.
+const freeWindow = 8 << 20
+
+// Budget divides the memory of a process among the stages. All sizes are in bytes.
+type Budget struct {
+	Total    int64
+	Threads  int
+	Geometry job.Geometry
+	Overhead bool // whether the process and its fixed buffers count, as in job.Rig
+}
+
+// Working is what a stage has once the inputs have been read.
+func (b Budget) Working() int64 {
+	if !b.Overhead {
+		return b.Total
+	}
+	return b.Total - machine.Reserve(b.Total)
+}
+
+// Spool is what the queue of sequences holds.
+func (b Budget) Spool() int64 { return b.Total / 32 }
+
+// ReadAhead is how many symbols may wait on disk while the chunks before them are sorted.
+func (b Budget) ReadAhead() int64 { return min(b.Total, 1<<30) / 2 }
+
+// Window is the largest zstd or xz window that the reader accepts.
+func (b Budget) Window() int64 { return b.Total / 32 }
+
+// Reading is what a stage has while the inputs are being read.
+func (b Budget) Reading() int64 {
+	if !b.Overhead {
+		return b.Total - b.Spool()
+	}
+	return b.Working() - b.Spool() - seqio.Memory - max(b.Window()-freeWindow, 0) - frame.WriterMemory
+}
+
+// ChunkWriter is what writing the CSA of a chunk holds.
+func (b Budget) ChunkWriter() int64 {
+	if !b.Overhead {
+		return 0
+	}
+	return frame.WriterMemory + int64(b.Threads)*psi.WorkerMemory(b.Geometry.WindowShift)
+}
+
+// Allowance is one of the methods that give a part of a budget, such as Budget.Reading.
+type Allowance func(Budget) int64
+
+// Least returns the smallest total at which an allowance is need or more.
+func (b Budget) Least(allowance Allowance, need int64) int64 {
+	return int64(sort.Search(1<<56, func(total int) bool {
+		b.Total = int64(total)
+		return allowance(b) >= need
+	}))
+}
+
+// Growth guesses how many times what has been indexed the whole collection is. The symbols
+// are those of the index that is added to, those of the input that are indexed and that are
+// read, and those expected of all the input, or 0 for a pipe.
+func Growth(base, indexed, read, expected int64) float64 {
+	if expected == 0 {
+		expected = 2 * read
+	}
+	base = max(base, 1)
+	return float64(base+expected) / float64(base+indexed)
+}

@@ -1,0 +1,64 @@
+package plan
+
+import (
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/stages"
+)
+
+const (
+	// fanIn is how much larger than a part its left neighbour may be for a merge to be due.
+	// A merge rewrites both but ranks only the smaller, at about this many times the cost a symbol.
+	fanIn = 24
+	// anchorBytes is about what a merge holds for each anchor.
+	anchorBytes = 56
+)
+
+// Part measures the CSA of the sequences [Lo, Hi) of the collection.
+type Part struct {
+	Lo, Hi        uint64
+	Symbols, Runs uint64
+	Size          int64 // of its file
+}
+
+// weight is about what a part costs a merge in memory.
+func (p Part) weight(g job.Geometry) int64 {
+	anchors := p.Symbols>>g.AnchorShift + p.Hi - p.Lo
+	return p.Size + anchorBytes*int64(anchors)
+}
+
+// NextMerge returns i such that parts i and i+1 are to be merged, if any are.
+//
+// Parts pile up from left to right. One is merged into its left neighbour once it is worth
+// rewriting that, or if waiting longer could make the two too large for memory. When no more
+// will come, which final says, the smallest go first.
+func NextMerge(parts []Part, g job.Geometry, memory int64, final bool) (i int, due bool) {
+	last := -1
+	for i := range len(parts) - 1 {
+		a, b := parts[i], parts[i+1]
+		if a.Hi != b.Lo {
+			continue
+		}
+		if b.Symbols*fanIn >= a.Symbols || a.weight(g)+3*b.weight(g) > memory/4*3 {
+			return i, true
+		}
+		last = i
+	}
+	return last, final && last >= 0
+}
+
+// MergeNeed is the allowance that merging all the parts and scanning the result takes.
+func MergeNeed(parts []Part, g job.Geometry) int64 {
+	var weight int64
+	var symbols uint64
+	for _, p := range parts {
+		weight += p.weight(g)
+		symbols += p.Symbols
+	}
+	// Interleaving can break runs up, so the whole may be larger than its parts.
+	return weight + weight/4 + stages.ScanMemory(g, symbols)
+}
+
+// CarriesSamples reports whether moving the SA samples of the first old of n symbols costs
+// less than walking their text. A new symbol costs about three steps that way, and an old
+// sample four.
+func CarriesSamples(old, n, rate uint64) bool { return 3*(n-old)+4*old/rate < old }

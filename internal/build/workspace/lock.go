@@ -1,0 +1,95 @@
+package workspace
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/gofrs/flock"
+)
+
+// Lock keeps other writers away until Release or the end of the process.
+type Lock struct{ file *flock.Flock }
+
+var errBusy = errors.New("is locked: another slcp is writing it; wait for that one to end, or stop it")
+
+// acquire locks the file or folder at path, which it opens with these flags.
+func acquire(path string, flag int) (*Lock, error) {
+	file := flock.New(path, flock.SetFlag(flag), flock.SetPermissions(0o666))
+	ok, err := file.TryLock()
+	if err != nil {
+		return nil, err
+	}
+	if !ok {
+		return nil, errBusy
+	}
+	return &Lock{file}, nil
+}
+
+// Release unlocks. The lock may be nil.
+func (l *Lock) Release() {
+	if l != nil {
+		_ = l.file.Unlock() // the end of the process unlocks too
+	}
+}
+
+// orphaned reports whether the last holder removed the file between its opening and its locking.
+func (l *Lock) orphaned() (bool, error) {
+	held, err := l.file.Stat()
+	if err != nil {
+		return true, err
+	}
+	named, err := os.Stat(l.file.Path())
+	return err != nil || !os.SameFile(held, named), nil
+}
+
+// LockShard locks the log of a shard, which it creates if need be. label names the shard.
+func LockShard(log, label string) (*Lock, error) {
+	lock, err := acquire(log, os.O_CREATE|os.O_RDWR)
+	if errors.Is(err, errBusy) {
+		return nil, fmt.Errorf("%s %w", label, err)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot write the shard: %w; make its folder or choose another", err)
+	}
+	return lock, nil
+}
+
+func (w *Workspace) lock() error {
+	for w.homeLock == nil {
+		if err := w.mkdir(w.Home); err != nil {
+			return fmt.Errorf("cannot write beside the index %s: %w; choose another place", w.Label, err)
+		}
+		if err := w.lockHome(); err != nil {
+			return err
+		}
+	}
+	// Writers that differ in permissions may differ in home. Not every file system locks a folder.
+	var err error
+	if w.indexLock, err = acquire(w.Index, os.O_RDONLY); errors.Is(err, errBusy) {
+		return fmt.Errorf("%s %w", w.Label, err)
+	}
+	return nil
+}
+
+// lockHome leaves homeLock nil if the last holder removed the lock file or its folder meanwhile.
+func (w *Workspace) lockHome() error {
+	path := filepath.Join(w.Home, lockName)
+	lock, err := acquire(path, os.O_CREATE|os.O_RDWR)
+	switch {
+	case errors.Is(err, fs.ErrNotExist) && !Exists(w.Home):
+		return nil
+	case errors.Is(err, errBusy):
+		return fmt.Errorf("%s %w", w.Label, err)
+	case err != nil:
+		return fmt.Errorf("cannot lock %s: %w; put the index on a file system that is writable and has locks", path, err)
+	}
+	if orphaned, err := lock.orphaned(); orphaned {
+		lock.Release()
+		return err
+	}
+	w.homeLock = lock
+	return nil
+}

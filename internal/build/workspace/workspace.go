@@ -1,0 +1,157 @@
+// Package workspace is the folders of a command that writes an index: where the journal and
+// the checkpoints lie, the lock on them, and the renaming that publishes the result.
+// It deletes only files with names of its own.
+package workspace
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/cespare/xxhash/v2"
+	"golang.org/x/sys/unix"
+
+	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/sys/vfs"
+)
+
+const (
+	homeSuffix  = ".slcp-work"
+	lockName    = "slcp.lock"
+	journalName = "slcp.journal"
+	stagingName = "slcp.new"
+)
+
+// Workspace is the folders for one index.
+type Workspace struct {
+	FS    vfs.FS
+	Label string // the index as the user spelled it
+	Index string // absolute, without links
+	Home  string // beside the index: the lock, the journal, and a new index until it is whole
+	Work  string // checkpoints and scratch files; Home unless the user chose a place
+
+	homeLock, indexLock *Lock
+}
+
+// Locate finds the folders and checks that they can be made, but changes nothing.
+func Locate(fsys vfs.FS, index, work string) (*Workspace, error) {
+	if index == "" {
+		return nil, errors.New("no index was named")
+	}
+	w := &Workspace{FS: fsys, Label: index}
+	var err error
+	if w.Index, err = resolve(index); err != nil {
+		return nil, fmt.Errorf("cannot write the index %s: %w", index, err)
+	}
+	w.Home = homeOf(w.Index)
+	w.Work = w.Home
+	if work != "" {
+		if work, err = resolve(work); err != nil {
+			return nil, fmt.Errorf("cannot use the --work folder: %w", err)
+		}
+		w.Work = filepath.Join(work, fmt.Sprintf("slcp-%016x", xxhash.Sum64String(w.Index)))
+	}
+	return w, nil
+}
+
+func homeOf(index string) string {
+	if writable(filepath.Dir(index)) != nil {
+		return filepath.Join(index, homeSuffix) // the index is all that the user may write
+	}
+	return index + homeSuffix
+}
+
+// resolve returns the real path of a folder that is writable or can be made.
+func resolve(dir string) (string, error) {
+	dir, err := filepath.Abs(dir)
+	if err != nil {
+		return "", err
+	}
+	base := ""
+	if !Exists(dir) {
+		dir, base = filepath.Dir(dir), filepath.Base(dir)
+	}
+	if err := writable(dir); err != nil {
+		return "", fmt.Errorf("%s: %w; make the folder or choose another", dir, err)
+	}
+	dir, err = filepath.EvalSymlinks(dir)
+	return filepath.Join(dir, base), err
+}
+
+func writable(dir string) error { return unix.Access(dir+"/.", unix.W_OK|unix.X_OK) }
+
+// Exists reports whether anything has that path.
+func Exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}
+
+// Open makes the folders and takes the lock. The caller calls Close even if it fails.
+func (w *Workspace) Open() error {
+	if err := w.lock(); err != nil {
+		return err
+	}
+	if w.Work == w.Home {
+		return nil
+	}
+	err := w.mkdir(filepath.Dir(w.Work))
+	if err == nil {
+		err = w.mkdir(w.Work)
+	}
+	if err != nil {
+		return fmt.Errorf("cannot use the --work folder: %w; choose another", err)
+	}
+	return nil
+}
+
+// Close removes the folders that are empty, and unlocks.
+func (w *Workspace) Close() {
+	if w.homeLock == nil {
+		return
+	}
+	for _, path := range []string{filepath.Join(w.Home, lockName), w.Work, w.Home} {
+		_ = w.FS.Remove(path) // what stays does no harm
+	}
+	w.homeLock.Release()
+	w.indexLock.Release()
+}
+
+func (w *Workspace) mkdir(dir string) error {
+	if !Exists(dir) {
+		if err := w.FS.Mkdir(dir); err != nil && !errors.Is(err, fs.ErrExist) {
+			return err
+		}
+	} else if dir == filepath.Dir(w.Work) && w.Work != w.Home {
+		return nil // the user's own folder
+	}
+	return w.FS.SyncDir(filepath.Dir(dir))
+}
+
+// Journal returns the path of the journal.
+func (w *Workspace) Journal() string { return filepath.Join(w.Home, journalName) }
+
+// Checkpoint returns the path of a work file that is either whole or absent.
+func (w *Workspace) Checkpoint(name string) string {
+	return filepath.Join(w.Work, "slcp-"+name+".ckpt")
+}
+
+// Log returns the path of a scan's log.
+func (w *Workspace) Log(name string) string { return filepath.Join(w.Work, "slcp-"+name+".log") }
+
+// CheckVacant refuses to put a new index where something is already.
+func (w *Workspace) CheckVacant() error {
+	if Exists(filepath.Join(w.Index, store.ManifestName)) {
+		return fmt.Errorf("%s is a finished index already; add --force to replace it, or choose another -o", w.Label)
+	}
+	entries, _ := os.ReadDir(w.Index) // it need not exist
+	for _, entry := range entries {
+		name := entry.Name()
+		ours := indexFile.MatchString(name) || name == homeSuffix || filepath.Join(w.Index, name) == filepath.Dir(w.Work)
+		if !ours && name != "lost+found" {
+			return fmt.Errorf("%s holds other files, such as %q; choose another -o, or add --force to put the index among them", w.Label, name)
+		}
+	}
+	return nil
+}

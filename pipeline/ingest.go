@@ -1,0 +1,107 @@
+package pipeline
+
+import (
+	"context"
+	"math"
+
+	"github.com/slcp/slcp/internal/build/journal"
+	"github.com/slcp/slcp/internal/build/plan"
+	"github.com/slcp/slcp/internal/disk/names"
+	"github.com/slcp/slcp/internal/input/spool"
+	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/stages"
+)
+
+// openSpool gives the intake its spool, which the caller closes.
+func (r *run) openSpool(in *intake) *spool.Spool {
+	in.spool = spool.New(r.env(r.budget.Spool(), nil), r.budget.ReadAhead())
+	return in.spool
+}
+
+// ingest reads the inputs into the spool and the checkpoint of the names.
+func (r *run) ingest(ctx context.Context, in *intake) error {
+	out, err := names.Create(r.space.FS, r.namesPath())
+	if err != nil {
+		return err
+	}
+	defer out.Abort()
+	text := journal.Text{BothStrands: r.config.BothStrands}
+	if in.base != nil {
+		if err := in.base.copyNames(ctx, out); err != nil {
+			return err
+		}
+		text.Digest = in.base.manifest.Digest
+	}
+	in.reading.advance(0)
+	added, err := stages.Ingest{
+		Reader: in.reader, BothStrands: r.config.BothStrands, First: in.first, AnchorShift: r.budget.Geometry.AnchorShift,
+		Names: out, Spool: in.spool, Tracker: in,
+	}.Run(ctx, in.inputs)
+	if err != nil {
+		return err
+	}
+	text.Digest = text.Digest.Then(added)
+	if text.Names, err = r.commitNames(out); err != nil {
+		return err
+	}
+	in.reading.finish()
+	if r.journal.Published {
+		return nil
+	}
+	counts := in.reader.Counts()
+	return r.journal.CommitRead(journal.Read{
+		First: in.first, Sequences: in.sequences, Stamps: r.stamps(in), Text: text, Ambiguous: counts.Ambiguous, Gaps: counts.Gaps,
+	})
+}
+
+// confirmPublished ends a build that was interrupted after it had put its index in place,
+// if the inputs are still those of that index.
+func (r *run) confirmPublished(ctx context.Context, in *intake) error {
+	if !r.sameStamps(in) {
+		in.sorted = []plan.Part{{Hi: math.MaxUint64}}
+		defer r.openSpool(in).Close()
+		if err := r.ingest(ctx, in); err != nil {
+			return err
+		}
+	}
+	return r.finishPublished(ctx)
+}
+
+// sortedEarlier reports whether everything is sorted and the inputs are, by their stamps, as they were.
+func (r *run) sortedEarlier(ctx context.Context, in *intake) (bool, error) {
+	var next uint64
+	for _, p := range in.sorted {
+		if p.Lo == next {
+			next = p.Hi
+		}
+	}
+	if !r.sameStamps(in) || next != r.journal.Read.Sequences {
+		return false, nil
+	}
+	return r.journal.Sound(ctx, r.namesPath(), r.journal.Read.Text.Names)
+}
+
+// sameStamps reports whether an earlier run read all the inputs, and none has been touched since.
+func (r *run) sameStamps(in *intake) bool {
+	stamps := r.stamps(in)
+	return r.journal.Read != nil && stamps != 0 && stamps == r.journal.Read.Stamps
+}
+
+// stamps hashes all that decides what reading gives, or returns 0 if that is not known.
+func (r *run) stamps(in *intake) uint64 {
+	gaps := ""
+	if r.config.DropGaps {
+		gaps = "drop gaps"
+	}
+	words := []string{r.config.format.String(), r.config.alphabet.String(), gaps}
+	if in.base != nil && !r.journal.Published {
+		words = append(words, store.FileName(store.Names, in.base.text().Names))
+	}
+	for _, input := range in.inputs {
+		if input.Stamp == "" {
+			return 0
+		}
+		words = append(words, input.Path, input.Stamp)
+	}
+	return hashOf(words)
+}

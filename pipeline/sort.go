@@ -1,0 +1,131 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/dustin/go-humanize"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/slcp/slcp/internal/build/journal"
+	"github.com/slcp/slcp/internal/build/plan"
+	"github.com/slcp/slcp/internal/input/alphabet"
+	"github.com/slcp/slcp/internal/sort/chunksort"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/stages"
+)
+
+// chunk is the sequences [lo, hi), cut from the spool.
+type chunk struct {
+	text        *chunksort.Chunk
+	alphabet    alphabet.Alphabet
+	lo, hi      uint64
+	fingerprint uint64 // of the input up to its end
+}
+
+// ingestAndSort reads the inputs into the spool, and meanwhile sorts the chunks at its front.
+// It leaves every sequence in one of the journal's parts.
+func (r *run) ingestAndSort(ctx context.Context, in *intake) error {
+	done, err := r.sortedEarlier(ctx, in)
+	if err != nil {
+		return err
+	}
+	if !done {
+		defer r.openSpool(in).Close()
+		group, ctx := errgroup.WithContext(ctx)
+		group.Go(func() error { return r.ingest(ctx, in) })
+		group.Go(func() error { return r.sortChunks(ctx, in) })
+		if err := group.Wait(); err != nil {
+			return err
+		}
+	}
+	in.sorting.finish()
+	r.summary.Ambiguous, r.summary.Gaps = r.journal.Read.Ambiguous, r.journal.Read.Gaps
+	return nil
+}
+
+// sortChunks empties the spool. The merges that are due and a round of sorting take turns
+// at having the memory.
+func (r *run) sortChunks(ctx context.Context, in *intake) error {
+	in.sorting.advance(in.indexed())
+	for {
+		_, more, err := in.spool.Front(ctx)
+		if err != nil || !more {
+			return err
+		}
+		if a := in.reader.Alphabet(); r.config.BothStrands && a != alphabet.DNA {
+			return errStrands(a)
+		}
+		in.merging.expect(in.expected.Load())
+		err = r.mergeDue(ctx, in.merging)
+		if err == nil {
+			err = r.sortRound(ctx, in)
+		}
+		if err != nil {
+			return explain(err, r.budget, plan.Budget.Reading, in.growth())
+		}
+	}
+}
+
+// sortRound sorts as many chunks as fit, side by side.
+func (r *run) sortRound(ctx context.Context, in *intake) error {
+	env := r.env(0, in.sorting.advance) // a chunk brings its own memory
+	sorts, ctx := errgroup.WithContext(ctx)
+	for round := (plan.Round{Budget: r.budget}); !round.Full(); {
+		c, err := r.cutChunk(ctx, in, round)
+		if c == nil {
+			return cmp.Or(sorts.Wait(), err)
+		}
+		round = round.With(c.text.Memory())
+		r.summary.Chunks++
+		sorts.Go(func() error { return r.sortChunk(ctx, env, c) })
+	}
+	return sorts.Wait()
+}
+
+// sortChunk makes a checkpoint of a chunk's CSA.
+func (r *run) sortChunk(ctx context.Context, env job.Env, c *chunk) error {
+	if err := stages.Sort(ctx, env, c.text, c.alphabet, r.budget.Geometry, r.journal.Checkpoint(c.lo, c.hi)); err != nil {
+		return err
+	}
+	return r.journal.CommitPart(c.lo, c.hi, journal.Pin{Sequences: c.hi, Fingerprint: c.fingerprint})
+}
+
+// cutChunk takes the next chunk from the spool. It returns nil if the round can have no more.
+func (r *run) cutChunk(ctx context.Context, in *intake, round plan.Round) (*chunk, error) {
+	first, more, err := in.spool.Front(ctx)
+	if err != nil || !more {
+		return nil, err
+	}
+	a, g := in.reader.Alphabet(), r.budget.Geometry
+	text, err := chunksort.Cut(ctx, in.spool, chunksort.Options{
+		Sigma: a.Size(), Memory: round.Room(), Share: r.budget.ChunkShare(), MaxSymbols: r.config.ChunkSize,
+		Threads: r.config.Threads, WindowShift: g.WindowShift, AnchorShift: g.AnchorShift,
+	})
+	if short, ok := errors.AsType[*job.MemoryError](err); ok {
+		if round.Chunks > 0 {
+			return nil, nil // the next round has all the memory
+		}
+		return nil, r.shortOfSort(in, short.Need)
+	}
+	if err != nil {
+		return nil, err
+	}
+	last := in.spool.Drop(len(text.Lengths()))
+	return &chunk{text: text, alphabet: a, lo: first.Number, hi: last.Number + 1, fingerprint: last.Print}, nil
+}
+
+// shortOfSort blames the longest sequence seen.
+func (r *run) shortOfSort(in *intake, need int64) error {
+	longest := in.spool.Longest()
+	record := longest.Number
+	if r.config.BothStrands {
+		record /= 2
+	}
+	return &job.MemoryError{
+		What: fmt.Sprintf("sorting record %d, of %s symbols,", record+1, humanize.Comma(longest.Length)),
+		Need: r.budget.SortNeed(need, longest.Length, in.expected.Load(), in.reader.Alphabet().Size()),
+	}
+}
