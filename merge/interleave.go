@@ -63,7 +63,8 @@ func interleave(ctx context.Context, env job.Env, out *psi.Builder, rows *extsor
 	g, shufflers := large.Geometry, make([]shuffler, env.Threads)
 	return rows.Drain(ctx, func(worker int, w extsort.Window[uint32]) error {
 		s := &shufflers[worker]
-		if words := psi.BitmapWords(1 << g.WindowShift); s.mask == nil {
+		if s.mask == nil {
+			words := psi.BitmapWords(1 << g.WindowShift)
 			*s = shuffler{make([]uint64, words), make([]uint32, words), make([]uint64, words), make([]uint64, words)}
 		}
 		lo, hi := g.Window(w.Index, large.Symbols+small.Symbols)

@@ -110,7 +110,8 @@ func (r *ranker) align(list []uint64) {
 // learn takes the rank at the left end of piece k, and queues what that makes ready.
 func (r *ranker) learn(k, rank uint64, first bool) {
 	for r.ranks[k] == unknown {
-		if r.ranks[k] = rank; first {
+		r.ranks[k] = rank
+		if first {
 			return
 		}
 		right := r.bounds[k]

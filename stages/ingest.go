@@ -14,14 +14,14 @@ import (
 	"github.com/slcp/slcp/internal/input/spool"
 )
 
-// Tracker follows an ingest. A print is a fingerprint of all names and symbols so far.
+// Tracker follows an ingest. A fingerprint covers all names and symbols so far.
 type Tracker interface {
 	// Wanted reports whether a sequence has yet to be sorted.
 	Wanted(sequence uint64) bool
 	// Read hears of the end of each sequence, as the count of those before the next.
-	Read(sequences, print uint64) error
+	Read(sequences, fingerprint uint64) error
 	// Finished hears of the end of each input.
-	Finished(input seqio.Input, sequences, print uint64) error
+	Finished(input seqio.Input, sequences, fingerprint uint64) error
 	// Advance hears of further bytes of input and symbols of text, from any goroutine.
 	Advance(bytes, symbols int64)
 }
@@ -45,7 +45,7 @@ func (in Ingest) Run(ctx context.Context, inputs []seqio.Input) (digest.Digest, 
 			return in.Reader.Read(ctx, input.Label(), r, s)
 		})
 		if err == nil {
-			err = in.Tracker.Finished(input, s.next, s.print)
+			err = in.Tracker.Finished(input, s.next, s.fingerprint)
 		}
 		if err != nil {
 			return s.digest, err
@@ -63,11 +63,11 @@ const (
 // sink takes the records of all inputs.
 type sink struct {
 	Ingest
-	ctx         context.Context
-	next, print uint64
-	stream      *digest.Stream
-	digest      digest.Digest
-	hash        *xxhash.Digest
+	ctx               context.Context
+	next, fingerprint uint64
+	stream            *digest.Stream
+	digest            digest.Digest
+	hash              *xxhash.Digest
 
 	start, length int64 // of the record in hand
 	spooling      bool
@@ -76,7 +76,7 @@ type sink struct {
 }
 
 func (s *sink) Begin(name []byte) error {
-	s.hash.ResetWithSeed(s.print + uint64(s.Reader.Alphabet()))
+	s.hash.ResetWithSeed(s.fingerprint + uint64(s.Reader.Alphabet()))
 	_, _ = s.hash.Write(name) // never fails
 	s.start, s.length = s.Spool.Size(), 0
 	s.spooling = s.BothStrands || s.Tracker.Wanted(s.next) // the other strand is made from the spool
@@ -93,7 +93,8 @@ func (s *sink) Symbols(codes []byte) error {
 
 func (s *sink) add(codes []byte) error {
 	s.stream.Add(codes)
-	if s.unreported += int64(len(codes)); s.unreported >= reportEvery {
+	s.unreported += int64(len(codes))
+	if s.unreported >= reportEvery {
 		s.report()
 	}
 	if !s.spooling {
@@ -142,13 +143,13 @@ func (s *sink) endSequence(offset int64) error {
 	var sum [8]byte
 	binary.LittleEndian.PutUint64(sum[:], s.digest.Sum)
 	_, _ = s.hash.Write(sum[:]) // never fails
-	s.print = s.hash.Sum64()
+	s.fingerprint = s.hash.Sum64()
 	if s.Tracker.Wanted(s.next) {
-		s.Spool.Add(spool.Entry{Number: s.next, Print: s.print, Length: s.length}, offset)
+		s.Spool.Add(spool.Entry{Number: s.next, Print: s.fingerprint, Length: s.length}, offset)
 	} else {
 		s.Spool.Skip()
 	}
 	s.next++
 	s.unreported++
-	return s.Tracker.Read(s.next, s.print)
+	return s.Tracker.Read(s.next, s.fingerprint)
 }
