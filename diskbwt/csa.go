@@ -5,7 +5,8 @@
 // the BWT as run-length bit vectors, the sequence lengths, and the row of every
 // 4096th suffix of each sequence, from which scans and merges start their walks.
 //
-// The package serves the stages of a build. Programs that query an index use package index.
+// It also names the types that packages stages, merge and lcpbuild take, such as Env.
+// Programs that only query an index use package index.
 package diskbwt
 
 import (
@@ -31,7 +32,7 @@ const (
 
 // CSA is a mapped CSA file. It is safe for concurrent use until Close.
 //
-// BWT, Text and LF panic on a damaged file; callers defer File.Recover.
+// BWT, Text and LF panic on a damaged file. Callers rule that out with File.Verify, or defer File.Recover.
 type CSA struct {
 	Symbols   uint64 // n, markers included
 	Sequences uint64

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math/bits"
+	"path/filepath"
 
 	"github.com/slcp/slcp/internal/codec/succinct"
 	"github.com/slcp/slcp/internal/csa/walk"
@@ -19,6 +20,7 @@ const MaxRate = 1 << 30
 
 // OpenSampleLog opens or creates the checkpoint of the samples of a CSA.
 func OpenSampleLog(ctx context.Context, env job.Env, csa *CSA, rate uint64, path string) (*scanlog.Samples, error) {
+	env = job.Complete(env, filepath.Dir(path))
 	if rate == 0 || rate > MaxRate {
 		return nil, fmt.Errorf("the SA sample rate must be from 1 to %d", MaxRate)
 	}
@@ -28,6 +30,7 @@ func OpenSampleLog(ctx context.Context, env job.Env, csa *CSA, rate uint64, path
 // WriteSamples walks the text windows that the log lacks, and writes the samples durably
 // to path. It reports n symbols of progress.
 func WriteSamples(ctx context.Context, env job.Env, csa *CSA, log *scanlog.Samples, path string) (err error) {
+	env = job.Complete(env, filepath.Dir(path))
 	defer csa.File.Recover(&err, frame.Enter())
 	s := sampler{csa, log, csa.Geometry.Windows(csa.Symbols)}
 	if err := s.scan(ctx, env); err != nil {

@@ -14,7 +14,7 @@ const samplesKind = "sa_samples"
 // text positions that are multiples of Rate. Its table has the rows of those positions
 // for each text window, then their numbers for each window of rows.
 //
-// SA and ISA panic on a damaged file; callers defer Table.Recover.
+// SA and ISA take buffers to reuse, or nil. They panic on a damaged file, which Table.Verify rules out.
 type Samples struct {
 	Rate  uint64
 	Table *frame.Table
@@ -36,6 +36,9 @@ func OpenSamples(path string, csa *CSA) (*Samples, error) {
 
 // SA replaces each row by its text position, in fewer than Rate steps.
 func (s *Samples) SA(c *walk.Chaser, rows []uint64) {
+	if c == nil {
+		c = new(walk.Chaser)
+	}
 	n, g := s.csa.Symbols, s.csa.Geometry
 	marks := walk.Marks{Table: s.Table, First: g.Windows(n), WindowShift: g.WindowShift, Limit: min(s.Rate, n) - 1}
 	c.ToMarks(s.csa.BWT, marks, rows, func(i int, sample, steps uint64) {
@@ -45,6 +48,9 @@ func (s *Samples) SA(c *walk.Chaser, rows []uint64) {
 
 // ISA replaces each text position by its row, in fewer than Rate steps.
 func (s *Samples) ISA(c *walk.Chaser, positions []uint64) {
+	if c == nil {
+		c = new(walk.Chaser)
+	}
 	var steps [8 * walk.Lanes]uint64
 	shift, grid := s.csa.Geometry.WindowShift, s.csa.grid(s.Rate)
 	for len(positions) > 0 {

@@ -1,8 +1,10 @@
 package diskbwt
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"os"
 
 	"github.com/slcp/slcp/internal/csa/anchor"
 	"github.com/slcp/slcp/internal/csa/psi"
@@ -15,15 +17,24 @@ import (
 // Writer builds a CSA file from the windows of a BWT. The bytes do not depend on
 // the order in which they come.
 type Writer struct {
-	BWT *psi.Builder // takes the windows
+	// BWT takes the windows, of 1<<WindowShift rows but for the last, through
+	// PutBWT(worker, window int, codes []byte, markers []uint32) error. Markers lists the
+	// offsets of the window's end markers in rising order; the codes there mean nothing.
+	BWT *psi.Builder
 
 	env      job.Env
 	alphabet alphabet.Alphabet
 	geometry job.Geometry
 }
 
-// NewWriter returns a writer for env.Threads workers. The caller defers Close.
+// NewWriter returns a writer for env.Threads workers. Its scratch file is in os.TempDir
+// unless env names a folder. The caller defers Close.
 func NewWriter(env job.Env, a alphabet.Alphabet, g job.Geometry) (*Writer, error) {
+	env = job.Complete(env, os.TempDir())
+	g = cmp.Or(g, job.Standard)
+	if !g.Valid() || a < DNA || a > Bytes {
+		return nil, errors.New("a CSA needs the alphabet DNA, Protein or Bytes, and block sizes that are in range")
+	}
 	bwt, err := psi.NewBuilder(env, a.Size()+1, g.WindowShift)
 	if err != nil {
 		return nil, err

@@ -21,6 +21,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 
 	"github.com/slcp/slcp/diskbwt"
@@ -30,11 +31,14 @@ import (
 	"github.com/slcp/slcp/internal/sys/job"
 )
 
+// Kind is a kind of LCP file: "plcp", "sampled", "plcp-plain", "plcp-sparse" or "dac".
+type Kind = store.Kind
+
 // Options says which files to build.
 type Options struct {
-	Paths  map[store.Kind]string // where each kind is written; a shard needs only the keys
-	Rate   uint64                // the most steps of a sampled lookup, and the q of plcp-sparse
-	Layout succinct.Layout       // of sampled
+	Paths  map[Kind]string // where each kind is written; a shard needs only the keys
+	Rate   uint64          // the most steps of a sampled lookup, and the q of plcp-sparse
+	Layout succinct.Layout // of sampled; the zero value gives the smallest
 	// Samples, if not nil, takes the rows of the SA samples that the scan passes.
 	Samples *scanlog.Samples
 }
@@ -43,6 +47,7 @@ type Options struct {
 // at logPath, which a later call takes up and the caller removes. It reports n symbols
 // of progress for the scan and n more for the files.
 func Build(ctx context.Context, env job.Env, csa *diskbwt.CSA, o Options, logPath string) (stats store.LCPStats, err error) {
+	env = job.Complete(env, filepath.Dir(logPath))
 	err = withScan(ctx, env, csa, o, logPath, 0, 1, func(l layout, log *scanlog.Log) (err error) {
 		env.Memory += csa.File.Size() // its pages are evicted
 		stats, err = write(ctx, env, csa, o, l, log)
@@ -54,12 +59,20 @@ func Build(ctx context.Context, env job.Env, csa *diskbwt.CSA, o Options, logPat
 // ScanShard does one of shards equal parts of the scan, numbered from 0, into the log
 // at logPath. It reports that part's symbols as progress.
 func ScanShard(ctx context.Context, env job.Env, csa *diskbwt.CSA, o Options, logPath string, shard, shards int) error {
+	if shard < 0 || shard >= shards {
+		return fmt.Errorf("there is no shard %d of %d: they are numbered from 0", shard, shards)
+	}
+	env = job.Complete(env, filepath.Dir(logPath))
 	return withScan(ctx, env, csa, o, logPath, shard, shards, func(layout, *scanlog.Log) error { return nil })
 }
 
 // Gather writes the files from the logs of all shards. It reports n symbols of progress.
 // The CSA does not become resident.
 func Gather(ctx context.Context, env job.Env, csa *diskbwt.CSA, o Options, logPaths []string) (stats store.LCPStats, err error) {
+	if len(logPaths) == 0 {
+		return stats, errors.New("no shards to gather")
+	}
+	env = job.Complete(env, filepath.Dir(logPaths[0]))
 	l, err := newLayout(csa, o)
 	if err != nil {
 		return stats, err

@@ -2,6 +2,7 @@ package merge
 
 import (
 	"context"
+	"path/filepath"
 	"slices"
 
 	"github.com/slcp/slcp/diskbwt"
@@ -18,6 +19,7 @@ import (
 // at the same rate. It walks only the text after those: an old sample keeps its position,
 // and its row moves up by the new suffixes that sort before it.
 func CarrySamples(ctx context.Context, env job.Env, merged *diskbwt.CSA, old *diskbwt.Samples, symbols uint64, log *scanlog.Samples) (err error) {
+	env = job.Complete(env, filepath.Dir(merged.File.Path))
 	defer merged.File.Recover(&err, frame.Enter())
 	g, n, rowBits := merged.Geometry, merged.Symbols, log.Rows(nil).Width
 	_, size := g.Window(0, n)
@@ -70,10 +72,16 @@ func CarrySamples(ctx context.Context, env job.Env, merged *diskbwt.CSA, old *di
 		old.Table.Require(uint64(len(w.Records)) == end-first, "a sample is missing")
 		rows := make([]uint64, end-first)
 		for _, record := range w.Records {
-			rows[(lo+record>>rowBits)/old.Rate-first] = record & (1<<rowBits - 1)
+			offset, row := splitRecord(record, rowBits)
+			rows[(lo+offset)/old.Rate-first] = row
 		}
 		return log.Put(w.Index, rows)
 	}, nil)
+}
+
+// splitRecord returns the key of a sorter's record, from the start of its window, and its value.
+func splitRecord(record uint64, valueBits uint) (key, value uint64) {
+	return record >> valueBits, record & succinct.Mask(valueBits)
 }
 
 // addRows adds the rows of the text from a position on.

@@ -16,6 +16,7 @@ package merge
 import (
 	"context"
 	"fmt"
+	"path/filepath"
 	"slices"
 
 	"github.com/slcp/slcp/diskbwt"
@@ -29,6 +30,7 @@ import (
 // Merge writes durably to path the CSA of a's sequences followed by b's.
 // It pays for their mapped pages out of env.Memory, and reports the symbols of the smaller as progress.
 func Merge(ctx context.Context, env job.Env, path string, a, b *diskbwt.CSA) (err error) {
+	env = job.Complete(env, filepath.Dir(path))
 	if a.Alphabet != b.Alphabet || a.Geometry != b.Geometry {
 		return fmt.Errorf("%s and %s differ in alphabet or block sizes and cannot be merged", a.File.Path, b.File.Path)
 	}

@@ -3,6 +3,7 @@ package stages
 import (
 	"context"
 	"errors"
+	"path/filepath"
 
 	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/sys/job"
@@ -32,6 +33,7 @@ func withCSA(path string, use func(*diskbwt.CSA) error) error {
 
 // withScan is withCSA for work that has all of the CSA resident.
 func withScan(env job.Env, path string, use func(job.Env, *diskbwt.CSA) error) error {
+	env = job.Complete(env, filepath.Dir(path))
 	return withCSA(path, func(csa *diskbwt.CSA) error {
 		env, err := env.Hold("the CSA", csa.File.Size(), ScanMemory(csa.Geometry, csa.Symbols))
 		if err != nil {

@@ -8,5 +8,7 @@
 //	Sample  a CSA                 -> SA samples
 //	LCP     a CSA                 -> LCP files
 //
-// Package pipeline decides what runs when. Programs that build an index use that.
+// Package pipeline decides what runs when, and programs that build an index use that.
+// A program that runs stages itself starts with SortSequences, since Ingest, Sort and Import
+// work on the pipeline's own readers and queues. The allowance is a diskbwt.Env.
 package stages

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"path/filepath"
 	"sync"
 
 	"github.com/cespare/xxhash/v2"
@@ -18,17 +19,18 @@ import (
 
 // Import writes to path the CSA of another tool's BWT, and returns the BWT's fingerprint.
 // Once the BWT is read, it reports n symbols of progress while it finds the sequences.
-func Import(ctx context.Context, env job.Env, in *foreign.Reader, g job.Geometry, path string) (print uint64, err error) {
+func Import(ctx context.Context, env job.Env, in *foreign.Reader, g job.Geometry, path string) (fingerprint uint64, err error) {
+	env = job.Complete(env, filepath.Dir(path))
 	env.Threads, _ = env.Workers(5<<g.WindowShift + psi.WorkerMemory(g.WindowShift))
 	out, err := diskbwt.NewWriter(env, in.Alphabet(), g)
 	if err != nil {
 		return 0, err
 	}
 	defer out.Close()
-	if print, err = readWindows(ctx, env.Threads, in, g, out.BWT.PutBWT); err != nil {
+	if fingerprint, err = readWindows(ctx, env.Threads, in, g, out.BWT.PutBWT); err != nil {
 		return 0, err
 	}
-	return print, out.CommitBWT(ctx, path)
+	return fingerprint, out.CommitBWT(ctx, path)
 }
 
 // Fingerprint returns what Import would, and writes nothing.
@@ -78,11 +80,13 @@ func (w *windower) next(codes []byte, markers []uint32) (window int, _ []byte, _
 		run, from := &w.runs[0], len(codes)
 		codes = codes[:from+int(min(run.Length, int64(cap(codes)-from)))]
 		for i := from; i < len(codes); i++ {
-			if codes[i] = byte(run.Symbol - 1); run.Symbol == 0 {
+			codes[i] = byte(run.Symbol - 1)
+			if run.Symbol == 0 {
 				markers = append(markers, uint32(i))
 			}
 		}
-		if run.Length -= int64(len(codes) - from); run.Length == 0 {
+		run.Length -= int64(len(codes) - from)
+		if run.Length == 0 {
 			w.runs = w.runs[1:]
 		}
 	}

@@ -3,6 +3,7 @@ package stages
 import (
 	"context"
 	"errors"
+	"path/filepath"
 
 	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/query/store"
@@ -19,6 +20,7 @@ type LCP struct {
 // Build scans the whole text and writes the files. The log is its checkpoint. If samples
 // is not nil, the scan does that stage's walk too.
 func (l LCP) Build(ctx context.Context, env job.Env, log string, samples *Sample) (stats store.LCPStats, err error) {
+	env = job.Complete(env, filepath.Dir(log))
 	err = withScan(env, l.CSA, func(env job.Env, csa *diskbwt.CSA) (err error) {
 		if samples != nil {
 			if l.Options.Samples, err = diskbwt.OpenSampleLog(ctx, env, csa, samples.Rate, samples.Log); err != nil {
@@ -34,6 +36,7 @@ func (l LCP) Build(ctx context.Context, env job.Env, log string, samples *Sample
 
 // Shard does one part of the scan, numbered from 0, into a log.
 func (l LCP) Shard(ctx context.Context, env job.Env, log string, shard, shards int) error {
+	env = job.Complete(env, filepath.Dir(log))
 	return withScan(env, l.CSA, func(env job.Env, csa *diskbwt.CSA) error {
 		return lcpbuild.ScanShard(ctx, env, csa, l.Options, log, shard, shards)
 	})
@@ -41,6 +44,7 @@ func (l LCP) Shard(ctx context.Context, env job.Env, log string, shard, shards i
 
 // Gather writes the files from the logs of all shards.
 func (l LCP) Gather(ctx context.Context, env job.Env, logs []string) (stats store.LCPStats, err error) {
+	env = job.Complete(env, filepath.Dir(l.CSA))
 	err = withCSA(l.CSA, func(csa *diskbwt.CSA) (err error) {
 		if _, err := env.Hold("writing the LCP files", 0, ScanMemory(csa.Geometry, csa.Symbols)); err != nil {
 			return err

@@ -3,6 +3,7 @@ package stages
 import (
 	"context"
 	"errors"
+	"path/filepath"
 
 	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/disk/scanlog"
@@ -31,7 +32,8 @@ func (s Sample) Carry(ctx context.Context, env job.Env, oldCSA, oldSamples strin
 		if err != nil {
 			return err
 		}
-		if first.File.Evict(); old.Rate == s.Rate {
+		first.File.Evict()
+		if old.Rate == s.Rate {
 			err = s.withLog(ctx, env, func(env job.Env, csa *diskbwt.CSA, log *scanlog.Samples) error {
 				return merge.CarrySamples(ctx, env, csa, old, first.Symbols, log)
 			})
@@ -41,6 +43,7 @@ func (s Sample) Carry(ctx context.Context, env job.Env, oldCSA, oldSamples strin
 }
 
 func (s Sample) withLog(ctx context.Context, env job.Env, use func(job.Env, *diskbwt.CSA, *scanlog.Samples) error) error {
+	env = job.Complete(env, filepath.Dir(s.Log))
 	return withScan(env, s.CSA, func(env job.Env, csa *diskbwt.CSA) error {
 		log, err := diskbwt.OpenSampleLog(ctx, env, csa, s.Rate, s.Log)
 		if err != nil {

@@ -2,6 +2,7 @@
 package job
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -10,15 +11,16 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/slcp/slcp/internal/sys/machine"
 	"github.com/slcp/slcp/internal/sys/vfs"
 )
 
 // ScratchPrefix starts the name of a scratch file for the instant that it has one.
 const ScratchPrefix = "slcp-scratch-"
 
-// Env is the allowance of one stage.
+// Env is the allowance of one stage. Other modules know it as diskbwt.Env.
 type Env struct {
-	FS  vfs.FS
+	FS  vfs.FS // nil until Complete
 	Dir string // where scratch files go
 	// Memory is the working memory in bytes. Unless a stage says otherwise, the
 	// caller has already set aside the files that it mapped for it.
@@ -26,6 +28,23 @@ type Env struct {
 	Threads int
 	// Progress, if not nil, hears from any goroutine of further symbols done.
 	Progress func(symbols int64)
+}
+
+// Complete gives defaults to an Env from another module, with dir as the folder for scratch files.
+// One that has a file system is complete, and its Memory may really be 0.
+func Complete(e Env, dir string) Env {
+	if e.FS != nil {
+		return e
+	}
+	e.FS = vfs.OS{}
+	e.Dir = cmp.Or(e.Dir, dir)
+	if e.Memory == 0 {
+		e.Memory = machine.Memory()
+	}
+	if e.Threads <= 0 {
+		e.Threads = machine.Threads()
+	}
+	return e
 }
 
 // Advance reports progress.
