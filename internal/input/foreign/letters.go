@@ -26,21 +26,23 @@ const (
 // sorted by byte, and renaming its symbols keeps it the BWT of the same text only if their
 // order holds. So each byte is checked against the others when it first appears.
 type letterDecoder struct {
-	bytes    decoder
-	plain    bool
-	alphabet alphabet.Alphabet
-	sample   []Run
-	err      error // what followed the sample
-	symbols  [256]int16
-	marker   int
-	least    int // no marker is above this byte
+	bytes     decoder
+	plain     bool
+	alphabet  alphabet.Alphabet
+	order     NOrder
+	displaced bool // the order of N has put DNA in the bytes alphabet
+	sample    []Run
+	err       error // what followed the sample
+	symbols   [256]int16
+	marker    int
+	least     int // no marker is above this byte
 	// terminators counts gsufsort's zeros.
 	terminators int64
 	ended       bool // only the line end of a text file may follow
 }
 
-func newLetterDecoder(bytes decoder, want alphabet.Alphabet) (*letterDecoder, error) {
-	d := &letterDecoder{bytes: bytes, alphabet: want, marker: unseen, least: 255}
+func newLetterDecoder(bytes decoder, o Options) (*letterDecoder, error) {
+	d := &letterDecoder{bytes: bytes, alphabet: o.Alphabet, order: o.NOrder, marker: unseen, least: 255}
 	_, d.plain = bytes.(*plainDecoder)
 	for b := range d.symbols {
 		d.symbols[b] = unseen
@@ -64,11 +66,25 @@ func newLetterDecoder(bytes decoder, want alphabet.Alphabet) (*letterDecoder, er
 	for _, run := range body {
 		d.least = min(d.least, int(run.Symbol))
 	}
-	var err error
-	if want == alphabet.Auto {
-		d.alphabet, err = guessAlphabet(body)
+	return d, d.settleAlphabet(body)
+}
+
+// settleAlphabet chooses the alphabet if the user has not, and fits it to the order of N.
+func (d *letterDecoder) settleAlphabet(sample []Run) (err error) {
+	switch {
+	case d.alphabet == alphabet.DNA && d.order == NBeforeT:
+		return errors.New("the dna alphabet has N after T: with --n-order before-t, leave out --alphabet dna")
+	case d.alphabet == alphabet.Auto && d.order == NAfterT:
+		d.alphabet = alphabet.DNA
+	case d.alphabet != alphabet.DNA && d.order == NAfterT:
+		return fmt.Errorf("the %s alphabet has N before T: with --n-order after-t, leave out --alphabet", d.alphabet)
+	case d.alphabet == alphabet.Auto:
+		d.alphabet, err = guessAlphabet(sample)
 	}
-	return d, err
+	if d.alphabet == alphabet.DNA && d.order == NBeforeT {
+		d.alphabet, d.displaced = alphabet.Bytes, true
+	}
+	return err
 }
 
 func isLineEnd(b byte) bool { return b == '\n' || b == '\r' }
@@ -161,14 +177,17 @@ func (d *letterDecoder) code(b byte) (byte, bool) {
 	return code, strings.IndexByte(dnaBytes, b) >= 0
 }
 
-// mayHaveNLast reports whether the file may be the plain output of ropebwt3 or slcp.
+// mayHaveNLast reports whether the user said so, or the file may be the plain output of
+// ropebwt3 or slcp.
 func (d *letterDecoder) mayHaveNLast() bool {
-	return d.plain && d.alphabet == alphabet.DNA && (d.marker == '$' || d.marker == unseen)
+	return d.order == NAfterT || d.plain && d.alphabet == alphabet.DNA && (d.marker == '$' || d.marker == unseen)
 }
 
-func (d *letterDecoder) assumedNLast() bool {
-	return d.mayHaveNLast() && d.symbols['N'] != unseen && (d.symbols['T'] != unseen || d.symbols['U'] != unseen)
+func (d *letterDecoder) hasNAndT() bool {
+	return d.symbols['N'] != unseen && (d.symbols['T'] != unseen || d.symbols['U'] != unseen)
 }
+
+func (d *letterDecoder) tookNLast() bool { return d.mayHaveNLast() && d.hasNAndT() }
 
 // checkOrder returns an error unless the symbols rise with the bytes seen so far.
 func (d *letterDecoder) checkOrder() error {
@@ -190,7 +209,7 @@ func (d *letterDecoder) checkOrder() error {
 		case a == b:
 			return fmt.Errorf("this BWT sorts %s and %s apart, but they are one letter of the %s alphabet: build it from one spelling, or %s", spell(low), spell(high), d.alphabet, useBytes)
 		case d.alphabet == alphabet.DNA && low == 'N':
-			return fmt.Errorf("this BWT sorts N before %s, but the dna alphabet has N last: build it again with N spelled X, or %s", spell(high), useBytes)
+			return fmt.Errorf("this BWT sorts N before %s, but the dna alphabet has N last: use --n-order before-t, or build it again with N spelled X", spell(high))
 		default:
 			return fmt.Errorf("this BWT sorts %s before %s, unlike the %s alphabet: build it from upper-case text, or %s", spell(low), spell(high), d.alphabet, useBytes)
 		}

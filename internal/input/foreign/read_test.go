@@ -24,7 +24,7 @@ func TestByteOrderFiles(t *testing.T) {
 		name, data string
 		given, is  alphabet.Alphabet
 		want       string
-		caveat     bool
+		assumed    bool
 	}{
 		{"ropebwt3", withN + "\n", alphabet.Auto, alphabet.DNA, withN, true},
 		{"slcp", withN, alphabet.DNA, alphabet.DNA, withN, true},
@@ -45,8 +45,8 @@ func TestByteOrderFiles(t *testing.T) {
 		got, r, err := readRuns([]byte(c.data), c.given)
 		if err != nil || !slices.Equal(got, runsOf(c.want, c.is)) {
 			t.Errorf("%s: got %.20v, %v", c.name, got, err)
-		} else if r.Alphabet() != c.is || (r.Caveat() != "") != c.caveat {
-			t.Errorf("%s: got %s, caveat %q", c.name, r.Alphabet(), r.Caveat())
+		} else if r.Alphabet() != c.is || r.AssumedNLast() != c.assumed {
+			t.Errorf("%s: got %s, assumed %t", c.name, r.Alphabet(), r.AssumedNLast())
 		}
 	}
 }

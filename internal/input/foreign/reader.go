@@ -56,21 +56,39 @@ type Reader struct {
 	err      error
 }
 
-// NewReader tells the format of in, which may be compressed, by its content. label names
-// it in errors. want may be Auto.
+// Options says how to read a BWT and its names.
+type Options struct {
+	Alphabet alphabet.Alphabet // may be Auto
+	NOrder   NOrder
+	// MaxWindow is as in seqio.Options, and an excess is seqio.ErrWindow here too. Reading
+	// holds no more than seqio.Memory describes.
+	MaxWindow int64
+}
+
+// NewReader is Options.NewReader with an alphabet alone.
 func NewReader(label string, in io.Reader, want alphabet.Alphabet) (*Reader, error) {
-	plain, err := seqio.Unpack(label, in)
+	return Options{Alphabet: want}.NewReader(label, in)
+}
+
+// NewReader tells the format of in, which may be compressed, by its content. label names
+// it in errors.
+//
+// Once it has read every run, the caller inverts the BWT. If that fails, Reader.NotInverted
+// words the error. If it succeeds and Reader.AssumedNLast, norder.Check has the last word.
+func (o Options) NewReader(label string, in io.Reader) (*Reader, error) {
+	plain, err := seqio.Side{MaxWindow: o.MaxWindow}.Unpack(label, in)
 	if err != nil {
 		return nil, err
 	}
 	r := &Reader{label: label}
-	if err := r.open(bufio.NewReaderSize(plain, bufferSize), want); err != nil {
+	if err := r.open(bufio.NewReaderSize(plain, bufferSize), o); err != nil {
 		return nil, fmt.Errorf("%s: %w", label, err)
 	}
 	return r, nil
 }
 
-func (r *Reader) open(in *bufio.Reader, want alphabet.Alphabet) error {
+func (r *Reader) open(in *bufio.Reader, o Options) error {
+	want := o.Alphabet
 	head, err := in.Peek(grlHeaderSize)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return err
@@ -89,6 +107,9 @@ func (r *Reader) open(in *bufio.Reader, want alphabet.Alphabet) error {
 		if want != alphabet.Auto && want != alphabet.DNA {
 			return fmt.Errorf("%w: leave out --alphabet %s", errNotDNA, want)
 		}
+		if o.NOrder == NBeforeT {
+			return errors.New("ropebwt3's formats always have N after T: leave out --n-order")
+		}
 		r.alphabet = alphabet.DNA
 		if starts(fmdMagic) {
 			r.decoder, err = newFMDDecoder(in)
@@ -97,7 +118,7 @@ func (r *Reader) open(in *bufio.Reader, want alphabet.Alphabet) error {
 		}
 		return err
 	}
-	letters, err := newLetterDecoder(newByteDecoder(in, head), want)
+	letters, err := newLetterDecoder(newByteDecoder(in, head), o)
 	if err == nil {
 		r.decoder, r.alphabet = letters, letters.alphabet
 	}
@@ -106,15 +127,6 @@ func (r *Reader) open(in *bufio.Reader, want alphabet.Alphabet) error {
 
 // Alphabet is that of the runs' symbols.
 func (r *Reader) Alphabet() alphabet.Alphabet { return r.alphabet }
-
-// Caveat is empty unless the file left the order of its symbols open. It then says which
-// was taken and what to do otherwise. It is for the user, once Read has returned io.EOF.
-func (r *Reader) Caveat() string {
-	if letters, ok := r.decoder.(*letterDecoder); ok && letters.assumedNLast() {
-		return r.label + ": N was taken to sort after T, as in ropebwt3 and slcp; if this BWT is in ASCII order, import it with --alphabet bytes"
-	}
-	return ""
-}
 
 // Read fills some of dst. No run is empty, but neighbours may have the same symbol, and a
 // run may hold several markers. After the last run, and only if the file has passed every

@@ -26,8 +26,9 @@ type Options struct {
 	Inherited bool
 	// DropGaps removes alignment gaps, which are an error otherwise.
 	DropGaps bool
-	// MaxWindow is the largest zstd or xz window to accept, in bytes. It is kept between
-	// 8 MiB and 2 GiB; zero means 128 MiB, which covers every preset of both tools.
+	// MaxWindow is how much of a zstd or xz window may be filled, in bytes. It is at least
+	// 8 MiB; zero means 128 MiB, which covers every preset of both tools. Data that fills
+	// more gives ErrWindow.
 	MaxWindow int64
 }
 

@@ -3,7 +3,6 @@ package seqio
 import (
 	"bufio"
 	"bytes"
-	"errors"
 	"io"
 
 	"golang.org/x/text/encoding"
@@ -106,74 +105,4 @@ func (l *lineEnds) skipLF() bool {
 	}
 	_, err := l.in.Discard(1)
 	return err == nil
-}
-
-// Unpack returns the content of a file that may be compressed. Errors of Read do not name it.
-func Unpack(label string, in io.Reader) (io.Reader, error) {
-	return openSide(label, in, verbatim)
-}
-
-// Text returns a side file decompressed and decoded, with LF for line ends. Errors of Read
-// do not name it, and Close leaves in open.
-func Text(label string, in io.Reader) (io.ReadCloser, error) {
-	text, err := openSide(label, in, anyText)
-	if err != nil {
-		return nil, err
-	}
-	return io.NopCloser(text), nil
-}
-
-func openSide(label string, in io.Reader, mode textMode) (io.Reader, error) {
-	plain, _, err := newUnpacker(0).open(in, false)
-	var text io.Reader
-	if err == nil {
-		text, err = decodeText(plain, mode)
-	}
-	if err != nil {
-		return nil, (&inputError{1, err}).in(label)
-	}
-	return text, nil
-}
-
-// EachLine passes the lines of a side file to each, without their ends. It adds the file
-// and the line to every error.
-func EachLine(label string, in io.Reader, each func(line []byte) error) error {
-	text, err := Text(label, in)
-	if err != nil {
-		return err
-	}
-	lines := bufio.NewReaderSize(text, MaxHeader+1)
-	for number := int64(1); ; number++ {
-		line, err := lines.ReadSlice('\n')
-		switch last := errors.Is(err, io.EOF); {
-		case last && len(line) == 0:
-			return nil
-		case errors.Is(err, bufio.ErrBufferFull):
-			err = errors.New("the line is longer than the limit of 1 MiB: check that this is the right file")
-		case bytes.IndexByte(line, 0) >= 0:
-			err = errors.New("this is binary data, not lines of text: check that it is the right file")
-		case err == nil || last:
-			line = bytes.TrimPrefix(line, []byte(byteOrderMark))
-			err = each(bytes.TrimSuffix(line, []byte("\n")))
-		}
-		if err != nil {
-			return (&inputError{number, err}).in(label)
-		}
-	}
-}
-
-// ReadList returns the lines of a list of paths or patterns, without blank lines and
-// without the white space around each.
-func ReadList(label string, in io.Reader) ([]string, error) {
-	var list []string
-	err := EachLine(label, in, func(line []byte) error {
-		if line = bytes.Trim(line, " \t"); len(line) > 0 {
-			list = append(list, string(line))
-		}
-		return nil
-	})
-	if err != nil {
-		return nil, err
-	}
-	return list, nil
 }

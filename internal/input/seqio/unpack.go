@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/dustin/go-humanize"
 	"github.com/klauspost/compress/zstd"
 	"github.com/therootcompany/xz"
 )
@@ -158,8 +157,7 @@ func (a *archiveReader) explain(err error) error {
 	case failure != nil && !errors.Is(failure, io.EOF):
 		return failure
 	case errors.Is(err, xz.ErrMemlimit), errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
-		return fmt.Errorf("the %s data needs a window of more than %s, which is over the memory limit: decompress it with %s -dc and pipe it in",
-			a.tool, humanize.IBytes(uint64(a.unpacker.window)), a.tool)
+		return newWindowError(a.tool, 2*a.unpacker.window, a.unpacker.window)
 	case errors.Is(err, errNoEndBlock):
 		return fmt.Errorf("the bgzip data has no end-of-file block, so it is probably truncated: %s, or pipe it through gzip -dc if it is whole", again)
 	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF), errors.Is(err, xz.ErrBuf):

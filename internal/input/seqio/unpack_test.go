@@ -114,7 +114,7 @@ func TestDamageIsBlamedOnTheArchive(t *testing.T) {
 }
 
 func TestWindowLimit(t *testing.T) {
-	for name, remedy := range map[string]string{"wide.xz": "xz -dc", "wide.zst": "zstd -dc"} {
+	for name, remedy := range map[string]string{"wide.xz": "xz", "wide.zst": "zstd"} {
 		_, err := parse(t, Options{}, fixture(t, name))
 		wantError(t, err, "128 MiB", remedy)
 		if got, err := parse(t, Options{MaxWindow: 256 << 20}, fixture(t, name)); got != sampleWant {
