@@ -74,7 +74,7 @@ func ScanShard(ctx context.Context, index, file string, shard, shards int, o Opt
 	}
 	rig, report := job.RigOf(ctx), newReporter(o)
 	dir, log := filepath.Dir(file), file+frame.PartSuffix
-	lock, err := workspace.LockShard(log, file)
+	lock, err := workspace.LockShard(log, file, report.warn)
 	if err != nil {
 		return err
 	}

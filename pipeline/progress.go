@@ -31,9 +31,9 @@ func (r *reporter) notice(message string) {
 	}
 }
 
-func (r *reporter) warnf(format string, args ...any) {
-	r.notice("warning: " + fmt.Sprintf(format, args...))
-}
+func (r *reporter) warn(message string) { r.notice("warning: " + message) }
+
+func (r *reporter) warnf(format string, args ...any) { r.warn(fmt.Sprintf(format, args...)) }
 
 // meter is the progress of one stage. It shows from its first advance on.
 type meter struct {

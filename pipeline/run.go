@@ -57,7 +57,7 @@ func newReadingRun(ctx context.Context, index string, inputs []string, o Options
 }
 
 func errStrands(a alphabet.Alphabet) error {
-	return fmt.Errorf("--both-strands needs DNA, but the alphabet is %s; leave the flag out", a)
+	return fmt.Errorf("--both-strands needs DNA, but the alphabet is %s; give --alphabet dna if the input is DNA, and otherwise leave the flag out", a)
 }
 
 func hashOf(words []string) uint64 { return xxhash.Sum64String(strings.Join(words, "\x00")) }
@@ -67,7 +67,7 @@ func (r *run) lock() (err error) {
 	if r.journal != nil {
 		return nil
 	}
-	if err := r.space.Open(); err != nil {
+	if err := r.space.Open(r.report.warn); err != nil {
 		return err
 	}
 	r.journal, err = journal.Load(r.space, r.config.Threads, r.report.notice)

@@ -6,19 +6,25 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"syscall"
 
 	"github.com/gofrs/flock"
 )
 
 // Lock keeps other writers away until Release or the end of the process.
-type Lock struct{ file *flock.Flock }
+type Lock struct {
+	file *flock.Flock // nil on a file system without locks
+}
 
 var errBusy = errors.New("is locked: another slcp is writing it; wait for that one to end, or stop it")
 
 // acquire locks the file or folder at path, which it opens with these flags.
 func acquire(path string, flag int) (*Lock, error) {
 	file := flock.New(path, flock.SetFlag(flag), flock.SetPermissions(0o666))
-	ok, err := file.TryLock()
+	ok, err := tryLock(file)
+	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.ENOLCK) {
+		return &Lock{}, nil
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -30,13 +36,16 @@ func acquire(path string, flag int) (*Lock, error) {
 
 // Release unlocks. The lock may be nil.
 func (l *Lock) Release() {
-	if l != nil {
+	if l != nil && l.file != nil {
 		_ = l.file.Unlock() // the end of the process unlocks too
 	}
 }
 
 // orphaned reports whether the last holder removed the file between its opening and its locking.
 func (l *Lock) orphaned() (bool, error) {
+	if l.file == nil {
+		return false, nil
+	}
 	held, err := l.file.Stat()
 	if err != nil {
 		return true, err
@@ -45,8 +54,15 @@ func (l *Lock) orphaned() (bool, error) {
 	return err != nil || !os.SameFile(held, named), nil
 }
 
-// LockShard locks the log of a shard, which it creates if need be. label names the shard.
-func LockShard(log, label string) (*Lock, error) {
+func (l *Lock) warnIfNominal(label string, warn func(string)) {
+	if l.file == nil {
+		warn(fmt.Sprintf("the file system of %s has no locks; make sure that no other slcp writes it meanwhile", label))
+	}
+}
+
+// LockShard locks the log of a shard, which it creates if need be. label names the shard,
+// and warn hears of what its file system lacks.
+func LockShard(log, label string, warn func(message string)) (*Lock, error) {
 	lock, err := acquire(log, os.O_CREATE|os.O_RDWR)
 	if errors.Is(err, errBusy) {
 		return nil, fmt.Errorf("%s %w", label, err)
@@ -54,6 +70,8 @@ func LockShard(log, label string) (*Lock, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot write the shard: %w; make its folder or choose another", err)
 	}
+	lock.warnIfNominal(label, warn)
+	warnIfUnsynced(warn, filepath.Dir(log))
 	return lock, nil
 }
 
@@ -84,7 +102,7 @@ func (w *Workspace) lockHome() error {
 	case errors.Is(err, errBusy):
 		return fmt.Errorf("%s %w", w.Label, err)
 	case err != nil:
-		return fmt.Errorf("cannot lock %s: %w; put the index on a file system that is writable and has locks", path, err)
+		return fmt.Errorf("cannot lock %s: %w; put the index on a file system that is writable", path, err)
 	}
 	if orphaned, err := lock.orphaned(); orphaned {
 		lock.Release()

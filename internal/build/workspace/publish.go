@@ -24,11 +24,15 @@ func (w *Workspace) Publish(ctx context.Context, m store.Manifest, paths map[sto
 			return err
 		}
 	}
+	native, err := w.accessIn(dir)
+	if err != nil {
+		return err
+	}
 	keep := map[string]bool{store.ManifestName: true}
 	for _, kind := range slices.Sorted(maps.Keys(m.Files)) {
 		name := store.FileName(kind, m.Files[kind])
 		keep[name] = true
-		if err := w.place(ctx, paths[kind], filepath.Join(dir, name), threads); err != nil {
+		if err := w.place(ctx, paths[kind], filepath.Join(dir, name), native, threads); err != nil {
 			return err
 		}
 	}
@@ -56,7 +60,8 @@ func (w *Workspace) Publish(ctx context.Context, m store.Manifest, paths map[sto
 }
 
 // place links a checkpoint into the index, or copies a file that cannot or should not be linked.
-func (w *Workspace) place(ctx context.Context, from, to string, threads int) error {
+// Either way it gets the access of a file made there.
+func (w *Workspace) place(ctx context.Context, from, to string, native access, threads int) error {
 	source, err := os.Stat(from)
 	if err != nil {
 		return err
@@ -68,7 +73,7 @@ func (w *Workspace) place(ctx context.Context, from, to string, threads int) err
 	if err := w.Remove(part); err != nil {
 		return err
 	}
-	if filepath.Dir(from) != w.Work || w.FS.Link(from, part) != nil {
+	if filepath.Dir(from) != w.Work || !native.grant(from) || w.FS.Link(from, part) != nil {
 		if err := w.copy(ctx, from, part, threads); err != nil {
 			return errors.Join(err, w.Remove(part))
 		}

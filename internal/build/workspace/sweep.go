@@ -6,6 +6,8 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
+	"time"
 
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/sys/job"
@@ -15,6 +17,8 @@ import (
 var (
 	workFile  = regexp.MustCompile(`^(slcp-[a-z0-9_-]+\.(ckpt|log)(\.part)?|` + job.ScratchPrefix + `[0-9a-f]{16})$`)
 	indexFile = regexp.MustCompile(`^((csa|sa_samples|names|plcp|sampled|plcp-plain|plcp-sparse|dac)-[0-9a-f]{16}|manifest)\.slcp(\.part)?$`)
+	// nfsFile is what NFS renames a file to if it is deleted while open or mapped.
+	nfsFile = regexp.MustCompile(`^\.nfs[0-9a-fA-F.]+$`)
 )
 
 // Remove deletes a file, if it is there.
@@ -39,7 +43,7 @@ func (w *Workspace) Leave(work string) error {
 		return nil
 	}
 	err := w.sweep(work, workFile, nil)
-	_ = w.FS.Remove(work) // stays if it holds anything else
+	w.removeFolder(work)
 	return err
 }
 
@@ -50,8 +54,24 @@ func (w *Workspace) Discard() error {
 	if err != nil {
 		return err
 	}
-	_ = w.FS.Remove(staging) // stays if somebody has put a file there
+	w.removeFolder(staging)
 	return w.Remove(w.Journal())
+}
+
+// removeFolder removes a folder of the workspace, unless somebody has put a file there.
+// NFS takes a moment to drop a deleted file once it is closed, and never does if its node crashed.
+func (w *Workspace) removeFolder(dir string) {
+	const tries, pause = 20, 50 * time.Millisecond
+	for try := 0; try < tries && w.Remove(dir) != nil && onlyNFSFiles(dir); try++ {
+		if w.sweep(dir, nfsFile, nil) != nil {
+			time.Sleep(pause)
+		}
+	}
+}
+
+func onlyNFSFiles(dir string) bool {
+	entries, err := os.ReadDir(dir)
+	return err == nil && !slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return !nfsFile.MatchString(e.Name()) })
 }
 
 // sweep deletes the files in a folder that match and are not to be kept.

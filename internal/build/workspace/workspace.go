@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/cespare/xxhash/v2"
 	"golang.org/x/sys/unix"
@@ -29,7 +30,7 @@ type Workspace struct {
 	FS    vfs.FS
 	Label string // the index as the user spelled it
 	Index string // absolute, without links
-	Home  string // beside the index: the lock, the journal, and a new index until it is whole
+	Home  string // the lock, the journal, and a new index until it is whole
 	Work  string // checkpoints and scratch files; Home unless the user chose a place
 
 	homeLock, indexLock *Lock
@@ -56,11 +57,15 @@ func Locate(fsys vfs.FS, index, work string) (*Workspace, error) {
 	return w, nil
 }
 
+// homeOf returns a folder beside the index. It is inside if the index is all that the user may
+// write, or is a mount point, whose parent may be a container's small and fleeting disk.
 func homeOf(index string) string {
-	if writable(filepath.Dir(index)) != nil {
-		return filepath.Join(index, homeSuffix) // the index is all that the user may write
+	beside, parent := index+homeSuffix, filepath.Dir(index)
+	begunBeside := Exists(filepath.Join(beside, journalName))
+	if writable(parent) != nil || isMountPoint(index) && !begunBeside {
+		return filepath.Join(index, homeSuffix)
 	}
-	return index + homeSuffix
+	return beside
 }
 
 // resolve returns the real path of a folder that is writable or can be made.
@@ -88,21 +93,23 @@ func Exists(path string) bool {
 	return err == nil
 }
 
-// Open makes the folders and takes the lock. The caller calls Close even if it fails.
-func (w *Workspace) Open() error {
+// Open makes the folders and takes the lock. warn hears of what their file system lacks.
+// The caller calls Close even if Open fails.
+func (w *Workspace) Open(warn func(message string)) error {
 	if err := w.lock(); err != nil {
 		return err
 	}
-	if w.Work == w.Home {
-		return nil
+	if w.Work != w.Home {
+		err := w.mkdir(filepath.Dir(w.Work))
+		if err == nil {
+			err = w.mkdir(w.Work)
+		}
+		if err != nil {
+			return fmt.Errorf("cannot use the --work folder: %w; choose another", err)
+		}
 	}
-	err := w.mkdir(filepath.Dir(w.Work))
-	if err == nil {
-		err = w.mkdir(w.Work)
-	}
-	if err != nil {
-		return fmt.Errorf("cannot use the --work folder: %w; choose another", err)
-	}
+	w.homeLock.warnIfNominal(w.Label, warn)
+	warnIfUnsynced(warn, slices.Compact([]string{w.Home, w.Work})...)
 	return nil
 }
 
@@ -111,10 +118,12 @@ func (w *Workspace) Close() {
 	if w.homeLock == nil {
 		return
 	}
-	for _, path := range []string{filepath.Join(w.Home, lockName), w.Work, w.Home} {
-		_ = w.FS.Remove(path) // what stays does no harm
+	if w.Work != w.Home {
+		w.removeFolder(w.Work)
 	}
-	w.homeLock.Release()
+	_ = w.FS.Remove(filepath.Join(w.Home, lockName)) // one that stays does no harm
+	w.homeLock.Release()                             // NFS keeps the file in the folder until it is closed
+	w.removeFolder(w.Home)
 	w.indexLock.Release()
 }
 
@@ -148,7 +157,7 @@ func (w *Workspace) CheckVacant() error {
 	entries, _ := os.ReadDir(w.Index) // it need not exist
 	for _, entry := range entries {
 		name := entry.Name()
-		ours := indexFile.MatchString(name) || name == homeSuffix || filepath.Join(w.Index, name) == filepath.Dir(w.Work)
+		ours := indexFile.MatchString(name) || nfsFile.MatchString(name) || name == homeSuffix || filepath.Join(w.Index, name) == filepath.Dir(w.Work)
 		if !ours && name != "lost+found" {
 			return fmt.Errorf("%s holds other files, such as %q; choose another -o, or add --force to put the index among them", w.Label, name)
 		}

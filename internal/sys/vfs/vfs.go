@@ -55,15 +55,25 @@ func (OS) Remove(path string) error { return os.Remove(path) }
 // Mkdir implements FS.
 func (OS) Mkdir(path string) error { return os.Mkdir(path, 0o777) }
 
-// SyncDir implements FS.
+// SyncDir implements FS. It does nothing where CanSyncDir is false.
 func (OS) SyncDir(path string) error {
+	if err := syncDir(path); !unsupported(err) {
+		return err
+	}
+	return nil
+}
+
+// CanSyncDir reports whether a folder's file system syncs folders. Some network ones do not.
+func CanSyncDir(path string) bool { return !unsupported(syncDir(path)) }
+
+func syncDir(path string) error {
 	dir, err := os.Open(path)
 	if err != nil {
 		return err
 	}
-	err = dir.Sync()
-	if errors.Is(err, syscall.EINVAL) { // some network file systems cannot sync a folder
-		err = nil
-	}
-	return errors.Join(err, dir.Close())
+	return errors.Join(dir.Sync(), dir.Close())
+}
+
+func unsupported(err error) bool {
+	return errors.Is(err, syscall.EINVAL) || errors.Is(err, errors.ErrUnsupported)
 }

@@ -101,7 +101,8 @@ func (f *FS) restore(path string, n *node) error {
 func (f *FS) do(path string, operation func() error) error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.left--; f.left == -1 || f.left < 0 && f.fault != FullDisk {
+	f.left--
+	if f.left == -1 || f.left < 0 && f.fault != FullDisk {
 		return &fs.PathError{Op: "inject " + string(f.fault), Path: path, Err: syscall.ENOSPC}
 	}
 	return operation()
@@ -120,7 +121,8 @@ func (f *FS) find(path string) *node {
 
 // name records a change that the operating system has made, unless it failed.
 func (f *FS) name(err error, path string, n *node) error {
-	if parent := f.find(filepath.Dir(path)); err == nil && n != nil {
+	parent := f.find(filepath.Dir(path))
+	if err == nil && n != nil {
 		parent.names[filepath.Base(path)] = n
 	} else if err == nil {
 		delete(parent.names, filepath.Base(path))
