@@ -62,7 +62,8 @@ func breakEachOperation(t *testing.T, fault faultfs.Fault, start string, run com
 	must(t, err)
 	dir := filepath.Join(root, "index")
 	reset := func() {
-		if must(t, os.RemoveAll(dir)); start != "" {
+		must(t, os.RemoveAll(dir))
+		if start != "" {
 			must(t, os.CopyFS(dir, os.DirFS(start)))
 		}
 	}
@@ -78,7 +79,8 @@ func breakEachOperation(t *testing.T, fault faultfs.Fault, start string, run com
 		ctx := job.WithRig(t.Context(), job.Rig{FS: fs, Geometry: indextest.Tiny})
 		_, failure := run(ctx, dir, pipeline.Options{ChunkSize: 110, Threads: 2})
 		if !fs.Struck() {
-			if must(t, failure); k < 30 {
+			must(t, failure)
+			if k < 30 {
 				t.Fatalf("the command had only %d operations", k)
 			}
 			return

@@ -1,11 +1,16 @@
 package pipeline_test
 
 import (
+	"bytes"
+	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
+	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/testkit/indextest"
 	"github.com/slcp/slcp/internal/testkit/naive"
@@ -20,7 +25,8 @@ func TestAddAndMergeGiveTheBytesOfOneBuild(t *testing.T) {
 		t.Run(c.Name, func(t *testing.T) {
 			t.Parallel()
 			o := pipeline.Options{SARate: 1 + i, LCPRate: 5, LCP: indextest.AllKinds, Alphabet: c.Alphabet.String()}
-			if o.BothStrands = c.Alphabet == alphabet.DNA && i%2 == 0; c.Alphabet == alphabet.Bytes {
+			o.BothStrands = c.Alphabet == alphabet.DNA && i%2 == 0
+			if c.Alphabet == alphabet.Bytes {
 				o.Format = "lines" // whose records are named by their number in the whole
 			}
 			want := indextest.Files(t, indextest.Build(t, c, o))
@@ -44,19 +50,52 @@ func TestAddAndMergeGiveTheBytesOfOneBuild(t *testing.T) {
 	}
 }
 
-// Without an LCP scan to find them, the samples of a large index are carried over.
+// Without an LCP scan to find them, the samples of a large index are carried over. The command
+// is stopped at the first text that is walked, and the log must hold the old samples by then.
 func TestAddCarriesSamples(t *testing.T) {
 	for _, name := range []string{"long runs", "reads", "prefixes"} {
-		for _, rate := range []int{7, 16, 300} {
-			c, o := naive.Named(t, name, 4000), pipeline.Options{SARate: rate, LCP: []string{"none"}, Memory: 400_000}
-			want, cut := indextest.Files(t, indextest.Build(t, c, o)), len(c.Sequences)*15/16
-			tail := fasta(t, c.Sequences[cut:], cut)
-			c.Sequences = c.Sequences[:cut]
-			dir := indextest.Build(t, c, o)
+		for _, rate := range []int{16, 33, 300} {
+			c, o := naive.Named(t, name, 4000), pipeline.Options{SARate: rate, LCP: []string{"none"}, Memory: 400_000, Threads: 1}
+			old := c
+			c.Sequences = append(slices.Clone(c.Sequences), []byte("GATTACA"), c.Sequences[1][:min(len(c.Sequences[1]), 200)])
+			dir, tail := indextest.Build(t, old, o), fasta(t, c.Sequences[len(old.Sequences):], len(old.Sequences))
+
+			ctx, cancel := context.WithCancel(tiny(t))
+			stopping := o
+			stopping.Progress = func(p pipeline.Progress) {
+				if p.Stage == "sample" && p.Done > 0 {
+					cancel()
+				}
+			}
+			if _, err := pipeline.Add(ctx, dir, tail, stopping); !errors.Is(err, context.Canceled) {
+				t.Fatalf("a cancelled add returned %v", err)
+			}
+			cancel()
+			oldWindows := (len(bytes.Join(old.Sequences, []byte("$"))) + 1) >> indextest.Tiny.WindowShift
+			if got := sampledWindows(t, dir, len(c.Sequences), rate); got != oldWindows || got < 2 {
+				t.Errorf("%s at rate %d: %d windows have their samples, want %d", name, rate, got, oldWindows)
+			}
+
 			must(t, errOf(pipeline.Add(tiny(t), dir, tail, o)))
-			indextest.SameFiles(t, dir, want)
+			indextest.SameFiles(t, dir, indextest.Files(t, indextest.Build(t, c, o)))
 		}
 	}
+}
+
+// sampledWindows counts the text windows in the samples' log of an interrupted command.
+func sampledWindows(t *testing.T, dir string, sequences, rate int) (count int) {
+	t.Helper()
+	csa, err := diskbwt.Open(fmt.Sprintf("%s.slcp-work/slcp-csa-0-%d.ckpt", dir, sequences))
+	must(t, err)
+	log, err := diskbwt.OpenSampleLog(t.Context(), diskbwt.Env{FS: indextest.Unsynced{}}, csa, uint64(rate), dir+".slcp-work/slcp-sa_samples.log")
+	must(t, err)
+	for window := range csa.Geometry.Windows(csa.Symbols) {
+		if log.Has(window) {
+			count++
+		}
+	}
+	must(t, errors.Join(log.Close(), csa.Close()))
+	return count
 }
 
 func TestIndexesThatDoNotGoTogether(t *testing.T) {
