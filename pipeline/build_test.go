@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/sys/job"
@@ -83,7 +84,8 @@ func TestBudgetErrorNamesABudgetThatResumes(t *testing.T) {
 		tries := 0
 		for err := errOf(pipeline.Build(tiny(t), dir, inputs, o)); err != nil; err = errOf(pipeline.Build(tiny(t), dir, inputs, o)) {
 			short, ok := errors.AsType[*pipeline.BudgetError](err)
-			if tries++; !ok || short.Need <= o.Memory || tries > 2 { // once for the sort, once for the CSA
+			tries++
+			if !ok || short.Need <= o.Memory || tries > 2 { // once for the sort, once for the CSA
 				t.Fatalf("%s, try %d with %d bytes: %v", name, tries, o.Memory, err)
 			}
 			o.Memory = short.Need
@@ -145,7 +147,8 @@ func TestProgressEndsAtItsTotal(t *testing.T) {
 		if p.Done < last[p.Stage].Done || p.Total > 0 && p.Done > p.Total {
 			t.Errorf("%+v follows %+v", p, last[p.Stage])
 		}
-		if last[p.Stage] = p; p.Finished {
+		last[p.Stage] = p
+		if p.Finished {
 			finished = append(finished, p.Stage)
 		}
 	}})
@@ -154,6 +157,22 @@ func TestProgressEndsAtItsTotal(t *testing.T) {
 	}
 	if len(finished) != len(last) || !slices.Contains(finished, "merge") {
 		t.Errorf("%v finished, of %v", finished, last)
+	}
+}
+
+// Stages that each claimed the time from their start to their end would add up to more than the whole.
+func TestStagesShareOutTheTime(t *testing.T) {
+	took := map[string]time.Duration{}
+	start := time.Now()
+	var merged time.Duration
+	indextest.Build(t, naive.Named(t, "reads", 6000), pipeline.Options{ChunkSize: 200, Threads: 1, Progress: func(p pipeline.Progress) {
+		took[p.Stage] = p.Took
+		if p.Stage == "merge" {
+			merged = time.Since(start)
+		}
+	}})
+	if min(took["read"], took["sort"], took["merge"]) <= 0 || took["read"]+took["sort"]+took["merge"] > merged {
+		t.Errorf("%v, though merging ended after %v", took, merged)
 	}
 }
 

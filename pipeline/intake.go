@@ -29,8 +29,8 @@ type intake struct {
 	// Only the ingest touches these.
 	at        int    // the input in hand
 	sequences uint64 // so far
-	done      bool
 
+	done                      atomic.Bool  // all inputs have been read
 	bytes, symbols            atomic.Int64 // read so far
 	expected                  atomic.Int64 // symbols in all inputs, or 0
 	reading, sorting, merging *meter
@@ -127,7 +127,7 @@ func (in *intake) Finished(input seqio.Input, sequences, fingerprint uint64) err
 	case len(in.pins) > 0:
 		return in.differs()
 	default:
-		in.done = true
+		in.done.Store(true)
 	}
 	if len(in.pins) == 0 { // or else it may be about to differ
 		in.journal.AddPin(journal.Pin{Sequences: sequences, Fingerprint: fingerprint, Input: input.Label()})
@@ -144,7 +144,7 @@ func (in *intake) Advance(bytes, symbols int64) {
 		return
 	}
 	read := in.symbols.Add(symbols)
-	if in.done {
+	if in.done.Load() {
 		in.expected.Store(read)
 	} else if in.size > 0 {
 		in.expected.Store(int64(float64(read) * max(float64(in.size)/float64(in.bytes.Load()), 1)))

@@ -43,6 +43,7 @@ func (r *run) mergeParts(ctx context.Context, memory int64, final bool, progress
 		if !due {
 			return nil
 		}
+		progress.takeTurn()
 		progress.advance(0)
 		err := r.mergePair(ctx, r.env(memory, progress.advance), parts[i], parts[i+1])
 		if short, ok := errors.AsType[*job.MemoryError](err); ok {

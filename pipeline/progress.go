@@ -1,8 +1,10 @@
 package pipeline
 
 import (
+	"cmp"
 	"fmt"
 	"sync"
+	"time"
 )
 
 // Progress is the state of one stage. Stages may overlap.
@@ -12,6 +14,9 @@ type Progress struct {
 	// Total is 0 while it is unknown, and may be an estimate that moves.
 	Done, Total int64
 	Finished    bool
+	// Took is set once it is finished. Reading, sorting and merging take turns, and share out
+	// the time: reading has only that in which nothing could be sorted for want of input.
+	Took time.Duration
 }
 
 // reporter passes progress and notices on, one at a time.
@@ -19,6 +24,9 @@ type reporter struct {
 	mu         sync.Mutex
 	onProgress func(Progress)
 	onNotice   func(string)
+
+	turn  *meter // of the stages that take turns, the one whose turn it is
+	since time.Time
 }
 
 func newReporter(o Options) *reporter { return &reporter{onProgress: o.Progress, onNotice: o.Notice} }
@@ -39,7 +47,8 @@ func (r *reporter) warnf(format string, args ...any) { r.warn(fmt.Sprintf(format
 type meter struct {
 	reporter *reporter
 	state    Progress
-	started  bool
+	started  time.Time     // zero until then
+	turns    time.Duration // the length of its turns, if it has had any
 }
 
 func (r *reporter) meter(stage string, total int64) *meter {
@@ -58,7 +67,7 @@ func (m *meter) update(change func(*Progress)) {
 		return
 	}
 	change(&m.state)
-	if m.started && m.reporter.onProgress != nil {
+	if !m.started.IsZero() && m.reporter.onProgress != nil {
 		shown := m.state
 		if shown.Total > 0 {
 			shown.Total = max(shown.Total, shown.Done)
@@ -68,7 +77,28 @@ func (m *meter) update(change func(*Progress)) {
 }
 
 func (m *meter) advance(amount int64) {
-	m.update(func(p *Progress) { p.Done, m.started = p.Done+amount, true })
+	m.update(func(p *Progress) {
+		p.Done += amount
+		if m.started.IsZero() {
+			m.started = time.Now()
+		}
+	})
+}
+
+// takeTurn counts the time from now on for this stage, until another takes a turn.
+func (m *meter) takeTurn() {
+	m.reporter.mu.Lock()
+	defer m.reporter.mu.Unlock()
+	m.reporter.passTurn(m)
+}
+
+// passTurn holds r.mu.
+func (r *reporter) passTurn(next *meter) {
+	now := time.Now()
+	if r.turn != nil {
+		r.turn.turns += now.Sub(r.since)
+	}
+	r.turn, r.since = next, now
 }
 
 func (m *meter) expect(total int64) { m.update(func(p *Progress) { p.Total = total }) }
@@ -77,6 +107,10 @@ func (m *meter) finish() {
 	m.update(func(p *Progress) {
 		p.Done = max(p.Done, p.Total)
 		p.Total, p.Finished = p.Done, true
+		if m.reporter.turn == m {
+			m.reporter.passTurn(nil)
+		}
+		p.Took = cmp.Or(m.turns, time.Since(m.started))
 	})
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/slcp/slcp/internal/build/journal"
 	"github.com/slcp/slcp/internal/build/plan"
 	"github.com/slcp/slcp/internal/input/alphabet"
+	"github.com/slcp/slcp/internal/input/spool"
 	"github.com/slcp/slcp/internal/sort/chunksort"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/stages"
@@ -51,6 +52,7 @@ func (r *run) ingestAndSort(ctx context.Context, in *intake) error {
 func (r *run) sortChunks(ctx context.Context, in *intake) error {
 	in.sorting.advance(in.indexed())
 	for {
+		in.reading.takeTurn()
 		_, more, err := in.spool.Front(ctx)
 		if err != nil || !more {
 			return err
@@ -71,6 +73,7 @@ func (r *run) sortChunks(ctx context.Context, in *intake) error {
 
 // sortRound sorts as many chunks as fit, side by side.
 func (r *run) sortRound(ctx context.Context, in *intake) error {
+	in.sorting.takeTurn()
 	env := r.env(0, in.sorting.advance) // a chunk brings its own memory
 	sorts, ctx := errgroup.WithContext(ctx)
 	for round := (plan.Round{Budget: r.budget}); !round.Full(); {
@@ -100,7 +103,11 @@ func (r *run) cutChunk(ctx context.Context, in *intake, round plan.Round) (*chun
 		return nil, err
 	}
 	a, g := in.reader.Alphabet(), r.budget.Geometry
-	text, err := chunksort.Cut(ctx, in.spool, chunksort.Options{
+	var sequences chunksort.Sequences = in.spool
+	if round.Chunks == 0 {
+		sequences = &awaited{Spool: in.spool, intake: in}
+	}
+	text, err := chunksort.Cut(ctx, sequences, chunksort.Options{
 		Sigma: a.Size(), Memory: round.Room(), Share: r.budget.ChunkShare(), MaxSymbols: r.config.ChunkSize,
 		Threads: r.config.Threads, WindowShift: g.WindowShift, AnchorShift: g.AnchorShift,
 	})
@@ -115,6 +122,22 @@ func (r *run) cutChunk(ctx context.Context, in *intake, round plan.Round) (*chun
 	}
 	last := in.spool.Drop(len(text.Lengths()))
 	return &chunk{text: text, alphabet: a, lo: first.Number, hi: last.Number + 1, fingerprint: last.Print}, nil
+}
+
+// awaited is the spool while nothing is being sorted, so that waiting for it is the turn of reading.
+type awaited struct {
+	*spool.Spool
+	intake *intake
+	asked  int // the sequences before this one need no wait
+}
+
+func (a *awaited) Length(ctx context.Context, i int) (int64, bool, error) {
+	if i >= a.asked && !a.intake.done.Load() {
+		a.asked = i + 1
+		a.intake.reading.takeTurn()
+		defer a.intake.sorting.takeTurn()
+	}
+	return a.Spool.Length(ctx, i)
 }
 
 // shortOfSort blames the longest sequence seen.

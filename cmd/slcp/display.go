@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"os"
@@ -120,7 +121,7 @@ func (d *display) progress(p pipeline.Progress) {
 		}
 		return
 	}
-	s.took.Store(int64(time.Since(s.start)))
+	s.took.Store(int64(cmp.Or(p.Took, time.Since(s.start))))
 	d.stages = append(d.stages[:i], d.stages[i+1:]...)
 	if s.bar != nil {
 		s.bar.Abort(true)

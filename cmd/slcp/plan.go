@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"math"
+	"strconv"
 	"strings"
 	"text/tabwriter"
 
@@ -63,5 +65,14 @@ func (a *app) printPlan(ctx context.Context, index string, inputs []string, o pi
 	return r.print(a.stdout)
 }
 
-// si spells a count such as 4.6 M.
-func si(n int64) string { return strings.TrimSpace(humanize.SIWithDigits(float64(n), 1, "")) }
+// si spells a count such as 4.6 M, rounded to the nearest tenth of its unit.
+func si(n int64) string {
+	value := float64(n)
+	for _, prefix := range []string{"", " k", " M", " G", " T", " P"} {
+		if rounded := math.Round(10*value) / 10; rounded < 1000 {
+			return strconv.FormatFloat(rounded, 'f', -1, 64) + prefix
+		}
+		value /= 1000
+	}
+	return humanize.Comma(n)
+}

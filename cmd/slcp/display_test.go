@@ -1,0 +1,28 @@
+package main
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/slcp/slcp/pipeline"
+)
+
+func TestCountsAreRounded(t *testing.T) {
+	for n, want := range map[int64]string{0: "0", 999: "999", 1000: "1 k", 4_640_000: "4.6 M", 999_960: "1 M", 2_360_000_000: "2.4 G", 3e12: "3 T"} {
+		if got := si(n); got != want {
+			t.Errorf("%d is %q, want %q", n, got, want)
+		}
+	}
+}
+
+func TestLogShowsTheTimeThatAStageReports(t *testing.T) {
+	var log strings.Builder
+	d := (&app{stderr: &log}).newDisplay()
+	d.progress(pipeline.Progress{Stage: "merge"})
+	d.progress(pipeline.Progress{Stage: "merge", Done: 5, Total: 5, Finished: true, Took: 90 * time.Second})
+	d.close()
+	if !strings.HasSuffix(log.String(), "merge: 5 symbols in 1m30s\n") {
+		t.Errorf("the log is %q", log.String())
+	}
+}
