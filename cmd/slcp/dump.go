@@ -30,7 +30,8 @@ func (r *entryRange) String() string { return r.text }
 func (r *entryRange) Set(text string) error {
 	from, to, ok := strings.Cut(text, ":")
 	var errFrom, errTo error
-	if *r = (entryRange{text: text, bounded: to != ""}); from != "" {
+	*r = entryRange{text: text, bounded: to != ""}
+	if from != "" {
 		r.from, errFrom = strconv.ParseUint(from, 10, 64)
 	}
 	if r.bounded {
@@ -107,7 +108,7 @@ func (q *query) dump(ctx context.Context, array index.Array, from, to uint64, wi
 				}
 			default:
 				for i, value := range values {
-					if value>>(8*width) != 0 {
+					if !fits(value, width) {
 						return fmt.Errorf("%v[%d] is %d, which does not fit %d bytes; use a larger --width", array, b.Start+uint64(i), value, width)
 					}
 					text = binary.LittleEndian.AppendUint64(text, value)[:len(text)+width]
@@ -119,6 +120,9 @@ func (q *query) dump(ctx context.Context, array index.Array, from, to uint64, wi
 		Visit: func(b *index.Block) error { return q.write(texts[b.Worker]) },
 	})
 }
+
+// fits reports whether a value can be written in that many bytes.
+func fits(value uint64, width int) bool { return value>>(8*width) == 0 }
 
 func appendLetters(dst []byte, values []uint64) []byte {
 	for _, value := range values {

@@ -139,7 +139,8 @@ func (e *extractor) scan(ctx context.Context, from, to uint64, use func(start ui
 
 // begin and end leave a write error to the next call of letters, or to the final flush.
 func (e *extractor) begin(name string) {
-	if e.column = 0; e.format != "fasta" {
+	e.column = 0
+	if e.format != "fasta" {
 		return
 	}
 	header := []byte{'>'}

@@ -83,13 +83,15 @@ func (a *app) meter(name string, total *uint64) (advance func(int64), stop func(
 		mu.Lock()
 		defer mu.Unlock()
 		state.Total = int64(*total)
-		if state.Done = min(state.Done+amount, state.Total); time.Since(display.origin) > quick {
+		state.Done = min(state.Done+amount, state.Total)
+		if time.Since(display.origin) > quick {
 			shown = true
 			display.progress(state)
 		}
 	}
 	return advance, func(finished bool) {
-		if state.Done, state.Finished = state.Total, true; shown && finished {
+		if shown && finished {
+			state.Done, state.Finished = state.Total, true
 			display.progress(state)
 		}
 		display.close()

@@ -58,11 +58,13 @@ func TestSignalsSayHowToResume(t *testing.T) {
 			t.Fatal(err)
 		}
 		lines := bufio.NewReader(log)
-		if _, err := lines.ReadString('\n'); errors.Join(err, command.Process.Signal(signal)) != nil {
+		_, err := lines.ReadString('\n')
+		if errors.Join(err, command.Process.Signal(signal)) != nil {
 			t.Fatal("the build did not start")
 		}
 		rest, _ := io.ReadAll(lines) // what is missing shows below
-		if err := command.Wait(); command.ProcessState.ExitCode() != 128+int(signal) || !strings.Contains(string(rest), "again to resume") {
+		err = command.Wait()
+		if command.ProcessState.ExitCode() != 128+int(signal) || !strings.Contains(string(rest), "again to resume") {
 			t.Errorf("%v: %v, %s", signal, err, rest)
 		}
 	}

@@ -28,7 +28,8 @@ was built with --both-strands.`,
 				}
 				return analysis.Unique(command.Context(), q.analysis(), q.Index, uint64(k), analysis.UniqueOutput{
 					Append: func(worker int, dst []byte, r analysis.Run) ([]byte, error) {
-						if dst = beds[worker].interval(dst, r.Place); k == 0 {
+						dst = beds[worker].interval(dst, r.Place)
+						if k == 0 {
 							dst = column(dst, r.Length)
 						}
 						return append(dst, '\n'), beds[worker].err

@@ -162,7 +162,8 @@ func (s *subject) checkRepeats(t *testing.T, o RepeatOptions) {
 		want = append(want, Repeat{uint64(len(word)), rows[0], uint64(len(records)), first(word)})
 	}
 	err := Repeats(t.Context(), s.env, s.Index, o, func(found []Repeat) error { got = append(got, found...); return nil })
-	if want = longest(want, len(want)); o.Top > 0 {
+	want = longest(want, len(want))
+	if o.Top > 0 {
 		want = want[:min(o.Top, len(want))]
 	} else {
 		got = longest(got, len(got))

@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"errors"
+	"math"
 
 	"github.com/slcp/slcp/index"
 )
@@ -12,6 +13,8 @@ const (
 	// stackShare is the part of the budget, as a divisor, that the shared stack may take.
 	stackShare  = 8
 	repeatBatch = 4096
+	// noMirror is past every position, and does not overflow when one is added.
+	noMirror = math.MaxInt64
 )
 
 var errTooDeep = errors.New("the intervals nest too deep")
@@ -71,9 +74,9 @@ func (t *intervals) add(b *index.Block, from, to int) error {
 		}
 		position := positions[i]
 		sequence := t.list[t.reaching(position)].sequence
-		t.leaf = interval{lo: row, first: position, mirror: ^uint64(0) / 2}
+		t.leaf = interval{lo: row, first: position, mirror: noMirror}
 		if t.strands == 2 {
-			t.leaf.mirror = 2*(t.starts[sequence|1]-1) - position
+			t.leaf.mirror = 2*(t.starts[reverseStrand(sequence)]-1) - position
 			sequence /= 2
 		}
 		if before := t.lastRow[sequence]; length > 0 && before > t.stack[0].lo {
@@ -83,6 +86,9 @@ func (t *intervals) add(b *index.Block, from, to int) error {
 	}
 	return nil
 }
+
+// reverseStrand returns the second sequence of the record that has this one, with both strands.
+func reverseStrand(sequence uint64) uint64 { return sequence | 1 }
 
 // holding returns the deepest open interval that holds a row.
 func (t *intervals) holding(row uint64) *interval {
@@ -102,19 +108,22 @@ func (t *intervals) reach(row, length uint64) error {
 	child := &t.leaf
 	for top := len(t.stack) - 1; top >= 0 && t.stack[top].length >= length; top-- {
 		v := &t.stack[top]
-		if v.absorb(child); v.length == length {
+		v.absorb(child)
+		if v.length == length {
 			return nil
 		}
-		if child, t.stack = v, t.stack[:top]; t.changed > v.lo {
+		child, t.stack = v, t.stack[:top]
+		if t.changed > v.lo {
 			if err := t.report(v, row); err != nil {
 				return err
 			}
 		}
 	}
 	if length > 0 {
-		if child.length = length; len(t.stack) == t.deepest {
+		if len(t.stack) == t.deepest {
 			return errTooDeep
 		}
+		child.length = length
 		t.stack = append(t.stack, *child)
 	}
 	return nil
@@ -125,7 +134,8 @@ func (t *intervals) report(v *interval, hi uint64) error {
 	if r.Rows.Len() < t.MinCount || r.Records < t.MinRecords || v.first+v.length > v.mirror+1 {
 		return nil
 	}
-	switch t.found = append(t.found, r); {
+	t.found = append(t.found, r)
+	switch {
 	case t.emit == nil && len(t.found) > t.deepest:
 		return errTooDeep
 	case len(t.found) >= repeatBatch:

@@ -28,7 +28,8 @@ func Kmers(ctx context.Context, env Env, x *index.Index, maxK int) ([]uint64, er
 				room := s.to - part[0]
 				for _, value := range b.Values[0][part[0]-b.Start : part[1]-b.Start] {
 					if value < min(room, most) {
-						if change[value]++; room < most {
+						change[value]++
+						if room < most {
 							change[room]--
 						}
 					}

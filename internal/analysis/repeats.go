@@ -60,7 +60,8 @@ func Repeats(ctx context.Context, env Env, x *index.Index, o RepeatOptions, emit
 		if o.Top == 0 {
 			return emit(found)
 		}
-		if best = append(best, found...); len(best) >= 2*o.Top {
+		best = append(best, found...)
+		if len(best) >= 2*o.Top {
 			best = longest(best, o.Top)
 		}
 		return nil
@@ -98,9 +99,11 @@ func (w *repeatWorker) prepare(rules *repeatRules, b *index.Block) error {
 	lcp, size := b.Values[0], len(b.Values[0])
 	w.head, w.tail = size, size
 	for i, length := range lcp {
-		if position := b.Values[1][i]; length >= rules.MinLength {
+		if length >= rules.MinLength {
+			position := b.Values[1][i]
 			s := &rules.list[rules.reaching(position)]
-			if length = min(length, s.to-position); position < s.from {
+			length = min(length, s.to-position)
+			if position < s.from {
 				length = 0
 			}
 		}

@@ -48,13 +48,17 @@ func findStretches(ctx context.Context, env Env, x *index.Index) (*stretches, er
 		for strand := range s.strands {
 			from, sequence := record.Start+strand*(record.Length+1), uint64(len(s.starts))
 			marker := from + record.Length
-			for s.starts = append(s.starts, from); len(gapStarts) > 0 && gapStarts[0] < marker; gapStarts, gapEnds = gapStarts[1:], gapEnds[1:] {
-				s.list, from = append(s.list, stretch{from, gapStarts[0], sequence}), gapEnds[0]+1
+			s.starts = append(s.starts, from)
+			for len(gapStarts) > 0 && gapStarts[0] < marker {
+				s.list = append(s.list, stretch{from, gapStarts[0], sequence})
+				from = gapEnds[0] + 1
+				gapStarts, gapEnds = gapStarts[1:], gapEnds[1:]
 			}
 			s.list = append(s.list, stretch{from, marker, sequence})
 		}
 	}
-	s.starts, s.shift = append(s.starts, x.Len()), uint(max(bits.Len64(x.Len()/count), 2)-2)
+	s.starts = append(s.starts, x.Len())
+	s.shift = bucketShift(x.Len() / count)
 	for i, one := range s.list {
 		for uint64(len(s.buckets))<<s.shift <= one.to {
 			s.buckets = append(s.buckets, uint32(i))
@@ -62,6 +66,9 @@ func findStretches(ctx context.Context, env Env, x *index.Index) (*stretches, er
 	}
 	return s, nil
 }
+
+// bucketShift gives a stretch of the mean length two to four buckets.
+func bucketShift(mean uint64) uint { return uint(max(bits.Len64(mean), 2) - 2) }
 
 // findGaps returns the first and the last position of each run of N. A run ends in a row
 // that starts with N but not NN, and starts in one that starts with N and has no N before it.

@@ -48,10 +48,12 @@ func Unique(ctx context.Context, env Env, x *index.Index, k uint64, out UniqueOu
 	var open Run
 	var line []byte
 	flush := func(next Run, text []byte) (err error) {
-		if line = line[:0]; open.Length > 0 {
+		line = line[:0]
+		if open.Length > 0 {
 			line, err = out.Append(env.Threads, line, open)
 		}
-		if open = next; err == nil {
+		open = next
+		if err == nil {
 			err = out.Write(line)
 		}
 		if err == nil {
@@ -126,9 +128,10 @@ func (u *unique) prepare(w *uniqueWorker, b *index.Block) (err error) {
 			continue
 		}
 		if !filled {
-			if filled, err = true, u.matchNext(w, b.Values[0]); err != nil {
+			if err := u.matchNext(w, b.Values[0]); err != nil {
 				return err
 			}
+			filled = true
 		}
 		record, start := s.sequence/u.strands, u.starts[s.sequence]
 		for position := part[0]; position < part[1]; position++ {

@@ -107,21 +107,22 @@ var palette = []color.Color{
 	color.RGBA{0xcc, 0x79, 0xa7, 0xff}, color.RGBA{0xe6, 0x9f, 0x00, 0xff}, color.Black,
 }
 
-// Curves returns a panel of lines, with their points marked if there are few.
+// Curves returns a panel of lines, with dots at their points if there are few.
 func Curves(title, xLabel, yLabel string, curves ...Series) (*plot.Plot, error) {
 	const few = 12
 	p := New(title, xLabel, yLabel)
 	p.Legend.Top, p.Legend.TextStyle.Font.Size = true, 9
 	p.Add(plotter.NewGrid())
 	for i, curve := range curves {
-		line, marks, err := plotter.NewLinePoints(curve.Points)
+		line, dots, err := plotter.NewLinePoints(curve.Points)
 		if err != nil {
 			return nil, err
 		}
 		line.Color, line.Width = palette[i%len(palette)], 1.5
-		marks.Color, marks.Shape = line.Color, draw.CircleGlyph{}
-		if p.Add(line); len(curve.Points) <= few {
-			p.Add(marks)
+		dots.Color, dots.Shape = line.Color, draw.CircleGlyph{}
+		p.Add(line)
+		if len(curve.Points) <= few {
+			p.Add(dots)
 		}
 		if curve.Name != "" {
 			p.Legend.Add(curve.Name, line)
