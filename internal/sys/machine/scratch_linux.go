@@ -1,0 +1,9 @@
+package machine
+
+import "golang.org/x/sys/unix"
+
+// InMemory reports whether the files of a folder are held in memory, as on tmpfs.
+func InMemory(dir string) bool {
+	var stat unix.Statfs_t
+	return unix.Statfs(dir, &stat) == nil && (stat.Type == unix.TMPFS_MAGIC || stat.Type == unix.RAMFS_MAGIC)
+}
