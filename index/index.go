@@ -16,14 +16,16 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
-	"os"
 	"runtime"
 	"sync/atomic"
 
 	"github.com/slcp/slcp/internal/query/arrays"
+	"github.com/slcp/slcp/internal/query/search"
 	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/machine"
 	"github.com/slcp/slcp/internal/sys/vfs"
 )
 
@@ -43,15 +45,28 @@ type Options struct {
 	// Threads is the most goroutines that one of them uses. The default is GOMAXPROCS.
 	Threads int
 	// Work is the folder for their scratch files, which have no names and so are never
-	// left behind. The default is os.TempDir.
+	// left behind. The default is os.TempDir. If that is held in memory, as tmpfs is, it is the
+	// first of /var/tmp, os.UserCacheDir and the current folder that is on a disk and writable.
 	Work string
 }
 
 // Index is an open index. All its methods but Close are safe for concurrent use.
 type Index struct {
-	source *arrays.Source
-	env    job.Env
-	closed atomic.Bool
+	source    *arrays.Source
+	directory *search.Directory
+	env       job.Env
+	closed    atomic.Bool
+}
+
+// directoryShare is the part of Options.Memory, as a divisor, that a table of the sequences may take.
+// It comes out of the allowance for the program.
+const directoryShare = 64
+
+func init() {
+	search.Internals = func(opened io.Closer) (*arrays.Source, *search.Directory) {
+		x := opened.(*Index)
+		return x.source, x.directory
+	}
 }
 
 // Open maps the index in a folder. It stays whole if the folder is changed or rebuilt.
@@ -71,9 +86,11 @@ func Open(dir string, o Options) (*Index, error) {
 	for _, file := range files.Mapped {
 		memory += file.Size() + file.Size()/16
 	}
-	return &Index{source: source, env: job.Env{
-		FS: vfs.OS{}, Dir: cmp.Or(o.Work, os.TempDir()), Memory: cmp.Or(o.Memory, memory), Threads: cmp.Or(o.Threads, runtime.GOMAXPROCS(0)),
-	}}, nil
+	env := job.Env{FS: vfs.OS{}, Dir: o.Work, Memory: cmp.Or(o.Memory, memory), Threads: cmp.Or(o.Threads, runtime.GOMAXPROCS(0))}
+	if env.Dir == "" {
+		env.Dir = machine.ScratchDir()
+	}
+	return &Index{source: source, directory: search.NewDirectory(files, env.Memory/directoryShare), env: env}, nil
 }
 
 // Close unmaps the index. No query may be running; later ones return fs.ErrClosed.

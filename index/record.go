@@ -29,39 +29,17 @@ type Place struct {
 
 // Place returns where the text [from, to) lies. It must not hold a marker.
 func (x *Index) Place(from, to uint64) (Place, error) {
-	in, err := x.holding(from)
+	if err := x.below("position", from, x.Len()); err != nil {
+		return Place{}, err
+	}
+	in, err := x.directory.Holding(from)
 	if err == nil {
-		err = x.within(from, to, in.start+in.length)
+		err = x.within(from, to, in.End)
 	}
 	if err != nil {
 		return Place{}, err
 	}
-	return in.place(from, to), nil
-}
-
-// sequence is one strand of a record.
-type sequence struct {
-	record, start, length uint64
-	reverse               bool
-}
-
-func (x *Index) holding(position uint64) (in sequence, err error) {
-	s := x.source
-	if err := x.below("position", position, x.Len()); err != nil {
-		return in, err
-	}
-	err = s.Guard(func() {
-		i := s.CSA.Text.Sequence(position)
-		in = sequence{i / s.Strands(), s.CSA.Text.Start(i), s.CSA.Text.Length(i), i%s.Strands() == 1}
-	})
-	return in, err
-}
-
-func (s sequence) place(from, to uint64) Place {
-	if end := s.start + s.length; s.reverse {
-		return Place{s.record, end - to, end - from, true}
-	}
-	return Place{s.record, from - s.start, to - s.start, false}
+	return Place(x.directory.Place(in, from, to)), nil
 }
 
 // Extract returns the letters [from, to) of a record, counted from 0, as the index folded them.

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"iter"
 	"slices"
+
+	"github.com/slcp/slcp/internal/query/search"
 )
 
 // Rows is the rows [From, To) whose suffixes start with a pattern.
@@ -50,20 +52,32 @@ func (x *Index) Locate(ctx context.Context, pattern []byte) iter.Seq2[Place, err
 			yield(Place{}, err)
 			return
 		}
-		var in sequence
-		for position, err := range relay(func(send func([]uint64) error) error {
-			return x.source.Positions(ctx, x.env, found[0].From, found[0].To, send)
-		}) {
-			if err == nil && position >= in.start+in.length {
-				in, err = x.holding(position)
+		length := uint64(len(pattern))
+		word := search.Word{Length: length, Ranges: []search.Range{{From: found[0].From, To: found[0].To}}}
+		for position, err := range relay(func(send func([]uint64) error) error { return x.positions(ctx, word, send) }) {
+			var place Place
+			if err == nil {
+				place, err = x.Place(position, position+length)
 			}
-			if err != nil {
-				yield(Place{}, err)
-				return
-			}
-			if !yield(in.place(position, position+uint64(len(pattern))), nil) {
+			if !yield(place, err) || err != nil {
 				return
 			}
 		}
 	}
+}
+
+// positions passes the text positions of a word to send, in rising order.
+func (x *Index) positions(ctx context.Context, word search.Word, send func([]uint64) error) error {
+	var positions []uint64
+	out := search.Output{Visit: func(_ int, parts []search.Part) error {
+		positions = positions[:0]
+		for _, part := range parts {
+			positions = slices.Grow(positions, len(part.Hits))
+			for _, hit := range part.Hits {
+				positions = append(positions, hit.Position())
+			}
+		}
+		return send(positions)
+	}}
+	return search.NewLocator(x.source, x.env, 0, out).Locate(ctx, []search.Word{word})
 }

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/slcp/slcp/index"
+	"github.com/slcp/slcp/internal/query/search"
 )
 
 func (a *app) countCommand() *cobra.Command {
@@ -12,17 +12,21 @@ func (a *app) countCommand() *cobra.Command {
 		Use:   "count INDEX PATTERN...",
 		Short: "Count the occurrences of patterns",
 		Long: `Print each pattern, a tab, and how often it occurs: overlaps included, on every strand indexed.
-Patterns are folded as the input was.`,
-		Example: "  slcp count genomes.slcp GATTACA ACGTACGT\n  slcp count genomes.slcp --patterns probes.txt",
+Patterns are folded as the input was. A pattern that has a name is printed by its name.`,
+		Example: "  slcp count genomes.slcp GATTACA ACGTACGT\n  slcp count genomes.slcp --patterns primers.fa --degenerate --mismatches 1",
 		RunE: func(command *cobra.Command, args []string) error {
 			return a.query(command, &f.queryFlags, args[0], func(q *query) error {
-				if err := q.hold("csa"); err != nil {
+				if _, err := q.hold(f.searchBytes(q), "csa"); err != nil {
 					return err
 				}
-				return f.search(command.Context(), a.stdin, q, args[1:], func(patterns [][]byte, rows []index.Rows) error {
+				return f.search(command.Context(), a.stdin, q, args[1:], func(s *search.Searcher, b *batch) error {
+					counts, err := s.Count(command.Context(), b.letters)
+					if err != nil {
+						return err
+					}
 					var text []byte
-					for i, pattern := range patterns {
-						text = append(column(q.field(text, string(pattern)), rows[i].Len()), '\n')
+					for i, label := range b.labels {
+						text = append(column(append(text, label...), counts[i]), '\n')
 					}
 					return q.write(text)
 				})

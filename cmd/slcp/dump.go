@@ -92,6 +92,13 @@ func (q *query) dump(ctx context.Context, array index.Array, from, to uint64, wi
 	}
 	texts := make([][]byte, q.env.Threads)
 	q.total = to - from
+	isPermutation := array == index.SA || array == index.ISA
+	if last := q.Len() - 1; isPermutation && q.total == q.Len() && width > 0 && !fits(last, width) {
+		return fmt.Errorf("%v goes up to %d, which does not fit %d bytes; use a larger --width", array, last, width)
+	}
+	if array == index.SA || array == index.DA || array == index.LCP {
+		q.warnOfScratch()
+	}
 	return q.Scan(ctx, index.Scan{
 		Arrays: []index.Array{array}, From: from, To: to, PerEntry: int64(size), Progress: q.env.Progress,
 		Prepare: func(b *index.Block) (err error) {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,18 +11,24 @@ import (
 
 	"github.com/slcp/slcp/index"
 	"github.com/slcp/slcp/internal/analysis/region"
+	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/input/seqio"
 )
 
-// shortRegion is the most letters that are not worth a scan on all threads.
-const shortRegion = 1 << 18
+const (
+	// shortRegion is the most letters that are not worth a scan on all threads.
+	shortRegion = 1 << 18
+	// turnedLetters is the most that are held to be turned into their reverse complement.
+	turnedLetters = 4 << 20
+)
 
 // extractor prints records in one of the input formats.
 type extractor struct {
 	*query
 	format        string
 	width, column int
-	warn          func(string)
+	reverse       bool
+	held          []byte // letters that are yet to be turned
 }
 
 func (a *app) extractCommand() *cobra.Command {
@@ -43,9 +50,15 @@ A region is NAME or NAME:FROM-TO, counted from 1 with both ends included, as in 
 		}),
 		RunE: func(command *cobra.Command, args []string) error {
 			return a.query(command, &f, args[0], func(q *query) error {
-				e.query, e.warn = q, a.warn
+				e.query = q
 				if e.format != "fasta" {
 					e.width = 0
+				}
+				if a := q.source.CSA.Alphabet; e.reverse && a != alphabet.DNA {
+					return fmt.Errorf("only DNA has a reverse complement, and this is an index of %s", a)
+				}
+				if e.reverse {
+					e.held = make([]byte, 0, min(q.Len(), turnedLetters))
 				}
 				if len(args) == 1 {
 					return e.all(command.Context())
@@ -56,18 +69,16 @@ A region is NAME or NAME:FROM-TO, counted from 1 with both ends included, as in 
 	}
 	command.Flags().StringVar(&e.format, "format", "fasta", "output `FORMAT`: fasta, lines (a sequence on each) or raw (letters alone)")
 	command.Flags().IntVar(&e.width, "line-length", 60, "`LETTERS` on a line of FASTA; 0 for no limit")
+	command.Flags().BoolVar(&e.reverse, "reverse-complement", false, "print the other strand, with /rc after each name, as samtools faidx -i does")
 	f.addFlags(command)
 	return command
 }
 
 func (e *extractor) regions(ctx context.Context, spellings []string) error {
-	if err := e.hold("csa", "names"); err != nil {
+	if _, err := e.hold(0, "csa", "names"); err != nil {
 		return err
 	}
-	regions, err := region.Resolve(spellings, e.Info().Records, func(i uint64) (string, error) {
-		record, err := e.Record(i)
-		return record.Name, err
-	})
+	regions, err := region.Resolve(spellings, e.names())
 	if err != nil {
 		return err
 	}
@@ -80,30 +91,97 @@ func (e *extractor) regions(ctx context.Context, spellings []string) error {
 		if r.From > 0 && r.From >= record.Length || r.To != region.End && r.To > record.Length {
 			e.warn(fmt.Sprintf("region %s is cut short: its record has %d letters", seqio.DisplayName([]byte(spellings[i])), record.Length))
 		}
-		from, to := min(r.From, record.Length), min(r.To, record.Length)
-		e.begin(spellings[i])
-		if to-from > shortRegion {
-			err = e.scan(ctx, record.Start+from, record.Start+to, func(_ uint64, letters []byte) error { return e.letters(letters) })
-		} else if letters, failed := e.Extract(r.Record, from, to); failed == nil {
-			err = e.letters(letters)
-		} else {
-			err = failed
-		}
-		if err != nil {
+		if err := e.region(ctx, spellings[i], r); err != nil {
 			return err
 		}
-		e.end()
 	}
 	return nil
 }
 
-// all prints the forward strand of every record, from one scan.
+// region prints the part of a region that its record has. A reverse complement goes piece by piece from the end.
+func (e *extractor) region(ctx context.Context, name string, r region.Region) error {
+	record, err := e.Record(r.Record)
+	if err != nil {
+		return err
+	}
+	from, to := min(r.From, record.Length), min(r.To, record.Length)
+	e.begin(name)
+	for to > from {
+		start := from
+		if e.reverse {
+			start = to - min(to-from, turnedLetters)
+		}
+		if to-start > shortRegion {
+			err = e.scan(ctx, record.Start+start, record.Start+to, func(_ uint64, letters []byte) error { return e.letters(letters) })
+		} else {
+			err = e.short(r.Record, start, to)
+		}
+		if err == nil {
+			err = e.turn()
+		}
+		if err != nil {
+			return err
+		}
+		to = start
+	}
+	e.end()
+	return nil
+}
+
+func (e *extractor) short(record, from, to uint64) error {
+	letters, err := e.Extract(record, from, to)
+	if err != nil {
+		return err
+	}
+	return e.letters(letters)
+}
+
+// all prints every record: from one scan, but for those that are too long to turn at once.
 func (e *extractor) all(ctx context.Context) error {
-	var record index.Record
-	next, records, open := uint64(0), e.Info().Records, false
-	return e.scan(ctx, 0, e.Len(), func(start uint64, letters []byte) (err error) {
+	first, records := uint64(0), e.Info().Records
+	for i := uint64(0); e.reverse && i < records; i++ {
+		length, err := e.length(i)
+		if err != nil {
+			return err
+		}
+		if length <= turnedLetters {
+			continue
+		}
+		record, err := e.Record(i)
+		if err == nil {
+			err = e.consecutive(ctx, first, i)
+		}
+		if err == nil {
+			err = e.region(ctx, record.Name, region.Region{Record: i, To: region.End})
+		}
+		if err != nil {
+			return err
+		}
+		first = i + 1
+	}
+	return e.consecutive(ctx, first, records)
+}
+
+// length returns that of a record, and does not bring its name into memory.
+func (e *extractor) length(record uint64) (length uint64, err error) {
+	err = e.source.Guard(func() { length = e.source.CSA.Text.Length(record * e.source.Strands()) })
+	return length, err
+}
+
+// consecutive prints the records [next, limit) from one scan.
+func (e *extractor) consecutive(ctx context.Context, next, limit uint64) error {
+	if next == limit {
+		return nil
+	}
+	record, errFirst := e.Record(next)
+	last, errLast := e.Record(limit - 1)
+	if err := cmp.Or(errFirst, errLast); err != nil {
+		return err
+	}
+	open := false
+	return e.scan(ctx, record.Start, last.Start+last.Length+1, func(start uint64, letters []byte) (err error) {
 		end := start + uint64(len(letters))
-		for open || next < records {
+		for open || next < limit {
 			if !open {
 				if record, err = e.Record(next); err != nil {
 					return err
@@ -128,7 +206,7 @@ func (e *extractor) all(ctx context.Context) error {
 func (e *extractor) scan(ctx context.Context, from, to uint64, use func(start uint64, letters []byte) error) error {
 	texts := make([][]byte, e.env.Threads)
 	return e.Scan(ctx, index.Scan{
-		Arrays: []index.Array{index.Text}, From: from, To: to, PerEntry: 2, Progress: e.env.Progress,
+		Arrays: []index.Array{index.Text}, From: from, To: to, PerEntry: 2, Reserve: int64(cap(e.held)), Progress: e.env.Progress,
 		Prepare: func(b *index.Block) error {
 			texts[b.Worker] = appendLetters(texts[b.Worker][:0], b.Values[0])
 			return nil
@@ -145,18 +223,44 @@ func (e *extractor) begin(name string) {
 	}
 	header := []byte{'>'}
 	if name != "" {
-		header = e.field(header, name)
+		header = e.field(header, []byte(name))
+	}
+	if e.reverse {
+		header = append(header, "/rc"...)
 	}
 	_ = e.write(append(header, '\n'))
 }
 
 func (e *extractor) end() {
+	_ = e.turn()
 	if e.format == "lines" || e.format == "fasta" && e.column > 0 {
 		_ = e.out.WriteByte('\n')
 	}
 }
 
+// letters prints the next letters, or holds them for turn.
 func (e *extractor) letters(letters []byte) error {
+	if !e.reverse {
+		return e.wrap(letters)
+	}
+	e.held = append(e.held, letters...)
+	return e.write(nil) // reports an error that turn has met
+}
+
+var complements = [256]byte{'A': 'T', 'C': 'G', 'G': 'C', 'T': 'A', 'N': 'N'}
+
+// turn prints the reverse complement of the letters held.
+func (e *extractor) turn() error {
+	letters := e.held
+	e.held = e.held[:0]
+	slices.Reverse(letters)
+	for i, letter := range letters {
+		letters[i] = complements[letter]
+	}
+	return e.wrap(letters)
+}
+
+func (e *extractor) wrap(letters []byte) error {
 	for e.width > 0 && e.column+len(letters) > e.width {
 		room := e.width - e.column
 		_ = e.write(letters[:room])

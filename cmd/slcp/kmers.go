@@ -15,7 +15,7 @@ import (
 )
 
 func (q *query) analysis() analysis.Env {
-	return analysis.Env{Memory: q.env.Memory, Threads: q.env.Threads, Progress: q.env.Progress}
+	return analysis.Env{Memory: q.env.Memory, Threads: q.env.Threads, Work: q.env.Dir, Progress: q.env.Progress}
 }
 
 func (a *app) kmersCommand() *cobra.Command {
@@ -39,6 +39,11 @@ a k-mer and its reverse complement are two. The header gives delta, the largest 
 			return nil
 		}),
 		RunE: func(command *cobra.Command, args []string) error {
+			if picture != "" {
+				if err := chart.CheckPath(picture); err != nil {
+					return err
+				}
+			}
 			return a.query(command, &f, args[0], func(q *query) error {
 				distinct, err := analysis.Kmers(command.Context(), q.analysis(), q.Index, int(maxK))
 				if err != nil {

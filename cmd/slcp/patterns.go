@@ -1,35 +1,52 @@
 package main
 
 import (
-	"bytes"
-	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
+	"strconv"
 
 	"github.com/spf13/cobra"
 
-	"github.com/slcp/slcp/index"
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/input/seqio"
-	"github.com/slcp/slcp/internal/sys/par"
+	"github.com/slcp/slcp/internal/query/search"
+	"github.com/slcp/slcp/internal/query/search/patterns"
 )
 
-const (
-	patternsPerTask = 512
-	// A batch of patterns ends at either limit.
-	batchPatterns, batchBytes = 16 << 10, 1 << 20
-)
+// A batch of patterns ends at either limit.
+const batchPatterns, batchBytes = 16 << 10, 1 << 20
 
 // patternFlags is the flags of the commands that search.
 type patternFlags struct {
 	queryFlags
-	file string
+	file  string
+	rules search.Rules
+}
+
+// mismatches is a flag for a number of substitutions.
+type mismatches uint8
+
+func (m *mismatches) Type() string   { return "K" }
+func (m *mismatches) String() string { return strconv.Itoa(int(*m)) }
+
+func (m *mismatches) Set(text string) error {
+	value, err := strconv.Atoi(text)
+	if err != nil || value < 0 || value > search.MaxMismatches {
+		return fmt.Errorf("want a whole number from 0 to %d", search.MaxMismatches)
+	}
+	*m = mismatches(value)
+	return nil
 }
 
 func (f *patternFlags) addFlags(command *cobra.Command) {
-	command.Flags().StringVarP(&f.file, "patterns", "f", "", "also read patterns from `FILE`, one a line; - is standard input")
+	flags := command.Flags()
+	flags.StringVarP(&f.file, "patterns", "f", "",
+		"also read patterns from `FILE`: FASTA, FASTQ, one a line, or name, tab, pattern; - is standard input")
+	flags.BoolVar(&f.rules.Degenerate, "degenerate", false, "IUPAC codes, N too, stand for their bases, and never match a stored N")
+	flags.Var((*mismatches)(&f.rules.Mismatches), "mismatches", "allow at most K substitutions")
 	f.queryFlags.addFlags(command)
 	command.Args = func(command *cobra.Command, args []string) error {
 		switch {
@@ -42,57 +59,65 @@ func (f *patternFlags) addFlags(command *cobra.Command) {
 	}
 }
 
-// search finds the patterns on the command line and then those in the file, and passes
-// them on in batches.
-func (f *patternFlags) search(ctx context.Context, stdin io.Reader, q *query, args []string, use func(patterns [][]byte, rows []index.Rows) error) error {
-	var batch [][]byte
-	var size int
-	flush := func() error {
-		rows := make([]index.Rows, len(batch))
-		err := par.For(ctx, q.env.Threads, (len(batch)+patternsPerTask-1)/patternsPerTask, func(_, i int) error {
-			lo := i * patternsPerTask
-			found, err := q.Find(batch[lo:min(lo+patternsPerTask, len(batch))]...)
-			copy(rows[lo:], found)
-			return err
-		})
-		if err == nil {
-			err = use(batch, rows)
-		}
-		batch, size = batch[:0], 0
+// searchBytes returns what the search holds beyond an exact one, with a share for the matches that it keeps.
+func (f *patternFlags) searchBytes(q *query) int64 {
+	if f.rules == (search.Rules{}) {
+		return 0
+	}
+	return int64(q.env.Threads+1) * search.BranchingBytes
+}
+
+// batch is patterns, and their labels ready to print.
+type batch struct {
+	letters, labels [][]byte
+	bytes           int
+}
+
+// search passes on the patterns of the command line and then those of the file, in batches.
+func (f *patternFlags) search(ctx context.Context, stdin io.Reader, q *query, args []string, use func(*search.Searcher, *batch) error) error {
+	searcher, err := search.NewSearcher(q.source, q.env, f.rules)
+	if err != nil {
 		return err
 	}
+	q.total = 0
+	var b batch
+	add := func(p patterns.Pattern) {
+		label := q.field(make([]byte, 0, len(p.Label())), p.Label())
+		b.letters, b.labels = append(b.letters, p.Letters), append(b.labels, label)
+		b.bytes += len(p.Letters) + len(p.Name)
+	}
+	letters := q.source.CSA.Alphabet
+	critic := patterns.NewCritic(letters, f.rules, q.warn)
 	for _, arg := range args {
-		batch = append(batch, []byte(arg))
+		p := patterns.Pattern{Letters: []byte(arg)}
+		critic.CheckArgument(p)
+		add(p)
 	}
 	if f.file == "" {
-		return flush()
+		return use(searcher, &b)
 	}
 	files, err := seqio.CheckInputs([]string{f.file}, stdin)
 	if err != nil {
 		return err
 	}
-	letters := q.Info().Alphabet != alphabet.Bytes.String()
-	var failed error // is not the fault of a line
+	options := patterns.Options{Verbatim: letters == alphabet.Bytes, Longest: longestPattern(q.env.Memory)}
 	err = files[0].Read(ctx, func(int64) {}, func(in io.Reader) error {
-		return seqio.EachLine(files[0].Label(), in, func(pattern []byte) error {
-			if letters {
-				pattern = bytes.Trim(pattern, " \t")
-			}
-			switch {
-			case len(pattern) == 0:
-				return nil
-			case letters && (pattern[0] == '>' || pattern[0] == '@'):
-				return errors.New("this is a header: give the patterns alone, one a line")
-			}
-			if batch, size = append(batch, bytes.Clone(pattern)), size+len(pattern); len(batch) < batchPatterns && size < batchBytes {
+		return patterns.Read(files[0].Label(), in, options, func(p patterns.Pattern) error {
+			critic.CheckFromFile(p)
+			add(p)
+			if len(b.letters) < batchPatterns && b.bytes < batchBytes {
 				return nil
 			}
-			failed = flush()
-			return failed
+			err := use(searcher, &b)
+			b = batch{letters: b.letters[:0], labels: b.labels[:0]}
+			return err
 		})
 	})
 	if err != nil {
-		return cmp.Or(failed, err)
+		return err
 	}
-	return flush()
+	return use(searcher, &b)
 }
+
+// longestPattern bounds a record of the file, which is held whole and grows by copying.
+func longestPattern(budget int64) int { return int(min(max(budget/sideShare/2, batchBytes), 1<<30)) }

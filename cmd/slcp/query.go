@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"sync"
 	"time"
@@ -14,7 +15,9 @@ import (
 	"golang.org/x/term"
 
 	"github.com/slcp/slcp/index"
+	"github.com/slcp/slcp/internal/analysis/region"
 	"github.com/slcp/slcp/internal/query/arrays"
+	"github.com/slcp/slcp/internal/query/search"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/machine"
 	"github.com/slcp/slcp/internal/sys/vfs"
@@ -27,20 +30,25 @@ const quick = 2 * time.Second
 // queryFlags is the flags of every command that reads much of an index.
 type queryFlags struct {
 	resources
-	via string
+	via         string
+	uniqueNames bool
 }
 
 func (f *queryFlags) addFlags(command *cobra.Command) {
-	f.resources.addFlags(command, "$TMPDIR or /tmp")
+	f.resources.addFlags(command, "$TMPDIR or /tmp, or /var/tmp if that is a tmpfs")
 }
 
 func (f *queryFlags) addVia(command *cobra.Command) {
 	command.Flags().StringVar(&f.via, "via", "", "the LCP `KIND` that must answer (default: the fastest present)")
 }
 
+func (f *queryFlags) addUniqueNames(command *cobra.Command) {
+	command.Flags().BoolVar(&f.uniqueNames, "unique-names", false, "print a repeated or ambiguous name as {NAME}#K, which extract takes")
+}
+
 func (f *queryFlags) env() job.Env {
 	return job.Env{
-		FS: vfs.OS{}, Dir: cmp.Or(f.work, os.TempDir()),
+		FS: vfs.OS{}, Dir: cmp.Or(f.work, machine.ScratchDir()),
 		Memory: cmp.Or(int64(f.memory), machine.Memory()), Threads: cmp.Or(int(f.threads), machine.Threads()),
 	}
 }
@@ -51,18 +59,25 @@ type query struct {
 	env job.Env // its progress counts up to n, unless the command sets total
 	out *bufio.Writer
 
-	total    uint64
-	terminal bool // whether out is one
+	total    uint64 // 0 if it is not known
+	terminal bool   // whether out is one
+	warn     func(message string)
+
+	source     *arrays.Source
+	directory  *search.Directory
+	labels     *region.Labels // nil unless the command prints records' names
+	labelBytes int64          // what they hold
 }
 
 // query opens an index for use, whose output it flushes.
 func (a *app) query(command *cobra.Command, f *queryFlags, dir string, use func(*query) error) error {
-	q := &query{env: f.env(), out: bufio.NewWriterSize(a.stdout, 64<<10), terminal: isTerminal(a.stdout)}
+	q := &query{env: f.env(), out: bufio.NewWriterSize(a.stdout, 64<<10), terminal: isTerminal(a.stdout), warn: a.warn}
 	var err error
 	if q.Index, err = index.Open(dir, index.Options{Via: f.via, Memory: q.env.Memory, Threads: q.env.Threads, Work: q.env.Dir}); err != nil {
 		return err
 	}
 	q.total = q.Len()
+	q.source, q.directory = search.Internals(q.Index)
 	stop := func(bool) {}
 	if !q.terminal { // a bar would break up the results
 		q.env.Progress, stop = a.meter(command.Name(), &q.total)
@@ -71,6 +86,9 @@ func (a *app) query(command *cobra.Command, f *queryFlags, dir string, use func(
 		err = q.out.Flush()
 	}
 	stop(err == nil)
+	if err == nil {
+		err = q.warnOfNames(command.Context())
+	}
 	return errors.Join(err, q.Close())
 }
 
@@ -83,7 +101,7 @@ func (a *app) meter(name string, total *uint64) (advance func(int64), stop func(
 		mu.Lock()
 		defer mu.Unlock()
 		state.Total = int64(*total)
-		state.Done = min(state.Done+amount, state.Total)
+		state.Done = min(state.Done+amount, cmp.Or(state.Total, math.MaxInt64))
 		if time.Since(display.origin) > quick {
 			shown = true
 			display.progress(state)
@@ -91,7 +109,7 @@ func (a *app) meter(name string, total *uint64) (advance func(int64), stop func(
 	}
 	return advance, func(finished bool) {
 		if shown && finished {
-			state.Done, state.Finished = state.Total, true
+			state.Done, state.Finished = max(state.Done, state.Total), true
 			display.progress(state)
 		}
 		display.close()
@@ -103,33 +121,32 @@ func isTerminal(w io.Writer) bool {
 	return ok && term.IsTerminal(int(file.Fd()))
 }
 
-// field appends a name or a pattern as it is, but for the bytes that would end a column
-// or a line, or that would drive a terminal. An empty one is a dot, as in BED.
-func (q *query) field(dst []byte, text string) []byte {
-	if text == "" {
-		return append(dst, '.')
-	}
-	for _, b := range []byte(text) {
-		if b == '\t' || b == '\n' || b == '\r' || q.terminal && (b < ' ' || b == 0x7f) {
-			dst = fmt.Appendf(dst, `\x%02x`, b)
-		} else {
-			dst = append(dst, b)
-		}
-	}
-	return dst
-}
+// field appends a name or a pattern as a column.
+func (q *query) field(dst, text []byte) []byte { return region.AppendField(dst, text, q.terminal) }
 
 func (q *query) write(text []byte) error {
 	_, err := q.out.Write(text)
 	return err
 }
 
-// hold checks that the budget has room for files that lookups read all over.
-func (q *query) hold(files ...string) error {
-	var need int64
+// workerBytes is what a thread holds for lookups and their results.
+const workerBytes = 1 << 20
+
+// hold checks that the budget has room for files that lookups read all over, and for further bytes.
+// It returns what is left.
+func (q *query) hold(bytes int64, files ...string) (spare int64, err error) {
+	need := bytes + int64(q.env.Threads)*workerBytes
 	sizes := q.Info().Bytes
 	for _, file := range files {
 		need += sizes[file]
 	}
-	return arrays.Hold(q.env.Memory, need+int64(q.env.Threads)<<20)
+	return q.env.Memory - machine.Reserve(q.env.Memory) - need, arrays.Hold(q.env.Memory, need)
+}
+
+// warnOfScratch is for a command that may sort all rows, if they could spill into memory.
+func (q *query) warnOfScratch() {
+	const rowBytes = 32 // with room for the sorter's own share
+	if q.Len() > uint64(q.env.Memory/rowBytes) && machine.InMemory(q.env.Dir) {
+		q.warn(fmt.Sprintf("%s is held in memory, so scratch files there add to --memory; name a folder on a disk with --work", q.env.Dir))
+	}
 }

@@ -7,9 +7,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/slcp/slcp/index"
 	"github.com/slcp/slcp/internal/analysis"
+	"github.com/slcp/slcp/internal/query/search"
 )
+
+// repeatsTogether is how many repeats share their lookups.
+const repeatsTogether = 4096
 
 func (a *app) repeatsCommand() *cobra.Command {
 	var f queryFlags
@@ -20,7 +23,7 @@ func (a *app) repeatsCommand() *cobra.Command {
 		Short: "List the maximal repeats",
 		Long: `Print the maximal repeats: words that occur more than once, and would lose an occurrence if
 extended on either side. N matches nothing. On an index with both strands, a repeat and its
-reverse complement are one.
+reverse complement are one, and a reverse palindrome occurs twice in one place.
 
 The columns are a label, the length, the number of occurrences, the number of records that
 hold it, and the record, start and end of its first occurrence, counted as in BED.
@@ -29,15 +32,20 @@ With --bed, print every occurrence as BED6, named by the repeat's label.`,
 		Args:    cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			return a.query(command, &f, args[0], func(q *query) error {
+				if err := q.labelRecords(command.Context(), f.uniqueNames); err != nil {
+					return err
+				}
+				q.warnOfScratch()
 				p := repeatPrinter{bed: bed{query: q}}
-				emit := p.table
+				emit, reserve := p.table, q.labelBytes
 				if asBED {
+					reserve += p.prepareToLocate()
 					emit = func(found []analysis.Repeat) error { return p.places(command.Context(), found) }
 				} else {
 					_, _ = q.out.WriteString("#repeat\tlength\toccurrences\tsequences\trecord\tstart\tend\n") // an error sticks
 				}
 				return analysis.Repeats(command.Context(), q.analysis(), q.Index, analysis.RepeatOptions{
-					MinLength: uint64(length), MinCount: uint64(count), MinRecords: uint64(records), Top: int(min(top, 1<<40)), Locates: asBED,
+					MinLength: uint64(length), MinCount: uint64(count), MinRecords: uint64(records), Top: int(min(top, 1<<40)), Reserve: reserve,
 				}, emit)
 			})
 		},
@@ -49,13 +57,15 @@ With --bed, print every occurrence as BED6, named by the repeat's label.`,
 	flags.Var(&records, "min-sequences", "the fewest records that hold a repeat (default: 1)")
 	flags.Var(&top, "top", "only the N longest, longest first (default: all, in suffix order)")
 	flags.BoolVar(&asBED, "bed", false, "print every occurrence")
+	f.addUniqueNames(command)
 	f.addFlags(command)
 	return command
 }
 
 type repeatPrinter struct {
 	bed
-	count uint64 // so far
+	count   uint64 // so far
+	locator *search.Locator
 }
 
 func repeatLabel(dst []byte, number uint64) []byte {
@@ -70,7 +80,8 @@ func (p *repeatPrinter) table(found []analysis.Repeat) error {
 		}
 		p.count++
 		line := column(column(column(repeatLabel(p.out.AvailableBuffer(), p.count), r.Length), r.Rows.Len()), r.Records)
-		if line = append(p.interval(append(line, '\t'), place), '\n'); p.err != nil {
+		line = append(p.interval(append(line, '\t'), search.Place(place)), '\n')
+		if p.err != nil {
 			return p.err
 		}
 		if err := p.write(line); err != nil {
@@ -80,18 +91,24 @@ func (p *repeatPrinter) table(found []analysis.Repeat) error {
 	return nil
 }
 
+// prepareToLocate returns the bytes that places will hold, mapped files included.
+func (p *repeatPrinter) prepareToLocate() int64 {
+	env := p.env
+	env.Progress = nil // the scan reports it
+	printer := p.newHitPrinter(env.Memory / sideShare)
+	p.locator = search.NewLocator(p.source, env, printer.bytes(), printer.output())
+	return printer.bytes() + int64(env.Threads)*search.WorkerBytes + search.NestedBytes + p.Info().Bytes["sa_samples"]
+}
+
 // places prints a repeat with very many occurrences in several parts, each in text order.
 func (p *repeatPrinter) places(ctx context.Context, found []analysis.Repeat) error {
-	for repeats := range slices.Chunk(found, patternsPerTask) {
-		var words []word
-		for _, r := range repeats {
+	for repeats := range slices.Chunk(found, repeatsTogether) {
+		words := make([]search.Word, len(repeats))
+		for i, r := range repeats {
 			p.count++
-			label := repeatLabel(nil, p.count)
-			for from := r.Rows.From; from < r.Rows.To; from += rowsPerTask {
-				words = append(words, word{label, r.Length, index.Rows{From: from, To: min(from+rowsPerTask, r.Rows.To)}})
-			}
+			words[i] = search.Word{Label: repeatLabel(nil, p.count), Length: r.Length, Ranges: []search.Range{{From: r.Rows.From, To: r.Rows.To}}}
 		}
-		if err := p.locateRare(ctx, words); err != nil {
+		if err := p.locator.LocateNested(ctx, words); err != nil {
 			return err
 		}
 	}

@@ -2,17 +2,20 @@ package main
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/rogpeppe/go-internal/txtar"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"slcp": main}) }
@@ -29,22 +32,36 @@ func TestEveryCommandHasAnExample(t *testing.T) {
 	}
 }
 
-// TestReadme runs the README's slcp commands in order. CI runs its make commands.
+// TestReadme runs the README's slcp commands in order, and compares what each prints with
+// its section of testdata/readme.txtar. CI runs its make commands.
 func TestReadme(t *testing.T) {
+	expected, err := txtar.ParseFile("testdata/readme.txtar")
+	if err != nil {
+		t.Fatal(err)
+	}
 	readme, err := os.ReadFile("../../README.md")
 	dir := t.TempDir()
 	if err := errors.Join(err, os.CopyFS(filepath.Join(dir, "examples"), os.DirFS("../../examples")), os.Mkdir(filepath.Join(dir, "out"), 0o777)); err != nil {
 		t.Fatal(err)
 	}
-	lines := regexp.MustCompile(`(?m)^bin/(slcp .*)$`).FindAllSubmatch(readme, -1)
+	lines := regexp.MustCompile(`(?m)^bin/(slcp .*?)(?: +#.*)?$`).FindAllSubmatch(readme, -1)
 	if len(lines) < 5 {
 		t.Fatalf("found only %d commands", len(lines))
 	}
 	for _, line := range lines {
-		command := exec.Command("sh", "-c", string(line[1]))
-		command.Dir = dir
-		if out, err := command.CombinedOutput(); err != nil || len(out) == 0 {
-			t.Errorf("%s: %v\n%s", line[1], err, out)
+		text := string(line[1])
+		var messages strings.Builder
+		command := exec.Command("sh", "-c", text)
+		command.Dir, command.Stderr = dir, &messages
+		got, err := command.Output()
+		if err != nil || strings.Contains(messages.String(), "warning") {
+			t.Errorf("%s: %v\n%s", text, err, &messages)
+		}
+		i := slices.IndexFunc(expected.Files, func(f txtar.File) bool { return f.Name == text })
+		if i < 0 {
+			t.Errorf("testdata/readme.txtar has no section for %s, which prints\n%s", text, got)
+		} else if want := expected.Files[i].Data; !bytes.Equal(got, want) {
+			t.Errorf("%s prints\n%s\nwant\n%s", text, got, want)
 		}
 	}
 }

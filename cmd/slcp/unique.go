@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slcp/slcp/internal/analysis"
+	"github.com/slcp/slcp/internal/query/search"
 )
 
 func (a *app) uniqueCommand() *cobra.Command {
@@ -17,29 +18,33 @@ occurs once in the collection. A position has no value if an N or the end of its
 first. With -k, print BED instead: the positions where a k-mer starts that occurs once.
 
 Positions are on the forward strand. Occurrences on the other strand count only if the index
-was built with --both-strands.`,
+was built with --both-strands; a reverse palindrome then occurs twice in one place.`,
 		Example: "  slcp unique genomes.slcp > shortest.bedgraph\n  slcp unique genomes.slcp -k 31 > unique31.bed",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			return a.query(command, &f, args[0], func(q *query) error {
+				if err := q.labelRecords(command.Context(), f.uniqueNames); err != nil {
+					return err
+				}
 				beds, info := make([]bed, q.env.Threads+1), q.Info()
 				for i := range beds {
 					beds[i].query = q
 				}
 				return analysis.Unique(command.Context(), q.analysis(), q.Index, uint64(k), analysis.UniqueOutput{
 					Append: func(worker int, dst []byte, r analysis.Run) ([]byte, error) {
-						dst = beds[worker].interval(dst, r.Place)
+						dst = beds[worker].interval(dst, search.Place(r.Place))
 						if k == 0 {
 							dst = column(dst, r.Length)
 						}
 						return append(dst, '\n'), beds[worker].err
 					},
-					Write: q.write, PerLine: 32 + min(info.Bytes["names"]/int64(info.Records), 64),
+					Write: q.write, Reserve: q.labelBytes, PerLine: 32 + min(info.Bytes["names"]/int64(info.Records), 64),
 				})
 			})
 		},
 	}
 	command.Flags().VarP(&k, "kmer", "k", "print where the k-mers of this length are unique")
+	f.addUniqueNames(command)
 	f.addFlags(command)
 	return command
 }

@@ -14,6 +14,7 @@ import (
 type Env struct {
 	Memory   int64
 	Threads  int
+	Work     string              // the folder for scratch files
 	Progress func(entries int64) // may be nil; hears of n entries in all
 }
 

@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -36,7 +37,7 @@ func eachSubject(t *testing.T, check func(t *testing.T, s *subject)) {
 			both := seed == 1 && c.Alphabet == alphabet.DNA
 			t.Run(fmt.Sprint(c.Name, seed), func(t *testing.T) {
 				t.Parallel()
-				s := &subject{env: Env{Memory: 1 << 30, Threads: 1 + i%3}, sequences: c.Sequences, strands: 1, gap: -1, words: map[string][]place{}}
+				s := &subject{env: Env{Memory: 1 << 30, Threads: 1 + i%3, Work: t.TempDir()}, sequences: c.Sequences, strands: 1, gap: -1, words: map[string][]place{}}
 				s.Index = open(t, indextest.Build(t, c, pipeline.Options{BothStrands: both, LCP: kinds[(i+seed)%len(kinds)]}), s.env)
 				if both {
 					s.sequences, s.strands = naive.BothStrands(c.Sequences), 2
@@ -144,7 +145,7 @@ func (s *subject) checkRepeats(t *testing.T, o RepeatOptions) {
 		starts = append(starts, starts[i]+len(sequence)+1)
 	}
 	first := func(word string) uint64 { return uint64(starts[s.words[word][0].sequence] + s.words[word][0].offset) }
-	var want, got []Repeat
+	var want []Repeat
 	for _, word := range slices.Sorted(maps.Keys(s.words)) {
 		places, records := s.words[word], map[int]bool{}
 		for _, p := range places {
@@ -161,15 +162,40 @@ func (s *subject) checkRepeats(t *testing.T, o RepeatOptions) {
 		}
 		want = append(want, Repeat{uint64(len(word)), rows[0], uint64(len(records)), first(word)})
 	}
-	err := Repeats(t.Context(), s.env, s.Index, o, func(found []Repeat) error { got = append(got, found...); return nil })
-	want = longest(want, len(want))
-	if o.Top > 0 {
-		want = want[:min(o.Top, len(want))]
-	} else {
-		got = longest(got, len(got))
+	want = longest(want, cmp.Or(o.Top, len(want)))
+	for _, stackRoom := range []int64{1 << 20, 2, 7} {
+		var got []Repeat
+		err := repeats(t.Context(), s.env, s.Index, o, stackRoom, func(found []Repeat) error {
+			got = append(got, found...)
+			return nil
+		})
+		if o.Top == 0 {
+			got = longest(got, len(got))
+		}
+		if err != nil || !slices.Equal(got, want) {
+			t.Errorf("repeats %+v with room for %d intervals: %v\n%v\nwant\n%v", o, stackRoom, err, got, want)
+		}
 	}
-	if err != nil || !slices.Equal(got, want) {
-		t.Errorf("repeats %+v: %v\n%v\nwant\n%v", o, err, got, want)
+}
+
+// In a run of one letter every shorter run is a repeat, and each lies within the one before.
+func TestDeepNestingKeepsToTheBudget(t *testing.T) {
+	const length, least = 400_000, 1000
+	c := naive.Collection{Alphabet: alphabet.DNA, Sequences: [][]byte{bytes.Repeat([]byte("A"), length)}}
+	env := Env{Memory: 96 << 20, Threads: 2, Work: t.TempDir()}
+	x := open(t, indextest.BuildIn(indextest.Context(t, job.Standard), t, c, pipeline.Options{}), env)
+	next := uint64(length - 1)
+	err := Repeats(t.Context(), env, x, RepeatOptions{MinLength: least}, func(found []Repeat) error {
+		for _, r := range found {
+			if want := (Repeat{next, index.Rows{From: next, To: length + 1}, 1, 0}); r != want {
+				return fmt.Errorf("got %v, want %v", r, want)
+			}
+			next--
+		}
+		return nil
+	})
+	if err != nil || next != least-1 {
+		t.Errorf("stopped before length %d: %v", next, err)
 	}
 }
 

@@ -9,14 +9,15 @@ import (
 
 const (
 	// A stack's bytes for each interval count the copy made as it grows.
-	intervalBytes, repeatBytes = 2 * 40, 40
-	// stackShare is the part of the budget, as a divisor, that the shared stack may take.
+	intervalBytes, repeatBytes = 2 * storedBytes, 40
+	// stackShare is the part of the budget, as a divisor, that the shared stack may keep in memory.
 	stackShare  = 8
 	repeatBatch = 4096
 	// noMirror is past every position, and does not overflow when one is added.
 	noMirror = math.MaxInt64
 )
 
+// errTooDeep has a worker leave its block to the shared stack.
 var errTooDeep = errors.New("the intervals nest too deep")
 
 type repeatRules struct {
@@ -41,8 +42,7 @@ func (v *interval) absorb(child *interval) {
 // and may skip some where none is open.
 type intervals struct {
 	*repeatRules
-	stack   []interval
-	deepest int
+	stack   stack
 	lastRow []uint64 // of each record, plus one
 
 	leaf    interval // the row before
@@ -50,7 +50,7 @@ type intervals struct {
 	changed uint64   // the last row whose letter does not match the one before
 
 	found []Repeat
-	emit  func([]Repeat) error // if nil, found keeps up to deepest
+	emit  func([]Repeat) error // if nil, found keeps as many as the stack does
 }
 
 // add takes the entries [from, to) of a block of LCP, SA and BWT, in which short matches are 0.
@@ -61,7 +61,7 @@ func (t *intervals) add(b *index.Block, from, to int) error {
 	lcp, positions, letters := b.Values[0], b.Values[1], b.Values[2]
 	for i := from; i < to; i++ {
 		row, length := b.Start+uint64(i), lcp[i]
-		if length > 0 || len(t.stack) > 0 {
+		if length > 0 || len(t.stack.top) > 0 {
 			if err := t.reach(row, length); err != nil {
 				return err
 			}
@@ -79,8 +79,10 @@ func (t *intervals) add(b *index.Block, from, to int) error {
 			t.leaf.mirror = 2*(t.starts[reverseStrand(sequence)]-1) - position
 			sequence /= 2
 		}
-		if before := t.lastRow[sequence]; length > 0 && before > t.stack[0].lo {
-			t.holding(before-1).twice++
+		if before := t.lastRow[sequence]; length > 0 && before > t.stack.firstRow {
+			if err := t.stack.countTwice(before - 1); err != nil {
+				return err
+			}
 		}
 		t.lastRow[sequence] = row + 1
 	}
@@ -90,43 +92,33 @@ func (t *intervals) add(b *index.Block, from, to int) error {
 // reverseStrand returns the second sequence of the record that has this one, with both strands.
 func reverseStrand(sequence uint64) uint64 { return sequence | 1 }
 
-// holding returns the deepest open interval that holds a row.
-func (t *intervals) holding(row uint64) *interval {
-	lo, hi := 0, len(t.stack)
-	for hi-lo > 1 {
-		if mid := (lo + hi) / 2; t.stack[mid].lo <= row {
-			lo = mid
-		} else {
-			hi = mid
-		}
-	}
-	return &t.stack[lo]
-}
-
 // reach closes the intervals that a row with this match is outside of, and opens its own.
 func (t *intervals) reach(row, length uint64) error {
-	child := &t.leaf
-	for top := len(t.stack) - 1; top >= 0 && t.stack[top].length >= length; top-- {
-		v := &t.stack[top]
-		v.absorb(child)
+	child := t.leaf
+	for len(t.stack.top) > 0 {
+		v := &t.stack.top[len(t.stack.top)-1]
+		if v.length < length {
+			break
+		}
+		v.absorb(&child)
 		if v.length == length {
 			return nil
 		}
-		child, t.stack = v, t.stack[:top]
-		if t.changed > v.lo {
-			if err := t.report(v, row); err != nil {
+		child = *v
+		if err := t.stack.pop(); err != nil {
+			return err
+		}
+		if t.changed > child.lo {
+			if err := t.report(&child, row); err != nil {
 				return err
 			}
 		}
 	}
-	if length > 0 {
-		if len(t.stack) == t.deepest {
-			return errTooDeep
-		}
-		child.length = length
-		t.stack = append(t.stack, *child)
+	if length == 0 {
+		return nil
 	}
-	return nil
+	child.length = length
+	return t.stack.push(child)
 }
 
 func (t *intervals) report(v *interval, hi uint64) error {
@@ -136,7 +128,7 @@ func (t *intervals) report(v *interval, hi uint64) error {
 	}
 	t.found = append(t.found, r)
 	switch {
-	case t.emit == nil && len(t.found) > t.deepest:
+	case t.emit == nil && len(t.found) > t.stack.room:
 		return errTooDeep
 	case len(t.found) >= repeatBatch:
 		return t.flush()

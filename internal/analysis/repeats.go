@@ -7,7 +7,8 @@ import (
 
 	"github.com/slcp/slcp/index"
 	"github.com/slcp/slcp/internal/input/alphabet"
-	"github.com/slcp/slcp/internal/query/arrays"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/vfs"
 )
 
 // Repeat is a word that occurs more than once, and loses an occurrence if it is extended
@@ -22,8 +23,8 @@ type Repeat struct {
 // RepeatOptions chooses among the repeats.
 type RepeatOptions struct {
 	MinLength, MinCount, MinRecords uint64
-	Top                             int  // if not 0, only that many, longest first
-	Locates                         bool // whether the caller looks their rows up
+	Top                             int   // if not 0, only that many, longest first
+	Reserve                         int64 // the bytes that emit holds, mapped files included
 }
 
 // repeatWorker is one goroutine's block. Its rows before head and from tail on
@@ -39,6 +40,11 @@ type repeatWorker struct {
 // finds them with a stack, and counts their records by charging each row that repeats a
 // record to the deepest interval that holds both (Hui, 1992), so no pair is ever listed.
 func Repeats(ctx context.Context, env Env, x *index.Index, o RepeatOptions, emit func([]Repeat) error) error {
+	return repeats(ctx, env, x, o, env.Memory/stackShare/intervalBytes, emit)
+}
+
+// repeats keeps at most stackRoom open intervals in memory.
+func repeats(ctx context.Context, env Env, x *index.Index, o RepeatOptions, stackRoom int64, emit func([]Repeat) error) error {
 	stretches, err := findStretches(ctx, env, x)
 	if err != nil {
 		return err
@@ -50,11 +56,8 @@ func Repeats(ctx context.Context, env Env, x *index.Index, o RepeatOptions, emit
 		rules.gap = 'N'
 	}
 	// Intervals nest as deep as the longest repeat, but only do so in a tandem repeat.
-	deepest := min(int64(info.MaxLCP)+1, env.Memory/stackShare/intervalBytes)
-	reserve := stretches.bytes() + 8*int64(info.Records)*int64(env.Threads+1) + deepest*intervalBytes + 2*repeatBytes*int64(o.Top)
-	if o.Locates {
-		reserve += info.Bytes["sa_samples"] + info.Bytes["names"]
-	}
+	stackRoom = max(min(int64(info.MaxLCP)+1, stackRoom), 2)
+	reserve := stretches.bytes() + 8*int64(info.Records)*int64(env.Threads+1) + stackRoom*intervalBytes + 2*repeatBytes*int64(o.Top) + o.Reserve
 	var best []Repeat
 	pass := func(found []Repeat) error {
 		if o.Top == 0 {
@@ -66,7 +69,9 @@ func Repeats(ctx context.Context, env Env, x *index.Index, o RepeatOptions, emit
 		}
 		return nil
 	}
-	workers, shared := make([]repeatWorker, env.Threads), intervals{repeatRules: rules, deepest: int(deepest), emit: pass}
+	workers := make([]repeatWorker, env.Threads)
+	shared := intervals{repeatRules: rules, stack: stack{room: int(stackRoom), work: &job.Env{FS: vfs.OS{}, Dir: env.Work}}, emit: pass}
+	defer shared.stack.close()
 	err = x.Scan(ctx, index.Scan{
 		Arrays: []index.Array{index.LCP, index.SA, index.BWT}, To: x.Len(), Progress: env.Progress,
 		Reserve: reserve, PerEntry: (intervalBytes + 2*repeatBytes) / 4,
@@ -82,9 +87,6 @@ func Repeats(ctx context.Context, env Env, x *index.Index, o RepeatOptions, emit
 			return shared.add(b, w.tail, len(b.Values[0]))
 		},
 	})
-	if errors.Is(err, errTooDeep) {
-		return arrays.Shortage(env.Memory, (int64(info.MaxLCP)+1)*intervalBytes*stackShare)
-	}
 	if err == nil {
 		err = shared.end(x.Len())
 	}
@@ -113,7 +115,8 @@ func (w *repeatWorker) prepare(rules *repeatRules, b *index.Block) error {
 		lcp[i] = length
 	}
 	// A block that is dense with repeats is left to the shared stack, which does not hold them.
-	w.repeatRules, w.deepest, w.found, w.stack = rules, size/4+1, w.found[:0], w.stack[:0]
+	w.repeatRules, w.found = rules, w.found[:0]
+	w.stack = stack{top: w.stack.top[:0], room: size/4 + 1}
 	err := w.add(b, w.head, w.tail)
 	if err == nil {
 		err = w.end(b.Start + uint64(w.tail))

@@ -18,6 +18,7 @@ type UniqueOutput struct {
 	Append  func(worker int, dst []byte, r Run) ([]byte, error) // worker is at most Env.Threads
 	Write   func([]byte) error
 	PerLine int64 // about the bytes of one run's text
+	Reserve int64 // the bytes that Append holds
 }
 
 // uniqueWorker is one goroutine's block. Its first and last runs may go on in other blocks.
@@ -63,7 +64,7 @@ func Unique(ctx context.Context, env Env, x *index.Index, k uint64, out UniqueOu
 	}
 	err = x.Scan(ctx, index.Scan{
 		Arrays: []index.Array{index.ISA, index.PLCP}, To: x.Len(), Progress: env.Progress,
-		Reserve: stretches.bytes() + lcpBytes(x.Info()), PerEntry: 20 + out.PerLine*5/4,
+		Reserve: stretches.bytes() + lcpBytes(x.Info()) + out.Reserve, PerEntry: 20 + out.PerLine*5/4,
 		Prepare: func(b *index.Block) error { return u.prepare(&workers[b.Worker], b) },
 		Visit: func(b *index.Block) error {
 			w := &workers[b.Worker]

@@ -3,11 +3,13 @@ package chart
 
 import (
 	"errors"
+	"fmt"
 	"image/color"
 	"os"
 	"path/filepath"
 	"strings"
 
+	"golang.org/x/sys/unix"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/plotter"
@@ -68,6 +70,34 @@ func Bars(title, unit string, bars []Bar) (*plot.Plot, error) {
 	p.X.Max *= 1.1
 	p.Y.Min, p.Y.Max = -0.5, float64(len(bars))-0.5
 	return p, nil
+}
+
+// CheckPath returns the error that Save would meet in opening path, so that it can come before
+// the work. It leaves the path as it was.
+func CheckPath(path string) error {
+	info, err := os.Stat(path)
+	switch {
+	case err != nil:
+		err = probe(path)
+	case info.IsDir():
+		err = unix.EISDIR
+	default:
+		err = unix.Access(path, unix.W_OK)
+	}
+	if err != nil {
+		return fmt.Errorf("cannot write the plot %s: %w; name a file in a folder that exists and that you may write to", path, err)
+	}
+	return nil
+}
+
+// probe makes a new file and removes it.
+func probe(path string) error {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
+	if err != nil {
+		return errors.Unwrap(err)
+	}
+	made, err := filepath.EvalSymlinks(path) // path may be a link to a file that is yet to be
+	return errors.Join(err, file.Close(), os.Remove(made))
 }
 
 // Save draws rows of panels, each of the given size, in the format that path ends with: .png or .svg.

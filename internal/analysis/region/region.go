@@ -3,6 +3,8 @@
 // A region is NAME or NAME:FROM-TO, counted from 1 with both ends included. Either number
 // may be left out. A name may hold colons; braces set it off where that would be ambiguous.
 // Beyond samtools, {NAME}#K is the K-th record of a repeated name.
+//
+// Labels goes the other way: it spells records for output. Resolve takes whatever it prints.
 package region
 
 import (
@@ -11,6 +13,7 @@ import (
 	"math"
 	"math/big"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -34,18 +37,20 @@ type reading struct {
 
 var braced = regexp.MustCompile(`(?s)^\{(.*)\}(?:#([1-9][0-9]{0,17}))?(:[^:}]*)?$`)
 
-// readings returns a spelling as a whole name, and then as a name and a range if it has a colon.
-func readings(spelling string) []reading {
-	if parts := braced.FindStringSubmatch(spelling); parts != nil {
-		r := ranged(parts[1], parts[3])
-		r.copy, _ = strconv.ParseUint(parts[2], 10, 64) // 0 if there is none
-		return []reading{r}
-	}
-	all := []reading{ranged(spelling, "")}
+// readings returns the ways to take a spelling. Each is tried only if no record fits those
+// before it, and is one reading or else two rivals: a whole name, and a name with a range.
+func readings(spelling string) [][]reading {
+	plain := []reading{ranged(spelling, "")}
 	if colon := strings.LastIndexByte(spelling, ':'); colon >= 0 {
-		all = append(all, ranged(spelling[:colon], spelling[colon:]))
+		plain = append(plain, ranged(spelling[:colon], spelling[colon:]))
 	}
-	return all
+	parts := braced.FindStringSubmatch(spelling)
+	if parts == nil {
+		return [][]reading{plain}
+	}
+	r := ranged(parts[1], parts[3])
+	r.copy, _ = strconv.ParseUint(parts[2], 10, 64) // 0 if there is none
+	return [][]reading{{r}, plain}
 }
 
 func ranged(name, suffix string) reading {
@@ -80,35 +85,79 @@ func coordinate(text string) (uint64, error) {
 	return value.Num().Uint64(), nil
 }
 
-// Resolve finds the regions among that many records, in one pass over their names.
-func Resolve(spellings []string, records uint64, name func(record uint64) (string, error)) ([]Region, error) {
-	parsed, named := make([][]reading, len(spellings)), map[string][]uint64{}
+// Names reads the names of a collection's records.
+type Names struct {
+	Len uint64
+	// Append appends one. It is safe for concurrent use.
+	Append func(dst []byte, record uint64) ([]byte, error)
+}
+
+// directory has the records of each name that is wanted.
+type directory map[string][]uint64
+
+func (d directory) addIfWanted(name []byte, record uint64) {
+	if others, wanted := d[string(name)]; wanted {
+		d[string(name)] = append(others, record)
+	}
+}
+
+// Resolve finds the regions in one pass over the names. A name that no record has may be
+// one as it is printed: a dot for the empty name, or with escapes.
+func Resolve(spellings []string, names Names) ([]Region, error) {
+	parsed := make([][][]reading, len(spellings))
+	named, printed := directory{}, directory{}
 	for i, spelling := range spellings {
 		parsed[i] = readings(spelling)
-		for _, r := range parsed[i] {
-			named[r.name] = nil
+		for _, r := range slices.Concat(parsed[i]...) {
+			named[r.name], printed[r.name] = nil, nil
 		}
 	}
-	for record := range records {
-		name, err := name(record)
-		if err != nil {
+	var name []byte
+	var err error
+	for record := range names.Len {
+		if name, err = names.Append(name[:0], record); err != nil {
 			return nil, err
 		}
-		if others, wanted := named[name]; wanted {
-			named[name] = append(others, record)
+		named.addIfWanted(name, record)
+		for _, form := range printedForms(name) {
+			printed.addIfWanted(form, record)
 		}
 	}
 	regions := make([]Region, len(spellings))
-	for i, all := range parsed {
-		var err error
-		if regions[i], err = choose(all, named); err != nil {
+	for i, ways := range parsed {
+		if regions[i], err = choose(firstFit(ways, named, printed)); err != nil {
 			return nil, fmt.Errorf("region %s: %w", show(spellings[i]), err)
 		}
 	}
 	return regions, nil
 }
 
-func choose(all []reading, named map[string][]uint64) (Region, error) {
+// printedForms returns how results and messages print a name, if that may differ from it.
+func printedForms(name []byte) [][]byte {
+	if len(name) > 0 && !slices.ContainsFunc(name, func(b byte) bool { return b < ' ' || b > '~' }) {
+		return nil
+	}
+	forms := [][]byte{AppendField(nil, name, true)}
+	// A message cuts a long name short, and what is left may fit others.
+	if shown := seqio.DisplayName(name); shown != string(forms[0]) && !strings.HasSuffix(shown, "...") {
+		forms = append(forms, []byte(shown))
+	}
+	return forms
+}
+
+// firstFit returns the first way that names a record, with the directory that has it.
+func firstFit(ways [][]reading, directories ...directory) ([]reading, directory) {
+	for _, d := range directories {
+		for _, rivals := range ways {
+			if slices.ContainsFunc(rivals, func(r reading) bool { return len(d[r.name]) > 0 }) {
+				return rivals, d
+			}
+		}
+	}
+	return ways[0], nil
+}
+
+func choose(all []reading, named directory) (Region, error) {
 	r, last := all[0], all[len(all)-1]
 	switch {
 	case len(named[r.name]) == 0:

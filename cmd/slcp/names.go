@@ -1,0 +1,53 @@
+package main
+
+import (
+	"context"
+	"runtime/debug"
+
+	"github.com/slcp/slcp/internal/analysis/region"
+	"github.com/slcp/slcp/internal/query/arrays"
+)
+
+// sideShare is the part of the budget, as a divisor, for a table that only serves the output.
+const sideShare = 64
+
+func (q *query) names() region.Names {
+	list := q.source.Names
+	return region.Names{Len: list.Len, Append: func(dst []byte, record uint64) ([]byte, error) {
+		err := q.source.Guard(func() { dst = append(dst, list.Name(record)...) })
+		return dst, err
+	}}
+}
+
+// labelRecords sets how the command prints the names of records.
+func (q *query) labelRecords(ctx context.Context, unique bool) error {
+	names := q.names()
+	q.labels, q.labelBytes = region.NewLabels(names, q.terminal), int64(names.Len/8)
+	if !unique {
+		return nil
+	}
+	q.labelBytes += region.UniqueBytes * int64(names.Len)
+	if err := arrays.Hold(q.env.Memory, q.labelBytes+q.Info().Bytes["names"]+q.surveyBytes()); err != nil {
+		return err
+	}
+	defer debug.FreeOSMemory() // the query needs the room that the survey took
+	return q.labels.MakeUnique(ctx, q.surveyBytes())
+}
+
+// surveyBytes is the memory for comparing names, which is done before or after the query proper.
+func (q *query) surveyBytes() int64 { return q.env.Memory / 8 }
+
+// warnOfNames warns of the printed names that may not lead back to their records.
+func (q *query) warnOfNames(ctx context.Context) error {
+	if q.labels == nil {
+		return nil
+	}
+	for _, file := range q.source.Mapped {
+		file.Evict()
+	}
+	warnings, err := q.labels.Warnings(ctx, q.surveyBytes())
+	for _, warning := range warnings {
+		q.warn(warning)
+	}
+	return err
+}

@@ -1,0 +1,120 @@
+package region
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"strconv"
+	"sync/atomic"
+)
+
+// AppendField appends a name or a pattern as it is, but for the bytes that would end a column
+// or a line, or that would drive a terminal. An empty one is a dot, as in BED.
+func AppendField(dst, text []byte, terminal bool) []byte {
+	if len(text) == 0 {
+		return append(dst, '.')
+	}
+	for _, b := range text {
+		if isControl(b) && (terminal || b == '\t' || b == '\n' || b == '\r') {
+			dst = fmt.Appendf(dst, `\x%02x`, b)
+		} else {
+			dst = append(dst, b)
+		}
+	}
+	return dst
+}
+
+func isControl(b byte) bool { return b < ' ' || b == 0x7f }
+
+// Labels spells records for the first column of BED, and remembers which it has spelled.
+// Append is safe for concurrent use.
+type Labels struct {
+	names    Names
+	terminal bool
+	printed  recordSet
+	copies   []uint32 // the K of each record that is spelled {NAME}#K, or 0; nil before MakeUnique
+
+	// After Tabulate, a record's label is text[bounds[record]:bounds[record+1]].
+	text   []byte
+	bounds []uint32
+}
+
+// NewLabels returns labels that are the names, escaped for a terminal if asked.
+func NewLabels(names Names, terminal bool) *Labels {
+	return &Labels{names: names, terminal: terminal, printed: make(recordSet, names.Len/64+1)}
+}
+
+// UniqueBytes is what MakeUnique keeps for each record.
+const UniqueBytes = 4
+
+// MakeUnique has {NAME}#K stand for each name that is repeated, or that BED or a command
+// line would take for something else. It works in that much memory besides what it keeps.
+func (l *Labels) MakeUnique(ctx context.Context, memory int64) error {
+	l.copies = make([]uint32, l.names.Len)
+	all := func(uint64) bool { return true }
+	return l.survey(ctx, memory, all, all, func(record uint64, _ []byte, t trouble, nth uint32) {
+		if t.needsBraces() {
+			l.copies[record] = max(l.copies[record], nth)
+		}
+	})
+}
+
+// Tabulate spells every label ahead, if that many bytes hold them, so that Append only copies.
+// No Append may be running.
+func (l *Labels) Tabulate(memory int64) (err error) {
+	room := min(memory, math.MaxUint32) - 4*int64(l.names.Len)
+	if room < 0 {
+		return nil
+	}
+	var text []byte
+	bounds := make([]uint32, l.names.Len+1)
+	for record := range l.names.Len {
+		if text, err = l.spell(text, record); err != nil || int64(len(text)) > room {
+			return err
+		}
+		bounds[record+1] = uint32(len(text))
+	}
+	l.text, l.bounds = text, bounds
+	return nil
+}
+
+// Append appends a record's label.
+func (l *Labels) Append(dst []byte, record uint64) ([]byte, error) {
+	l.printed.add(record)
+	if l.bounds == nil {
+		return l.spell(dst, record)
+	}
+	return append(dst, l.text[l.bounds[record]:l.bounds[record+1]]...), nil
+}
+
+// spell reads the name into the spare room of dst, and moves the label down over it.
+func (l *Labels) spell(dst []byte, record uint64) ([]byte, error) {
+	start := len(dst)
+	dst, err := l.names.Append(dst, record)
+	if err != nil {
+		return nil, err
+	}
+	name, end := dst[start:], len(dst)
+	if l.copies == nil || l.copies[record] == 0 {
+		dst = AppendField(dst, name, l.terminal)
+	} else {
+		dst = append(dst, '{')
+		if len(name) > 0 {
+			dst = AppendField(dst, name, l.terminal)
+		}
+		dst = strconv.AppendUint(append(dst, "}#"...), uint64(l.copies[record]), 10)
+	}
+	return append(dst[:start], dst[end:]...), nil
+}
+
+// recordSet is a bit for each record.
+type recordSet []atomic.Uint64
+
+func (s recordSet) has(record uint64) bool { return s[record/64].Load()>>(record%64)&1 != 0 }
+
+// add reads first, so that threads do not fight for a cache line that has the bit.
+func (s recordSet) add(record uint64) {
+	if !s.has(record) {
+		s[record/64].Or(1 << (record % 64))
+	}
+}

@@ -1,0 +1,164 @@
+package search
+
+import (
+	"context"
+	"math/bits"
+	"sort"
+
+	"github.com/slcp/slcp/internal/query/arrays"
+	"github.com/slcp/slcp/internal/sys/mem"
+	"github.com/slcp/slcp/internal/sys/par"
+)
+
+const (
+	// lookupSteps is about the most that a lookup among consecutive rows costs, in steps of a walk.
+	lookupSteps = 16
+	// maxBucketBits keeps the lines that dealing writes to in the cache.
+	maxBucketBits = 11
+)
+
+// locateFrequent looks a word up and sorts its hits on all threads, unless
+// a walk of the text is quicker or is the only thing that fits.
+func (l *Locator) locateFrequent(ctx context.Context, word *Word) error {
+	rows := word.rows()
+	plan, err := l.plan(2 * 8 * int64(rows))
+	steps := min(l.source.Samples.Rate/2+1, lookupSteps)
+	if err != nil || l.shared.ranges == nil && rows > l.source.CSA.Symbols/steps {
+		return l.pick(ctx, word)
+	}
+	both, err := mem.Alloc[Hit](2 * int(rows))
+	if err != nil {
+		return err
+	}
+	defer mem.Free(both)
+	unsorted, sorted := both[:rows], both[rows:]
+	if err := l.lookUpAll(ctx, plan.Threads, unsorted, word.Ranges); err != nil {
+		return err
+	}
+	score(unsorted, word.Ranges)
+	if err := l.sortAll(ctx, plan.Threads, sorted, unsorted); err != nil {
+		return err
+	}
+	return l.deliverSorted(ctx, plan.Threads, word, sorted)
+}
+
+// lookUpAll fills dst with the positions of the ranges' rows.
+func (l *Locator) lookUpAll(ctx context.Context, threads int, dst []Hit, ranges []Range) error {
+	listRows(dst, ranges)
+	return par.For(ctx, threads, l.tasks(dst), func(_, task int) error { return l.lookUp(l.share(dst, task)) })
+}
+
+// tasks returns how many tasks share some hits.
+func (l *Locator) tasks(hits []Hit) int { return (len(hits) + int(l.taskHits) - 1) / int(l.taskHits) }
+
+// share returns the hits of one of those tasks. All have about as many.
+func (l *Locator) share(hits []Hit, task int) []Hit { return evenPart(hits, task, l.tasks(hits)) }
+
+func evenPart(hits []Hit, part, parts int) []Hit {
+	size := (len(hits) + parts - 1) / parts
+	return hits[min(part*size, len(hits)):min((part+1)*size, len(hits))]
+}
+
+// sortAll deals the hits of src into buckets of dst by their leading bits, and sorts each. It overwrites src.
+func (l *Locator) sortAll(ctx context.Context, threads int, dst, src []Hit) error {
+	bucketBits := min(uint(bits.Len(uint(l.tasks(src))))+1, maxBucketBits, l.positionBits())
+	shift, buckets := l.positionBits()-bucketBits, 1<<bucketBits
+	mask := uint64(buckets - 1)
+	dealers := min(threads, l.tasks(src))
+	next := make([][]int, dealers) // for each dealer and bucket: a count, and then a place in dst
+	err := par.For(ctx, threads, dealers, func(_, dealer int) error {
+		counts := make([]int, buckets)
+		for _, h := range evenPart(src, dealer, dealers) {
+			counts[h.digit(shift, mask)]++
+		}
+		next[dealer] = counts
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	bounds, sum := make([]int, buckets+1), 0
+	for bucket := range buckets {
+		for _, places := range next {
+			places[bucket], sum = sum, sum+places[bucket]
+		}
+		bounds[bucket+1] = sum
+	}
+	err = par.For(ctx, threads, dealers, func(_, dealer int) error {
+		places := next[dealer]
+		for _, h := range evenPart(src, dealer, dealers) {
+			place := &places[h.digit(shift, mask)]
+			dst[*place] = h
+			*place++
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return par.For(ctx, threads, buckets, func(_, bucket int) error {
+		from, to := bounds[bucket], bounds[bucket+1]
+		sortHits(dst[from:to], src[from:to], shift)
+		return nil
+	})
+}
+
+func (l *Locator) deliverSorted(ctx context.Context, threads int, word *Word, hits []Hit) error {
+	return l.deliver(ctx, threads, l.tasks(hits), func(w *locateWorker, task int) error {
+		w.parts = append(w.parts, Part{word, l.share(hits, task)})
+		return nil
+	})
+}
+
+func (l *Locator) pickEach(ctx context.Context, words []Word) error {
+	for i := range words {
+		if err := l.pick(ctx, &words[i]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// pick walks the whole text, and keeps the positions whose rows the word has.
+func (l *Locator) pick(ctx context.Context, word *Word) error {
+	ranges := word.Ranges
+	if word.rows() == 0 {
+		return nil
+	}
+	span := Range{From: ranges[0].From, To: ranges[len(ranges)-1].To}
+	return l.walk(ctx, word, arrays.ISA, func(b *arrays.Block, hits []Hit) ([]Hit, error) {
+		for i, row := range b.Values[0] {
+			if !span.holds(row) {
+				continue
+			}
+			if r := ranges[reaching(ranges, row)]; r.holds(row) {
+				hits = append(hits, newHit(b.Start+uint64(i), r.Mismatches))
+			}
+		}
+		return hits, nil
+	})
+}
+
+// holds takes one comparison, as a row before the range wraps round.
+func (r Range) holds(row uint64) bool { return row-r.From < r.len() }
+
+// reaching returns the first of rising ranges that ends after a row, or else the last.
+func reaching(ranges []Range, row uint64) int {
+	return sort.Search(len(ranges)-1, func(i int) bool { return ranges[i].To > row })
+}
+
+// walk scans an array in text order, and delivers the hits that choose appends for each block.
+// They overwrite the block's values from the start.
+func (l *Locator) walk(ctx context.Context, word *Word, array arrays.Array,
+	choose func(b *arrays.Block, hits []Hit) ([]Hit, error),
+) error {
+	chosen := make([][]Hit, l.env.Threads)
+	return l.source.Scan(ctx, l.env, arrays.Request{
+		Arrays: []arrays.Array{array}, To: l.source.CSA.Symbols, Reserve: l.reserve,
+		Prepare: func(b *arrays.Block) (err error) {
+			chosen[b.Worker], err = choose(b, mem.Cast[Hit](b.Values[0])[:0])
+			return err
+		},
+		Visit: func(b *arrays.Block) error { return l.deliverSorted(ctx, l.env.Threads, word, chosen[b.Worker]) },
+	})
+}

@@ -1,0 +1,211 @@
+package search
+
+import (
+	"context"
+	"math/bits"
+	"slices"
+
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/query/arrays"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/mem"
+	"github.com/slcp/slcp/internal/sys/par"
+)
+
+// TaskHits is the most hits that an Output gets in one call.
+const TaskHits = 8192
+
+// Range is the rows [From, To), whose suffixes start with one string.
+type Range struct {
+	From, To   uint64
+	Mismatches uint8 // between that string and the pattern
+}
+
+func (r Range) len() uint64 { return r.To - r.From }
+
+// Word is something to locate.
+type Word struct {
+	Label  []byte // the caller's
+	Length uint64
+	Ranges []Range // disjoint and rising
+}
+
+func (w *Word) rows() (sum uint64) {
+	for _, r := range w.Ranges {
+		sum += r.len()
+	}
+	return sum
+}
+
+// Part is some of the hits of a word, in text order.
+type Part struct {
+	*Word
+	Hits []Hit
+}
+
+// Output takes the hits, word after word. The parts are valid until Visit returns.
+type Output struct {
+	// Expect, if not nil, hears of that many further hits before they come, while nothing else runs.
+	Expect func(hits uint64) error
+	// Prepare, if not nil, is called on several goroutines at once. worker is below Env.Threads.
+	Prepare func(worker int, parts []Part) error
+	// Visit follows it on the same worker, for one call at a time and in order.
+	Visit func(worker int, parts []Part) error
+}
+
+// Locator finds the text positions of words. It serves one call at a time.
+type Locator struct {
+	source  *arrays.Source
+	env     job.Env
+	reserve int64
+	out     Output
+
+	taskHits uint64 // TaskHits, or fewer in a small geometry, so that small data takes every path
+	workers  []locateWorker
+	shared   sharedRows
+}
+
+type locateWorker struct {
+	hits, spare []Hit
+	parts       []Part
+}
+
+// WorkerBytes is what one goroutine of a Locator holds.
+const WorkerBytes = arrays.CursorMemory + 2*8*TaskHits
+
+// NewLocator returns a Locator for a process whose budget is env.Memory, of which the caller
+// holds reserve bytes.
+func NewLocator(source *arrays.Source, env job.Env, reserve int64, out Output) *Locator {
+	return &Locator{
+		source: source, env: env, reserve: reserve, out: out,
+		taskHits: min(TaskHits, uint64(1)<<source.CSA.Geometry.WindowShift/8), workers: make([]locateWorker, env.Threads),
+	}
+}
+
+// plan returns how lookups fit the budget, beside that many further bytes.
+func (l *Locator) plan(bytes int64) (*arrays.Plan, error) {
+	needs := arrays.Needs{
+		Resident: []*frame.File{l.source.CSA.File, l.source.Samples.Table.File}, Fixed: l.reserve + bytes, Worker: WorkerBytes,
+	}
+	return needs.Fit(l.source.Index, l.env)
+}
+
+// Locate passes on the hits of each word.
+func (l *Locator) Locate(ctx context.Context, words []Word) error {
+	if l.out.Expect != nil {
+		hits := uint64(0)
+		for i := range words {
+			hits += words[i].rows()
+		}
+		if err := l.out.Expect(hits); err != nil {
+			return err
+		}
+	}
+	for len(words) > 0 {
+		rare := 0
+		for rare < len(words) && words[rare].rows() <= l.taskHits {
+			rare++
+		}
+		var err error
+		if rare == 0 {
+			err = l.locateFrequent(ctx, &words[0])
+		} else {
+			err = l.locateRare(ctx, words[:rare])
+		}
+		if err != nil {
+			return err
+		}
+		words = words[max(rare, 1):]
+	}
+	return nil
+}
+
+// locateRare takes words together, so that they fill the lanes.
+func (l *Locator) locateRare(ctx context.Context, words []Word) error {
+	plan, err := l.plan(0)
+	if err != nil {
+		return l.pickEach(ctx, words)
+	}
+	starts, size := []int{0}, uint64(0)
+	for i := range words {
+		rows := words[i].rows()
+		if size+rows > l.taskHits {
+			starts, size = append(starts, i), 0
+		}
+		size += rows
+	}
+	starts = append(starts, len(words))
+	return l.deliver(ctx, plan.Threads, len(starts)-1, func(w *locateWorker, task int) error {
+		return l.fill(w, words[starts[task]:starts[task+1]])
+	})
+}
+
+// deliver has each task fill a worker's parts, and passes them to the output in order.
+func (l *Locator) deliver(ctx context.Context, threads, tasks int, fill func(w *locateWorker, task int) error) error {
+	return par.Ordered(ctx, threads, tasks, func(worker, task int) error {
+		w := &l.workers[worker]
+		w.parts = w.parts[:0]
+		if err := fill(w, task); err != nil || l.out.Prepare == nil {
+			return err
+		}
+		return l.out.Prepare(worker, w.parts)
+	}, func(worker, _ int) error { return l.out.Visit(worker, l.workers[worker].parts) })
+}
+
+// fill gives a worker a part for each of the words that occurs.
+func (l *Locator) fill(w *locateWorker, words []Word) error {
+	size := 0
+	for i := range words {
+		size += int(words[i].rows())
+	}
+	w.hits, w.spare = slices.Grow(w.hits[:0], size)[:size], slices.Grow(w.spare[:0], size)[:size]
+	rest := w.hits
+	for i := range words {
+		if rows := words[i].rows(); rows > 0 {
+			w.parts = append(w.parts, Part{&words[i], rest[:rows]})
+			listRows(rest, words[i].Ranges)
+			rest = rest[rows:]
+		}
+	}
+	if err := l.lookUp(w.hits); err != nil {
+		return err
+	}
+	for _, part := range w.parts {
+		score(part.Hits, part.Ranges)
+		sortHits(part.Hits, w.spare, l.positionBits())
+	}
+	return nil
+}
+
+func (l *Locator) positionBits() uint { return uint(bits.Len64(l.source.CSA.Symbols - 1)) }
+
+// A list of hits is made in place, in three steps: listRows, lookUp and score.
+
+func listRows(dst []Hit, ranges []Range) {
+	for _, r := range ranges {
+		for i := range dst[:r.len()] {
+			dst[i] = Hit(r.From + uint64(i))
+		}
+		dst = dst[r.len():]
+	}
+}
+
+// lookUp replaces rows by their positions.
+func (l *Locator) lookUp(rows []Hit) error {
+	if l.shared.ranges != nil {
+		l.shared.lookUp(rows)
+		return nil
+	}
+	l.env.Advance(uint64(len(rows)))
+	return l.source.Lookup(arrays.SA, mem.Cast[uint64](rows))
+}
+
+// score turns the positions of the ranges' rows into hits.
+func score(positions []Hit, ranges []Range) {
+	for _, r := range ranges {
+		for i, position := range positions[:r.len()] {
+			positions[i] = newHit(uint64(position), r.Mismatches)
+		}
+		positions = positions[r.len():]
+	}
+}
