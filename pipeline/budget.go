@@ -4,7 +4,10 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/dustin/go-humanize"
+
 	"github.com/slcp/slcp/internal/build/plan"
+	"github.com/slcp/slcp/internal/input/seqio"
 	"github.com/slcp/slcp/internal/sys/job"
 )
 
@@ -31,4 +34,14 @@ func explain(err error, b plan.Budget, allowance plan.Allowance, growth float64)
 		need = int64(float64(need) * max(growth, 1))
 	}
 	return &BudgetError{What: short.What, Need: b.Least(allowance, need)}
+}
+
+// explainWindow is explain for an input whose zstd or xz window is too large. Other errors pass.
+func explainWindow(err error, b plan.Budget, input seqio.Input) error {
+	short, ok := errors.AsType[*job.MemoryError](err)
+	if !ok || !errors.Is(err, seqio.ErrWindow) {
+		return err
+	}
+	what := fmt.Sprintf("%s in %s, of %s,", short.What, input.Label(), humanize.IBytes(uint64(short.Need)))
+	return &BudgetError{What: what, Need: b.Least(plan.Budget.Window, short.Need)}
 }

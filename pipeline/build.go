@@ -102,5 +102,7 @@ func (r *run) beginAdd(ctx context.Context, inputs []string) (*existing, error) 
 
 // readingTask describes a command that reads these files.
 func (r *run) readingTask(command string, inputs []string) journal.Task {
-	return journal.Task{Command: command, Alphabet: r.config.alphabet, BothStrands: r.config.BothStrands, Inputs: hashOf(inputs)}
+	return journal.Task{
+		Command: command, Alphabet: r.config.alphabet, BothStrands: r.config.BothStrands, NameByFile: r.prefixes != nil, Inputs: hashOf(inputs),
+	}
 }

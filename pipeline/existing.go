@@ -49,7 +49,12 @@ func (e *existing) text() journal.Text {
 
 // copyNames appends the index's names to out.
 func (e *existing) copyNames(ctx context.Context, out *names.Writer) error {
-	return withNames(e.path(store.Names), func(list *names.List) error { return out.AddAll(ctx, list) })
+	list, err := names.Open(e.path(store.Names))
+	if err != nil {
+		return err
+	}
+	defer func() { _ = list.Table.Close() }() // only read
+	return out.AddAll(ctx, list)
 }
 
 // namesPath returns the checkpoint of the names.
@@ -61,13 +66,4 @@ func (r *run) commitNames(out *names.Writer) (uint64, error) {
 		return 0, err
 	}
 	return frame.ReadID(r.namesPath())
-}
-
-func withNames(path string, use func(*names.List) error) error {
-	list, err := names.Open(path)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = list.Table.Close() }() // only read
-	return use(list)
 }

@@ -164,7 +164,7 @@ func TestImportGivesTheBytesOfABuild(t *testing.T) {
 		if c.Alphabet == alphabet.DNA {
 			dir := newPath(t)
 			bwt, names := plainBWT(t, c.Sequences)
-			must(t, errOf(pipeline.Import(tiny(t), dir, bwt, names, pipeline.Options{})))
+			must(t, errOf(pipeline.Import(tiny(t), dir, bwt, names, pipeline.Options{NOrder: "after-t"})))
 			indextest.SameFiles(t, dir, indextest.Files(t, indextest.Build(t, c, pipeline.Options{})))
 		}
 	}

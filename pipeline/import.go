@@ -6,15 +6,12 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/build/journal"
 	"github.com/slcp/slcp/internal/build/plan"
 	"github.com/slcp/slcp/internal/csa/psi"
-	"github.com/slcp/slcp/internal/disk/frame"
-	"github.com/slcp/slcp/internal/disk/names"
 	"github.com/slcp/slcp/internal/input/foreign"
+	"github.com/slcp/slcp/internal/input/norder"
 	"github.com/slcp/slcp/internal/input/seqio"
-	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/stages"
 )
@@ -22,6 +19,7 @@ import (
 // Import makes an index of the BWT in a file from ropebwt3 or grlBWT, or in plain text.
 // namesFile lists a name for each record; if it is empty, records are named by number.
 func Import(ctx context.Context, index, file, namesFile string, o Options) (Summary, error) {
+	o.NameByFile = false // a BWT has no files of records
 	paths := []string{file}
 	if namesFile != "" {
 		paths = append(paths, namesFile)
@@ -31,7 +29,9 @@ func Import(ctx context.Context, index, file, namesFile string, o Options) (Summ
 		return Summary{}, err
 	}
 	defer r.space.Close()
-	if err := r.begin(ctx, r.readingTask("import", paths)); err != nil {
+	t := r.readingTask("import", paths)
+	t.NBeforeT = r.config.nOrder == foreign.NBeforeT
+	if err := r.begin(ctx, t); err != nil {
 		return r.end(err)
 	}
 	err = r.adopt(ctx, inputs[0], inputs[1:])
@@ -46,8 +46,9 @@ func (r *run) adopt(ctx context.Context, bwt seqio.Input, namesFile []seqio.Inpu
 	if err := r.checkVacant(); err != nil {
 		return err
 	}
-	if err := r.importCSA(ctx, bwt); err != nil {
-		return explain(err, r.budget, plan.Budget.Reading, 1)
+	assumedNLast, err := r.importCSA(ctx, bwt)
+	if err != nil {
+		return explain(explainWindow(err, r.budget, bwt), r.budget, plan.Budget.Reading, 1)
 	}
 	if r.journal.Published {
 		return r.finishPublished(ctx)
@@ -56,9 +57,14 @@ func (r *run) adopt(ctx context.Context, bwt seqio.Input, namesFile []seqio.Inpu
 	if err := r.checkStrands(csa, bwt); err != nil {
 		return err
 	}
-	namesID, err := r.importNames(ctx, csa, namesFile)
+	namesID, lengths, err := r.importNames(ctx, csa, namesFile)
 	if err != nil {
 		return err
+	}
+	if assumedNLast {
+		if err := r.checkNOrder(ctx, csa, bwt, norder.Known{Lengths: lengths, BothStrands: r.config.BothStrands}); err != nil {
+			return err
+		}
 	}
 	text, err := r.importText(ctx, csa, namesID)
 	if err != nil {
@@ -71,20 +77,29 @@ func (r *run) adopt(ctx context.Context, bwt seqio.Input, namesFile []seqio.Inpu
 	return r.finish(ctx, d)
 }
 
+func (r *run) foreignOptions() foreign.Options {
+	return foreign.Options{Alphabet: r.config.alphabet, NOrder: r.config.nOrder, MaxWindow: max(r.budget.Window(), 1)}
+}
+
 // importCSA makes the journal's one part, or checks that it came from this input.
-func (r *run) importCSA(ctx context.Context, bwt seqio.Input) error {
+// It reports whether N was put after T on nobody's word.
+func (r *run) importCSA(ctx context.Context, bwt seqio.Input) (assumedNLast bool, err error) {
 	reading := r.report.byteMeter("read", max(bwt.Size, 0))
-	return bwt.Read(ctx, reading.advance, func(file io.Reader) error {
-		in, err := foreign.NewReader(bwt.Label(), file, r.config.alphabet)
+	err = bwt.Read(ctx, reading.advance, func(file io.Reader) error {
+		in, err := r.foreignOptions().NewReader(bwt.Label(), file)
 		if err != nil {
 			return err
 		}
 		defer func() { _ = in.Close() }() // only read
 		if r.journal.Published || len(r.journal.Parts) > 0 {
-			return r.confirmBWT(ctx, in, bwt.Label(), reading)
+			err = r.confirmBWT(ctx, in, bwt.Label(), reading)
+		} else {
+			err = r.convertBWT(ctx, in, reading)
 		}
-		return r.convertBWT(ctx, in, bwt.Label(), reading)
+		assumedNLast = in.AssumedNLast()
+		return err
 	})
+	return assumedNLast, err
 }
 
 func (r *run) confirmBWT(ctx context.Context, in *foreign.Reader, label string, reading *meter) error {
@@ -96,7 +111,7 @@ func (r *run) confirmBWT(ctx context.Context, in *foreign.Reader, label string, 
 	return err
 }
 
-func (r *run) convertBWT(ctx context.Context, in *foreign.Reader, label string, reading *meter) error {
+func (r *run) convertBWT(ctx context.Context, in *foreign.Reader, reading *meter) error {
 	r.journal.Pins, r.journal.Read = nil, nil
 	walking := r.report.meter("walk", 0)
 	env := r.env(r.budget.Reading(), func(symbols int64) {
@@ -105,7 +120,7 @@ func (r *run) convertBWT(ctx context.Context, in *foreign.Reader, label string, 
 	})
 	fingerprint, err := stages.Import(ctx, env, in, r.budget.Geometry, r.journal.Checkpoint(0, 0))
 	if errors.Is(err, psi.ErrInvalid) {
-		return fmt.Errorf("%s: %w; give the BWT of whole sequences, each with an end marker, as docs/exchange.md describes", label, err)
+		return in.NotInverted(err)
 	}
 	if err != nil {
 		return err
@@ -129,6 +144,20 @@ func (r *run) checkStrands(csa journal.Part, bwt seqio.Input) error {
 	return fmt.Errorf("%s: %w; import it without --both-strands", bwt.Label(), err)
 }
 
+// checkNOrder fails if the BWT could as well have N before T, and would then spell other sequences.
+func (r *run) checkNOrder(ctx context.Context, csa journal.Part, bwt seqio.Input, known norder.Known) error {
+	progress := r.report.meter("n order", int64(csa.Symbols))
+	err := norder.Check(ctx, r.env(r.budget.Working(), progress.advance), r.journal.Path(csa), known)
+	if errors.Is(err, norder.ErrAmbiguous) {
+		// The CSA goes, so that either answer is taken without --force.
+		return errors.Join(fmt.Errorf("%s: %w", bwt.Label(), err), r.journal.StartOver(r.task, r.config.shapeFlags()))
+	}
+	if err == nil {
+		progress.finish()
+	}
+	return err
+}
+
 // importText takes the digest of the CSA's text, unless an earlier run has.
 func (r *run) importText(ctx context.Context, csa journal.Part, namesID uint64) (text journal.Text, err error) {
 	text = journal.Text{BothStrands: r.config.BothStrands, Names: namesID}
@@ -142,53 +171,4 @@ func (r *run) importText(ctx context.Context, csa journal.Part, namesID uint64) 
 	}
 	progress.finish()
 	return text, r.journal.CommitRead(journal.Read{Text: text})
-}
-
-// importNames writes the names from a file, or numbers if there is none, and returns their file's ID.
-func (r *run) importNames(ctx context.Context, part journal.Part, file []seqio.Input) (uint64, error) {
-	out, err := names.Create(r.space.FS, r.namesPath())
-	if err != nil {
-		return 0, err
-	}
-	defer out.Abort()
-	strands := (&store.Manifest{BothStrands: r.config.BothStrands}).Strands()
-	if len(file) > 0 {
-		err = copyListedNames(ctx, out, file[0], r.journal.Path(part), strands)
-	} else {
-		for left := part.Hi / strands; left > 0 && err == nil; left-- {
-			err = out.AddNumbered()
-		}
-	}
-	if err != nil {
-		return 0, err
-	}
-	return r.commitNames(out)
-}
-
-// copyListedNames checks the names in a file against the records of a CSA as it copies them.
-func copyListedNames(ctx context.Context, out *names.Writer, file seqio.Input, csaPath string, strands uint64) (err error) {
-	csa, err := diskbwt.Open(csaPath)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = csa.Close() }() // only read
-	defer csa.File.Recover(&err, frame.Enter())
-	const remedy = "give one name for each record, in order, and --both-strands if the BWT has both"
-	records := csa.Sequences / strands
-	var record uint64
-	add := func(name []byte, length int64) error {
-		if record == records {
-			return fmt.Errorf("the BWT has only %s; %s", count(records, "record"), remedy)
-		}
-		if has := csa.Text.Length(record * strands); length >= 0 && uint64(length) != has {
-			return fmt.Errorf("the length is %d, but that record of the BWT has %d symbols; %s", length, has, remedy)
-		}
-		record++
-		return out.Add(name)
-	}
-	err = file.Read(ctx, func(int64) {}, func(in io.Reader) error { return foreign.ReadNames(file.Label(), in, add) })
-	if err == nil && record < records {
-		err = fmt.Errorf("%s has %s, but the BWT has %s; %s", file.Label(), count(record, "name"), count(records, "record"), remedy)
-	}
-	return err
 }

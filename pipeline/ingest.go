@@ -36,9 +36,9 @@ func (r *run) ingest(ctx context.Context, in *intake) error {
 	added, err := stages.Ingest{
 		Reader: in.reader, BothStrands: r.config.BothStrands, First: in.first, AnchorShift: r.budget.Geometry.AnchorShift,
 		Names: out, Spool: in.spool, Tracker: in,
-	}.Run(ctx, in.inputs)
+	}.RunPrefixed(ctx, in.inputs, r.prefixes)
 	if err != nil {
-		return err
+		return explainWindow(err, r.budget, in.inputs[in.at])
 	}
 	text.Digest = text.Digest.Then(added)
 	if text.Names, err = r.commitNames(out); err != nil {
@@ -94,6 +94,7 @@ func (r *run) stamps(in *intake) uint64 {
 		gaps = "drop gaps"
 	}
 	words := []string{r.config.format.String(), r.config.alphabet.String(), gaps}
+	words = append(words, r.prefixes...)
 	if in.base != nil && !r.journal.Published {
 		words = append(words, store.FileName(store.Names, in.base.text().Names))
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/build/plan"
 	"github.com/slcp/slcp/internal/input/alphabet"
+	"github.com/slcp/slcp/internal/input/foreign"
 	"github.com/slcp/slcp/internal/input/seqio"
 	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/internal/sys/job"
@@ -44,6 +45,12 @@ type Options struct {
 	BothStrands bool
 	// DropGaps removes alignment gaps, which are otherwise an error.
 	DropGaps bool
+	// NameByFile makes Build and Add name each record STEM#1#NAME, so that each file is a genome.
+	// STEM is the file's name without its folder and endings such as .fna.gz.
+	NameByFile bool
+	// NOrder tells Import where N sorts in a BWT that does not say: before-t or after-t.
+	// If it is empty, a BWT that spells different sequences in the two orders is an error.
+	NOrder string
 	// Stdin is read for the input "-".
 	Stdin io.Reader
 
@@ -78,6 +85,7 @@ type config struct {
 	Options
 	format   seqio.Format
 	alphabet alphabet.Alphabet
+	nOrder   foreign.NOrder
 	wish     plan.Wish
 }
 
@@ -103,6 +111,9 @@ func newConfig(o Options) (c config, err error) {
 		return c, err
 	}
 	if c.alphabet, err = alphabet.Parse(cmp.Or(o.Alphabet, "auto")); err != nil {
+		return c, err
+	}
+	if c.nOrder, err = foreign.ParseNOrder(o.NOrder); err != nil {
 		return c, err
 	}
 	c.wish = plan.Wish{SARate: o.SARate, LCPRate: o.LCPRate, LCPEpsilon: o.LCPEpsilon}

@@ -61,6 +61,7 @@ func TestChangedOptionsAreNamed(t *testing.T) {
 	dir := interrupt(t, inputs, pipeline.Options{})
 	wantError(t, errOf(pipeline.Build(tiny(t), dir, inputs, pipeline.Options{BothStrands: true})), "--both-strands has changed")
 	wantError(t, errOf(pipeline.Build(tiny(t), dir, inputs, pipeline.Options{Alphabet: "protein"})), "--alphabet has changed")
+	wantError(t, errOf(pipeline.Build(tiny(t), dir, inputs, pipeline.Options{NameByFile: true})), "--name-by-file has changed")
 	o := pipeline.Options{SARate: 3, LCPRate: 4}
 	want := indextest.Files(t, indextest.Build(t, c, o))
 	if notices := noticesOf(t, dir, inputs, o); !strings.Contains(notices, "--sa-rate 3") {

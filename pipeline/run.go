@@ -20,13 +20,14 @@ import (
 
 // run is one call of a command that writes an index.
 type run struct {
-	config  config
-	budget  plan.Budget
-	report  *reporter
-	space   *workspace.Workspace
-	journal *journal.Journal // nil until the lock is held
-	task    journal.Task
-	summary Summary
+	config   config
+	budget   plan.Budget
+	report   *reporter
+	space    *workspace.Workspace
+	journal  *journal.Journal // nil until the lock is held
+	task     journal.Task
+	prefixes []string // of the names in each input; nil without Options.NameByFile
+	summary  Summary
 }
 
 // newRun checks the options and the folders, and changes nothing.
@@ -53,6 +54,9 @@ func newReadingRun(ctx context.Context, index string, inputs []string, o Options
 		return nil, nil, errStrands(a)
 	}
 	sources, err := seqio.CheckInputs(inputs, o.Stdin)
+	if err == nil && o.NameByFile {
+		r.prefixes, err = namePrefixes(inputs)
+	}
 	return r, sources, err
 }
 

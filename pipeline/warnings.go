@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"bytes"
 	"context"
 
 	"github.com/dustin/go-humanize"
@@ -13,38 +14,110 @@ import (
 	"github.com/slcp/slcp/internal/query/store"
 )
 
-// warnOfRecords reports empty records and repeated names, which are kept.
-func (r *run) warnOfRecords(ctx context.Context, d *draft) error {
+// oddity is a kind of record that is kept, but is likely a mistake.
+type oddity struct {
+	test    func(record uint64, name []byte) bool
+	warning string // a format for how many there are, and the number and name of the first
+}
+
+var oddNames = []oddity{
+	{
+		func(_ uint64, name []byte) bool { return len(name) == 0 },
+		"kept %s with an empty name; the first is record %d, %s; give each a name in its header",
+	},
+	{
+		func(_ uint64, name []byte) bool { return bytes.IndexByte(name, '>') >= 0 },
+		"kept %s with > in the name; the first is record %d, %s; if files were joined by cat, one may have lacked its last newline",
+	},
+	{
+		func(_ uint64, name []byte) bool { return len(name) > 0 && name[0] == '#' },
+		"kept %s with a name that starts with #, which BED readers take for a comment; the first is record %d, %s",
+	},
+}
+
+// warnOfRecords reports empty records, and names that are odd or repeated. All are kept.
+func (r *run) warnOfRecords(ctx context.Context, d *draft) (err error) {
 	if r.config.Notice == nil {
 		return nil
 	}
-	csa, err := diskbwt.Open(d.paths[store.CSA])
+	list, err := names.Open(d.paths[store.Names])
 	if err != nil {
 		return err
 	}
-	defer func() { _ = csa.Close() }() // only read
-	return withNames(d.paths[store.Names], func(list *names.List) (err error) {
-		defer csa.File.Recover(&err, frame.Enter())
-		var empty, first uint64
-		for record := range list.Len {
-			if csa.Text.Length(record*(csa.Sequences/list.Len)) == 0 {
-				empty++
-				if empty == 1 {
-					first = record
-				}
-			}
-		}
-		csa.File.Evict()
-		if empty > 0 {
-			r.report.warnf("kept %s as end markers alone; the first is record %d, %s",
-				count(empty, "empty record"), first+1, seqio.DisplayName(list.Name(first)))
-		}
-		repeats, example, err := list.Repeats(ctx, r.budget.Working()/2)
-		if repeats > 0 {
-			r.report.warnf("kept %s with a repeated name, such as %s", count(repeats, "record"), seqio.DisplayName(example))
-		}
+	defer func() { _ = list.Table.Close() }() // only read
+	defer list.Table.Recover(&err, frame.Enter())
+	empty, err := emptyRecords(d.paths[store.CSA], list.Len)
+	if err != nil {
 		return err
-	})
+	}
+	if empty.Count > 0 {
+		r.report.warnf("kept %s as end markers alone; the first is record %d, %s",
+			count(empty.Count, "empty record"), empty.First+1, seqio.DisplayName(list.Name(empty.First)))
+	}
+	if err := r.warnOfOddNames(ctx, list, r.oddities(d)); err != nil {
+		return err
+	}
+	repeats, example, err := list.Repeats(ctx, r.budget.Working()/2)
+	if repeats > 0 {
+		remedy := "if they come from different files, build with --name-by-file to tell them apart"
+		if r.prefixes != nil {
+			remedy = "--name-by-file cannot tell apart those of one file"
+		}
+		r.report.warnf("kept %s with a repeated name, such as %s; %s", count(repeats, "record"), seqio.DisplayName(example), remedy)
+	}
+	return err
+}
+
+func emptyRecords(csaPath string, records uint64) (empty names.Tally, err error) {
+	csa, err := diskbwt.Open(csaPath)
+	if err != nil {
+		return empty, err
+	}
+	defer func() { _ = csa.Close() }() // only read
+	defer csa.File.Recover(&err, frame.Enter())
+	strands := csa.Sequences / records
+	for record := range records {
+		if csa.Text.Length(record*strands) == 0 {
+			empty.Add(record)
+		}
+	}
+	return empty, nil
+}
+
+// oddities returns oddNames, and for files that are added by name, the old records that have their stems.
+func (r *run) oddities(d *draft) []oddity {
+	if r.prefixes == nil || d.base == nil {
+		return oddNames
+	}
+	added := map[string]bool{}
+	for _, prefix := range r.prefixes {
+		added[prefix] = true
+	}
+	old := d.base.csa.Hi / d.base.manifest.Strands()
+	return append([]oddity{{
+		func(record uint64, name []byte) bool {
+			end := bytes.Index(name, []byte(haplotype)) + len(haplotype)
+			return record < old && end >= len(haplotype) && added[string(name[:end])]
+		},
+		"the index had %s with the stem of an added file, which now count as one genome with it; the first is record %d, %s",
+	}}, oddNames...)
+}
+
+func (r *run) warnOfOddNames(ctx context.Context, list *names.List, oddities []oddity) error {
+	var tests []func(uint64, []byte) bool
+	for _, o := range oddities {
+		tests = append(tests, o.test)
+	}
+	tallies, err := list.Tally(ctx, tests...)
+	if err != nil {
+		return err
+	}
+	for i, t := range tallies {
+		if t.Count > 0 {
+			r.report.warnf(oddities[i].warning, count(t.Count, "record"), t.First+1, seqio.DisplayName(list.Name(t.First)))
+		}
+	}
+	return nil
 }
 
 func count(n uint64, noun string) string {

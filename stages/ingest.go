@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/binary"
 	"io"
+	"strconv"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -39,8 +40,17 @@ type Ingest struct {
 
 // Run reads the inputs and returns the digest of the sequences.
 func (in Ingest) Run(ctx context.Context, inputs []seqio.Input) (digest.Digest, error) {
+	return in.RunPrefixed(ctx, inputs, nil)
+}
+
+// RunPrefixed is Run that puts a prefix for each input before its names, unless prefixes is
+// nil. A record of a format without names then takes its number in its input.
+func (in Ingest) RunPrefixed(ctx context.Context, inputs []seqio.Input, prefixes []string) (digest.Digest, error) {
 	s := &sink{Ingest: in, ctx: ctx, next: in.First, stream: digest.NewStream(in.AnchorShift), hash: xxhash.New()}
-	for _, input := range inputs {
+	for i, input := range inputs {
+		if prefixes != nil {
+			s.prefix, s.records = prefixes[i], 0
+		}
 		err := input.Read(ctx, func(bytes int64) { in.Tracker.Advance(bytes, 0) }, func(r io.Reader) error {
 			return in.Reader.Read(ctx, input.Label(), r, s)
 		})
@@ -69,6 +79,10 @@ type sink struct {
 	digest            digest.Digest
 	hash              *xxhash.Digest
 
+	prefix  string // of the input in hand
+	records uint64 // in it so far
+	name    []byte
+
 	start, length int64 // of the record in hand
 	spooling      bool
 	unreported    int64
@@ -76,14 +90,28 @@ type sink struct {
 }
 
 func (s *sink) Begin(name []byte) error {
+	s.records++
+	if s.prefix != "" {
+		name = s.prefixed(name)
+	}
 	s.hash.ResetWithSeed(s.fingerprint + uint64(s.Reader.Alphabet()))
 	_, _ = s.hash.Write(name) // never fails
 	s.start, s.length = s.Spool.Size(), 0
 	s.spooling = s.BothStrands || s.Tracker.Wanted(s.next) // the other strand is made from the spool
-	if s.Reader.Numbers() {
+	if s.Reader.Numbers() && s.prefix == "" {
 		return s.Names.AddNumbered()
 	}
 	return s.Names.Add(name)
+}
+
+func (s *sink) prefixed(name []byte) []byte {
+	s.name = append(s.name[:0], s.prefix...)
+	if s.Reader.Numbers() {
+		s.name = strconv.AppendUint(s.name, s.records, 10)
+	} else {
+		s.name = append(s.name, name...)
+	}
+	return s.name
 }
 
 func (s *sink) Symbols(codes []byte) error {

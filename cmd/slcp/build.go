@@ -25,6 +25,7 @@ func (f *readFlags) addInput(command *cobra.Command) {
 	flags.StringVar(&f.options.Alphabet, "alphabet", "auto", "`ALPHABET`: auto, dna, protein or bytes")
 	flags.BoolVar(&f.options.BothStrands, "both-strands", false, "index each record's reverse complement too; doubles the work")
 	flags.BoolVar(&f.options.DropGaps, "drop-gaps", false, "remove alignment gaps, which are otherwise an error")
+	flags.BoolVar(&f.options.NameByFile, "name-by-file", false, "name each record STEM#1#NAME after its file, so that each file is a genome")
 	flags.Var(&f.chunkSize, "chunk-size", "most symbols to sort at once, as 50M; smaller is slower, and checkpoints more often (default: what fits)")
 }
 
@@ -52,7 +53,8 @@ func (f *readFlags) inputs(ctx context.Context, a *app, files []string) ([]strin
 	}
 	err = list[0].Read(ctx, func(int64) {}, func(in io.Reader) error {
 		listed, err := seqio.ReadList(list[0].Label(), in)
-		if files = append(files, listed...); err == nil && len(listed) == 0 {
+		files = append(files, listed...)
+		if err == nil && len(listed) == 0 {
 			return fmt.Errorf("%s names no files; put one path on each line", list[0].Label())
 		}
 		return err

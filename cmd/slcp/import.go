@@ -29,6 +29,7 @@ whole sequences, and build its samples and LCP structures. The text is never nee
 	flags.StringVar(&names, "names", "", "take the records' names from `FILE`, one a line (default: their numbers)")
 	flags.BoolVar(&f.options.BothStrands, "both-strands", false, "each record is followed by its reverse complement, as ropebwt3 does by default")
 	flags.StringVar(&f.options.Alphabet, "alphabet", "auto", "`ALPHABET`: auto, dna, protein or bytes")
+	flags.StringVar(&f.options.NOrder, "n-order", "", "the `ORDER` of N in a BWT that does not say: after-t as in ropebwt3, or before-t if sorted by byte")
 	f.addFlags(command, "follows n/R", "plcp,sampled")
 	return command
 }

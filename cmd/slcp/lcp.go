@@ -27,7 +27,8 @@ func (s *shard) String() string {
 func (s *shard) Set(text string) error {
 	left, right, _ := strings.Cut(text, "/")
 	s.number, _ = strconv.Atoi(left) // an error leaves a number that is out of range
-	if s.of, _ = strconv.Atoi(right); s.number < 1 || s.number > s.of || s.of > 1<<20 {
+	s.of, _ = strconv.Atoi(right)
+	if s.number < 1 || s.number > s.of || s.of > 1<<20 {
 		return errors.New("want I/N with I from 1 to N, such as 2/8")
 	}
 	return nil

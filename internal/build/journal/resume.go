@@ -32,6 +32,10 @@ func (t Task) conflict(old Task) string {
 		return "an index that it started from has changed"
 	case old.BothStrands != t.BothStrands:
 		return "--both-strands has changed"
+	case old.NameByFile != t.NameByFile:
+		return "--name-by-file has changed"
+	case old.NBeforeT != t.NBeforeT:
+		return "--n-order has changed"
 	case t.Alphabet != alphabet.Auto && old.Alphabet != alphabet.Auto && t.Alphabet != old.Alphabet:
 		return fmt.Sprintf("--alphabet has changed from %s to %s", old.Alphabet, t.Alphabet)
 	}
@@ -40,7 +44,8 @@ func (t Task) conflict(old Task) string {
 
 // repeats reports whether t is the command line of an old task, whose sources it may have changed.
 func (t Task) repeats(old Task) bool {
-	return old.Command == t.Command && old.Inputs == t.Inputs && old.BothStrands == t.BothStrands
+	return old.Command == t.Command && old.Inputs == t.Inputs && old.BothStrands == t.BothStrands &&
+		old.NameByFile == t.NameByFile && old.NBeforeT == t.NBeforeT
 }
 
 // Begin takes up the journal if it is that of the task, and otherwise starts a new one.

@@ -32,6 +32,8 @@ type Task struct {
 	Sources     []uint64 // the IDs of the CSAs that it starts from
 	Alphabet    alphabet.Alphabet
 	BothStrands bool
+	NameByFile  bool
+	NBeforeT    bool   // in an imported BWT
 	Inputs      uint64 // a hash of their paths
 }
 
