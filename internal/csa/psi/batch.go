@@ -8,6 +8,9 @@ import (
 // Batch is how many rows a kernel takes at once: enough to hide the latency of memory.
 const Batch = 128
 
+// fewRows repay the setting up of selectAVX512.
+const fewRows = 6
+
 // misses lists the places in a batch that a kernel left for the general code:
 // markers, and rows whose hint fell short.
 type misses [Batch]uint8
@@ -27,10 +30,13 @@ func (v *Vector) Psi(rows, next []uint64, symbols, before []uint16) {
 	for lo := 0; lo < len(rows); lo += Batch {
 		hi := min(lo+Batch, len(rows))
 		var count int
-		if machine.AVX2 {
-			count = selectAVX2(v, rows[lo:hi], next[lo:hi], symbols[lo:hi], before[lo:hi], &missed)
-		} else {
+		switch {
+		case !machine.AVX2:
 			count = selectGo(v, rows[lo:hi], next[lo:hi], symbols[lo:hi], before[lo:hi], &missed)
+		case machine.AVX512 && hi-lo >= fewRows:
+			count = selectAVX512(v, rows[lo:hi], next[lo:hi], symbols[lo:hi], before[lo:hi], &missed)
+		default:
+			count = selectAVX2(v, rows[lo:hi], next[lo:hi], symbols[lo:hi], before[lo:hi], &missed, machine.PDEP)
 		}
 		for _, at := range missed[:count] {
 			i := lo + int(at)
@@ -64,7 +70,7 @@ func (v *Vector) RankAll(symbols []uint16, rows []uint64) {
 	}
 }
 
-// selectGo is the twin of selectAVX2. A missed row is copied to next.
+// selectGo is the twin of selectAVX2 and selectAVX512. A missed row is copied to next.
 func selectGo(v *Vector, rows, next []uint64, symbols, before []uint16, missed *misses) (count int) {
 	var at [Batch]uint64
 	blocks, directory := v.blocks.Unchecked, v.byRow.Unchecked

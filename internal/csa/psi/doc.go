@@ -6,7 +6,7 @@
 // runs in wide ones. A directory entry names the block that starts its bucket and
 // where the next four begin, so a step reads one entry and one cache line.
 //
-// Both operations take a batch of independent rows: the first pass finds and prefetches
-// every block, the second decodes them. Symbol 0 is the marker; a letter's symbol is
+// Both operations take a batch of independent rows: short loops prefetch every entry and
+// then every block, and a last one decodes them. Symbol 0 is the marker; a letter's symbol is
 // its code plus one. docs/format.md has the bits.
 package psi

@@ -19,7 +19,10 @@ var selectInByte = func() (table [256][8]uint8) {
 }()
 
 //go:noescape
-func selectAVX2(v *Vector, rows, next []uint64, symbols, before []uint16, missed *misses) int
+func selectAVX2(v *Vector, rows, next []uint64, symbols, before []uint16, missed *misses, pdep bool) int
+
+//go:noescape
+func selectAVX512(v *Vector, rows, next []uint64, symbols, before []uint16, missed *misses) int
 
 //go:noescape
 func rankAVX2(v *Vector, symbols []uint16, rows []uint64, missed *misses) int

@@ -6,7 +6,7 @@
 #define WIDE 1024
 #define MISSES 1104(SP)
 
-// Stores in ADDRESS(CX) the block for key AX, and prefetches it. It is hint in directory.go.
+// Stores in ADDRESS(CX) the block for key AX. It is hint in directory.go.
 // R12 is the first block and R13 the number of the last. Uses AX and BX.
 #define FIND_BLOCK(directory, shift) \
 	SHLQ       $7, AX               \
@@ -24,8 +24,18 @@
 	CMOVQHI    R13, BX              \
 	SHLQ       $6, BX               \
 	ADDQ       R12, BX              \
-	PREFETCHT0 (BX)                 \
 	MOVQ       BX, ADDRESS(CX)
+
+// Prefetches the count addresses in the frame. Uses AX and CX. A prefetch that misses the TLB
+// holds up the instructions behind it, so the shorter its loop, the more page walks overlap.
+#define FETCH_ALL(count, loop) \
+	XORL       CX, CX          \
+loop:                          \
+	MOVQ       ADDRESS(CX), AX \
+	PREFETCHT0 (AX)            \
+	INCQ       CX              \
+	CMPQ       CX, count       \
+	JLT        loop
 
 // Prefetches the block of a later row once more: after a long burst of prefetches, many
 // lines are still not at hand. Past the last row the address is stale, which is harmless.
@@ -121,7 +131,7 @@
 	SBBQ    $-1, DX
 
 // Moves to the upper half of the bits in R13 if one number ^AX is there, and appends to DX
-// whether it did not. PDEP would find the bit at once, but takes 100 cycles before Zen 3.
+// whether it did not. It stands in for PDEP, which takes 100 cycles before Zen 3.
 #define HALVE(low, size) \
 	low     R13, R15       \
 	POPCNTL R15, R15       \
@@ -131,8 +141,8 @@
 	CMOVQCC R12, R13       \
 	ADCL    DX, DX
 
-// func selectAVX2(v *Vector, rows, next []uint64, symbols, before []uint16, missed *misses) int
-TEXT ·selectAVX2(SB), 0, $1112-120
+// func selectAVX2(v *Vector, rows, next []uint64, symbols, before []uint16, missed *misses, pdep bool) int
+TEXT ·selectAVX2(SB), 0, $1112-128
 	MOVQ v+0(FP), DX
 	MOVQ rows_base+8(FP), SI
 	MOVQ rows_len+16(FP), R9
@@ -144,6 +154,14 @@ TEXT ·selectAVX2(SB), 0, $1112-120
 	MOVQ $0, MISSES
 	XORL CX, CX
 
+entries:
+	SHRXQ      R11, (SI)(CX*8), AX
+	PREFETCHT0 (R10)(AX*8)
+	INCQ       CX
+	CMPQ       CX, R9
+	JLT        entries
+	XORL       CX, CX
+
 find:
 	MOVQ    (SI)(CX*8), AX
 	CMPQ    AX, R8
@@ -152,10 +170,12 @@ find:
 	INCQ    CX
 	CMPQ    CX, R9
 	JLT     find
+	FETCH_ALL(R9, fetch)
 
 	MOVQ next_base+32(FP), DI
 	MOVQ symbols_base+56(FP), R8
 	MOVQ before_base+80(FP), R9
+	MOVBLZX pdep+112(FP), R10
 	LOAD_CONSTANTS
 	XORL CX, CX
 
@@ -214,8 +234,6 @@ found:
 	SHRQ       $16, R14
 	ADDQ       R13, R14
 	MOVQ       R14, (DI)(CX*8)
-	SHRXQ      R11, R14, R14
-	PREFETCHT0 (R10)(R14*8)
 
 advance:
 	INCQ CX
@@ -223,7 +241,7 @@ advance:
 	JLT  decode
 	VZEROUPPER
 	MOVQ MISSES, AX
-	MOVQ AX, ret+112(FP)
+	MOVQ AX, ret+120(FP)
 	RET
 
 bitmap:
@@ -239,6 +257,25 @@ bitmap:
 	PASS_WORD(48)
 	SUBQ    R12, AX
 	MOVQ    16(BX)(DX*8), R13
+
+	// R10 is 1 if PDEP is fast.
+	TESTL   R10, R10
+	JEQ     halve
+	SHLXQ   AX, R10, R12
+	PDEPQ   R13, R12, R13
+	TZCNTQ  R13, R13
+	SHLL    $6, DX
+	ADDL    DX, R13
+
+inBitmap:
+	LEAL    127(R13), AX
+	MOVL    AX, DX
+	SHRL    $5, DX
+	SHRXL   AX, (BX)(DX*4), DX
+	ANDL    $1, DX
+	JMP     found
+
+halve:
 	NOTQ    AX
 	HALVE(MOVL, $32)
 	HALVE(MOVWLZX, $16)
@@ -251,12 +288,7 @@ bitmap:
 	ADDQ    AX, R15
 	MOVBLZX (R15)(R13*8), R13
 	LEAL    (R13)(DX*8), R13
-	LEAL    127(R13), AX
-	MOVL    AX, DX
-	SHRL    $5, DX
-	SHRXL   AX, (BX)(DX*4), DX
-	ANDL    $1, DX
-	JMP     found
+	JMP     inBitmap
 
 wide:
 	CMPQ AX, $0xffffff
@@ -304,7 +336,6 @@ TEXT ·rankAVX2(SB), 0, $1112-72
 	XORL CX, CX
 
 entries:
-	// They depend on the symbols, so the last step could not fetch them.
 	LOAD_DIRECTORY
 	SHRXQ      R11, AX, AX
 	PREFETCHT0 (R10)(AX*8)
@@ -321,6 +352,7 @@ find:
 	INCQ    CX
 	CMPQ    CX, rows_len+40(FP)
 	JLT     find
+	FETCH_ALL(rows_len+40(FP), fetch)
 
 	MOVQ rows_len+40(FP), R9
 	MOVL $0xffff, R10

@@ -2,9 +2,13 @@
 
 package psi
 
-// cpu.AVX2 is false here; these only give the names something to refer to.
+// machine.AVX2 is false here; these only give the names something to refer to.
 
-func selectAVX2(v *Vector, rows, next []uint64, symbols, before []uint16, missed *misses) int {
+func selectAVX2(v *Vector, rows, next []uint64, symbols, before []uint16, missed *misses, _ bool) int {
+	return selectGo(v, rows, next, symbols, before, missed)
+}
+
+func selectAVX512(v *Vector, rows, next []uint64, symbols, before []uint16, missed *misses) int {
 	return selectGo(v, rows, next, symbols, before, missed)
 }
 

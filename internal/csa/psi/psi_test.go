@@ -75,7 +75,17 @@ func flush(t testing.TB, env job.Env, b *Builder) *Vector {
 
 // eachTwin runs f with the Go kernels, and with the assembly where there is some.
 func eachTwin(f func(name string)) {
-	defer func(was bool) { machine.AVX2 = was }(machine.AVX2)
+	defer func(avx512, pdep, avx2 bool) {
+		machine.AVX512, machine.PDEP, machine.AVX2 = avx512, pdep, avx2
+	}(machine.AVX512, machine.PDEP, machine.AVX2)
+	if machine.AVX512 {
+		f("avx512")
+	}
+	machine.AVX512 = false
+	if machine.PDEP {
+		f("pdep")
+	}
+	machine.PDEP = false
 	if machine.AVX2 {
 		f("avx2")
 	}
@@ -96,7 +106,7 @@ func TestKernelsAgreeWithCountingAndEachOther(t *testing.T) {
 			}
 			bounds = append(bounds, checkVector(t, name, v, bwt))
 		})
-		if !slices.Equal(bounds[0], bounds[len(bounds)-1]) {
+		if len(slices.CompactFunc(bounds, slices.Equal)) > 1 {
 			t.Errorf("the twins' run bounds differ for runs up to 2^%d", most)
 		}
 	}
