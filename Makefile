@@ -6,7 +6,7 @@ ARGS ?=
 # The input of `make profile`; generated unless given.
 FASTA ?= out/repetitive.fa
 
-.PHONY: build example test race portable lint bench microbench profile paper soak workflow-test dist clean
+.PHONY: build example test race portable lint bench microbench profile paper soak workflow-test dist promise clean
 .DELETE_ON_ERROR:
 
 build:
@@ -57,6 +57,10 @@ workflow-test: build
 
 dist:
 	GO='$(GO)' packaging/dist.sh '$(VERSION)'
+
+# Lists what this version offers, for the tests to hold later ones to: make promise VERSION=v1.1.0
+promise:
+	$(GO) test -count=1 ./cmd/slcp -run TestReleasesKeepWorking -release '$(VERSION)'
 
 clean:
 	rm -rf bin dist out
