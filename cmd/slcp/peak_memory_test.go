@@ -1,0 +1,92 @@
+//go:build linux && !race
+
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"testing"
+
+	"github.com/dustin/go-humanize"
+	"github.com/klauspost/compress/zstd"
+)
+
+// randomRecords returns FASTA in which nothing repeats, which takes the most memory to sort.
+func randomRecords(records, length int) (text []byte) {
+	r := rand.New(rand.NewPCG(1, 2))
+	for i := range records {
+		text = fmt.Appendf(text, ">r%d\n", i)
+		for range length {
+			text = append(text, "ACGT"[r.UintN(4)])
+		}
+		text = append(text, '\n')
+	}
+	return text
+}
+
+// runForPeak runs slcp, and returns its log, its exit status and the peak that it reports. That
+// is the kernel's count for the process; the one from wait4 would start at that of this test.
+func runForPeak(t *testing.T, args ...string) (log string, status int, peak uint64) {
+	t.Helper()
+	command := exec.Command("slcp", args...)
+	out, err := command.CombinedOutput()
+	if command.ProcessState == nil {
+		t.Fatal(err)
+	}
+	if found := regexp.MustCompile(`peak memory (.*)`).FindSubmatch(out); found != nil {
+		peak, _ = humanize.ParseBytes(string(found[1])) // an error leaves 0
+	}
+	return string(out), command.ProcessState.ExitCode(), peak
+}
+
+// One sort of all this input would take more than the budget.
+func TestPeakMemoryKeepsToTheBudget(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes a few seconds")
+	}
+	const budget = 80 << 20
+	dir := t.TempDir()
+	input := filepath.Join(dir, "in.fa")
+	if err := os.WriteFile(input, randomRecords(24, 1_000_000), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	log, status, peak := runForPeak(t, "build", "-o", filepath.Join(dir, "x"), input, "--memory", strconv.Itoa(budget), "-t", "2")
+	if status != 0 || peak < budget/3 || peak > budget || !regexp.MustCompile(`from \d+ chunks`).MatchString(log) {
+		t.Errorf("status %d and a peak of %d bytes, for a budget of %d:\n%s", status, peak, budget, log)
+	}
+}
+
+func TestLongWindowNamesABudgetThatWorks(t *testing.T) {
+	const window = 16 << 20
+	long := bytes.Repeat([]byte("A"), window+1<<20)
+	encoder, err := zstd.NewWriter(nil, zstd.WithWindowSize(window), zstd.WithSingleSegment(false))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for command, text := range map[string][]byte{
+		"build":  slices.Concat([]byte(">a "), bytes.Repeat([]byte("\n"), len(long)), []byte("GATTACA\n")),
+		"import": append(long, '$'),
+	} {
+		dir := t.TempDir()
+		input := filepath.Join(dir, "in.zst")
+		if err := os.WriteFile(input, encoder.EncodeAll(text, nil), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		args := []string{command, "-o", filepath.Join(dir, "x"), input, "--lcp", "none", "-t", "2", "--memory"}
+		log, status, _ := runForPeak(t, append(args, "80MiB")...)
+		named := regexp.MustCompile(`in\.zst.*--memory (\d+MiB)`).FindStringSubmatch(log)
+		if status != exitBudget || named == nil {
+			t.Fatalf("%s: status %d:\n%s", command, status, log)
+		}
+		if log, status, _ := runForPeak(t, append(args, named[1])...); status != 0 {
+			t.Errorf("%s with %s: status %d:\n%s", command, named[1], status, log)
+		}
+	}
+}
