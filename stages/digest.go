@@ -83,7 +83,8 @@ func CheckStrands(env job.Env, path string) error {
 		for pair := range csa.Sequences / 2 {
 			length := csa.Text.Length(2 * pair)
 			ok := length == csa.Text.Length(2*pair+1)
-			if some := min(length, 64); ok && pair%(csa.Sequences/512+1) == 0 {
+			if ok && pair%(csa.Sequences/512+1) == 0 {
+				some := min(length, 64)
 				other := read(csa.Text.Start(2*pair+1), some)
 				alphabet.ReverseComplement(other)
 				ok = string(other) == string(read(csa.Text.Start(2*pair)+length-some, some))
