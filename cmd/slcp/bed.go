@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 
+	"github.com/slcp/slcp/internal/analysis/region"
 	"github.com/slcp/slcp/internal/query/search"
 )
 
@@ -46,7 +47,7 @@ const (
 	// textBytes is the most text that a thread prepares ahead. The rest of a task waits for its turn to be written.
 	textBytes = workerBytes - search.WorkerBytes
 	// placesTogether is how many places are found before they are spelled, so that their cache misses overlap.
-	placesTogether = 128
+	placesTogether = region.PrefetchLen
 )
 
 // hitPrinter prints hits as BED6, named by the labels of their words.
@@ -62,6 +63,7 @@ type hitWorker struct {
 	text      []byte
 	part, hit int // the next to spell
 	places    [placesTogether]search.Place
+	records   [placesTogether]uint64
 }
 
 // newHitPrinter may take that many bytes to spell the names of the records ahead.
@@ -126,6 +128,10 @@ func (w *hitWorker) spell(parts []search.Part) error {
 		if err := w.directory.Places(w.places[:], hits, part.Length); err != nil {
 			return err
 		}
+		for i := range hits {
+			w.records[i] = w.places[i].Record
+		}
+		w.labels.Prefetch(w.records[:len(hits)])
 		for i := 0; i < len(hits) && len(text) < textBytes-lineRoom; i++ {
 			text = w.line(text, w.places[i], part.Label, hits[i].Mismatches())
 			w.hit++

@@ -6,6 +6,8 @@ import (
 	"math"
 	"strconv"
 	"sync/atomic"
+
+	"github.com/slcp/slcp/internal/sys/mem"
 )
 
 // AppendField appends a name or a pattern as it is, but for the bytes that would end a column
@@ -66,7 +68,7 @@ func (l *Labels) Tabulate(memory int64) (err error) {
 	if room < 0 {
 		return nil
 	}
-	var text []byte
+	text := make([]byte, 0, 64) // aligned for Prefetch
 	bounds := make([]uint32, l.names.Len+1)
 	for record := range l.names.Len {
 		if text, err = l.spell(text, record); err != nil || int64(len(text)) > room {
@@ -76,6 +78,22 @@ func (l *Labels) Tabulate(memory int64) (err error) {
 	}
 	l.text, l.bounds = text, bounds
 	return nil
+}
+
+// PrefetchLen is the most records that Prefetch takes.
+const PrefetchLen = 128
+
+// Prefetch starts loading the labels of some records, so that their cache misses overlap.
+func (l *Labels) Prefetch(records []uint64) {
+	if l.bounds == nil {
+		return
+	}
+	const wordBytes = 8
+	var ends [2 * PrefetchLen]uint64 // the first and last word of each label, which may span two lines
+	for i, record := range records {
+		ends[2*i], ends[2*i+1] = uint64(l.bounds[record])/wordBytes, uint64(l.bounds[record+1]-1)/wordBytes
+	}
+	mem.Prefetch(mem.Cast[uint64](l.text), ends[:2*len(records)])
 }
 
 // Append appends a record's label.

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/sys/mem"
 )
 
 // Place is where some letters of the text lie in the input, as package index describes it.
@@ -84,6 +85,17 @@ func (d *Directory) tabulate() *sequenceTable {
 
 func floorLog2(value uint64) uint { return uint(bits.Len64(value) - 1) }
 
+// prefetch starts loading what holding will read for the first hits.
+func (t *sequenceTable) prefetch(hits []Hit) {
+	var sequences [128]uint64
+	hits = hits[:min(len(hits), len(sequences))]
+	last := uint64(len(t.buckets) - 1)
+	for i, h := range hits {
+		sequences[i] = uint64(t.buckets[min(h.Position()>>(t.shift%64), last)])
+	}
+	mem.Prefetch(t.starts, sequences[:len(hits)])
+}
+
 func (t *sequenceTable) holding(position uint64) Sequence {
 	bucket := position >> (t.shift % 64)
 	first, last := uint64(t.buckets[bucket]), uint64(t.buckets[bucket+1])
@@ -110,6 +122,9 @@ func (d *Directory) Place(in Sequence, from, to uint64) Place {
 
 // Places sets dst[i] to the place of hits[i], for hits of one length in text order.
 func (d *Directory) Places(dst []Place, hits []Hit, length uint64) (err error) {
+	if t := d.table.Load(); t != nil {
+		t.prefetch(hits)
+	}
 	var in Sequence
 	for i, h := range hits {
 		from := h.Position()

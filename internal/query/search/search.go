@@ -163,7 +163,8 @@ func (s *Searcher) compareWithText(ctx context.Context, l *Locator, pattern []by
 		// The seam is the block's last letters, and as many of the next as a match from them can reach.
 		text := b.Values[0]
 		inner, end := max(len(text)-reach, 0), b.Start+uint64(len(text))
-		seam := append(seams[b.Worker][:0], text[inner:]...)
+		seam := seams[b.Worker][:0]
+		seam = append(seam, text[inner:]...)
 		for position := end; position < min(end+uint64(reach), s.source.CSA.Symbols); position++ {
 			seam = append(seam, position)
 		}
