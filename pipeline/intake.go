@@ -57,7 +57,10 @@ func (r *run) newIntake(base *existing, inputs []seqio.Input) (*intake, error) {
 		in.found = j.Read.Sequences
 	}
 
-	options := seqio.Options{Format: c.format, Alphabet: c.alphabet, DropGaps: c.DropGaps, MaxWindow: max(r.budget.Window(), 1)}
+	options := seqio.Options{
+		Format: c.format, Alphabet: c.alphabet, DropGaps: c.DropGaps,
+		MaxWindow: max(r.budget.Window(), 1), Threads: c.Threads, Ahead: r.budget.Decoders(),
+	}
 	if base != nil {
 		options.Inherited = c.alphabet != base.alphabet
 		options.Alphabet = base.alphabet

@@ -3,7 +3,6 @@ package stages
 import (
 	"context"
 	"encoding/binary"
-	"io"
 	"strconv"
 
 	"github.com/cespare/xxhash/v2"
@@ -47,19 +46,21 @@ func (in Ingest) Run(ctx context.Context, inputs []seqio.Input) (digest.Digest, 
 // nil. A record of a format without names then takes its number in its input.
 func (in Ingest) RunPrefixed(ctx context.Context, inputs []seqio.Input, prefixes []string) (digest.Digest, error) {
 	s := &sink{Ingest: in, ctx: ctx, next: in.First, stream: digest.NewStream(in.AnchorShift), hash: xxhash.New()}
-	for i, input := range inputs {
-		if prefixes != nil {
-			s.prefix, s.records = prefixes[i], 0
-		}
-		err := input.Read(ctx, func(bytes int64) { in.Tracker.Advance(bytes, 0) }, func(r io.Reader) error {
-			return in.Reader.Read(ctx, input.Label(), r, s)
-		})
-		if err == nil {
-			err = in.Tracker.Finished(input, s.next, s.fingerprint)
-		}
-		if err != nil {
-			return s.digest, err
-		}
+	err := in.Reader.ReadAll(ctx, seqio.Batch{
+		Inputs:   inputs,
+		Progress: func(bytes int64) { in.Tracker.Advance(bytes, 0) },
+		Each: func(input seqio.Input, read func(seqio.Sink) error) error {
+			if prefixes != nil {
+				s.prefix, prefixes, s.records = prefixes[0], prefixes[1:], 0
+			}
+			if err := read(s); err != nil {
+				return err
+			}
+			return in.Tracker.Finished(input, s.next, s.fingerprint)
+		},
+	})
+	if err != nil {
+		return s.digest, err
 	}
 	s.report()
 	return s.digest, in.Spool.End(ctx)

@@ -41,12 +41,15 @@ func (b Budget) ReadAhead() int64 { return min(b.Total, 1<<30) / 2 }
 // Window is the largest zstd or xz window that the reader accepts.
 func (b Budget) Window() int64 { return b.Total / 32 }
 
+// Decoders is what decompressing several inputs, or the blocks of one, side by side may hold.
+func (b Budget) Decoders() int64 { return min(b.Total/128, 32<<20) }
+
 // Reading is what a stage has while the inputs are being read.
 func (b Budget) Reading() int64 {
 	if !b.Overhead {
 		return b.Total - b.Spool()
 	}
-	return b.Working() - b.Spool() - seqio.Memory - max(b.Window()-freeWindow, 0) - frame.WriterMemory
+	return b.Working() - b.Spool() - seqio.Memory - b.Decoders() - max(b.Window()-freeWindow, 0) - frame.WriterMemory
 }
 
 // ChunkWriter is what writing the CSA of a chunk holds.

@@ -14,55 +14,67 @@ const (
 	lookahead = 32 << 20
 )
 
-// block is a piece of decoded text. Only the last has an err, which is io.EOF at a clean end.
+// block is a piece of decoded text. Only the last of an input has an err, which is io.EOF at
+// a clean end.
 type block struct {
 	data       []byte
 	err        error
 	compressed bool
+	consumed   int64 // bytes of the input since the block before
+	unopened   bool  // err is from opening the input
 }
 
-// decoder owns what is reused from one input to the next.
+// decoder turns inputs into blocks, one input after another. One goroutine decodes, and
+// another takes the blocks.
 type decoder struct {
-	buffers  [blockCount][]byte
-	unpacker *unpacker
+	unpacker  unpacker
+	blockSize int
+	buffers   [][]byte // a ring
+	sent      int
+	filled    chan block
 }
 
-func newDecoder(size int, maxWindow int64) *decoder {
-	s := &decoder{unpacker: newUnpacker(maxWindow)}
-	for i := range s.buffers {
-		s.buffers[i] = make([]byte, size)
-	}
-	return s
-}
-
-// blocks is the receiving end of one input.
-type blocks struct{ filled chan block }
-
-// start decodes in on a goroutine, which ends with the input or with ctx.
-func (s *decoder) start(ctx context.Context, in io.Reader, mode textMode) *blocks {
+func newDecoder(size, count int, w *windows) *decoder {
 	// One buffer is being filled and one parsed; the rest may wait.
-	filled := make(chan block, blockCount-2)
-	go func() {
-		plain, compressed, err := s.unpacker.open(in, mode != anyText)
-		var text io.Reader
+	return &decoder{unpacker: unpacker{windows: w}, blockSize: size, buffers: make([][]byte, count), filled: make(chan block, count-2)}
+}
+
+// decode sends the blocks of in, until it ends or ctx does.
+func (d *decoder) decode(ctx context.Context, in io.Reader, mode textMode) {
+	plain, compressed, err := d.unpacker.open(in, mode != anyText)
+	var text io.Reader
+	if err == nil {
+		text, err = decodeText(plain, mode)
+	}
+	for reported := int64(0); ctx.Err() == nil; {
+		buffer, n := d.buffer(), 0
 		if err == nil {
-			text, err = decodeText(plain, mode)
+			n, err = fill(text, buffer)
 		}
-		for i := 0; ctx.Err() == nil; i++ {
-			buffer, n := s.buffers[i%blockCount], 0
-			if err == nil {
-				n, err = fill(text, buffer)
-			}
-			select {
-			case filled <- block{buffer[:n], err, compressed}:
-			case <-ctx.Done():
-			}
-			if err != nil {
-				return
-			}
+		consumed := d.unpacker.layers[0].offset() - reported
+		reported += consumed
+		d.send(ctx, block{data: buffer[:n], err: err, compressed: compressed, consumed: consumed})
+		if err != nil {
+			return
 		}
-	}()
-	return &blocks{filled}
+	}
+}
+
+// buffer returns the place for the next block.
+func (d *decoder) buffer() []byte {
+	i := d.sent % len(d.buffers)
+	if d.buffers[i] == nil {
+		d.buffers[i] = make([]byte, d.blockSize)
+	}
+	return d.buffers[i]
+}
+
+func (d *decoder) send(ctx context.Context, b block) {
+	d.sent++
+	select {
+	case d.filled <- b:
+	case <-ctx.Done():
+	}
 }
 
 // fill is io.ReadFull, but it keeps a clean end apart from a decoder's io.ErrUnexpectedEOF.
@@ -76,9 +88,9 @@ func fill(in io.Reader, buffer []byte) (n int, err error) {
 }
 
 // next returns a block that is valid until the following call.
-func (s *blocks) next(ctx context.Context) (block, error) {
+func (d *decoder) next(ctx context.Context) (block, error) {
 	select {
-	case b := <-s.filled:
+	case b := <-d.filled:
 		return b, ctx.Err()
 	case <-ctx.Done():
 		return block{}, ctx.Err()
@@ -86,10 +98,10 @@ func (s *blocks) next(ctx context.Context) (block, error) {
 }
 
 // damageAhead returns the decoder's complaint, if it has one soon after the current block.
-func (s *blocks) damageAhead(ctx context.Context, b block) error {
+func (d *decoder) damageAhead(ctx context.Context, b block) error {
 	for seen := 0; b.err == nil && seen < lookahead; seen += len(b.data) {
 		var err error
-		if b, err = s.next(ctx); err != nil {
+		if b, err = d.next(ctx); err != nil {
 			return nil
 		}
 	}

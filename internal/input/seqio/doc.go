@@ -5,4 +5,6 @@
 // those blocks: a kernel translates letters and line ends 32 bytes at a time and stops at
 // any other byte, which the machine then classifies. Only a record's name is ever held
 // whole, so memory does not depend on the input.
+//
+// Given threads and memory, Reader.ReadAll decodes the next few inputs while it parses one.
 package seqio

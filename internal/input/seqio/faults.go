@@ -38,7 +38,9 @@ func (p *parser) badByte(text []byte) error {
 	case b == '@' && !p.midLine:
 		return fault(p.line, "%s looks like the start of a FASTQ header: give FASTA and FASTQ as separate files", what)
 	case upper(b) == 'X' && a == alphabet.DNA:
-		return fault(p.line, "%s is not a DNA letter: if it masks bases, replace it with N; for protein use --alphabet protein", what)
+		return fault(p.line, "%s is not a DNA letter: if it masks bases, use --alphabet dna to read it as N; for protein use --alphabet protein", what)
+	case '0' <= b && b <= '9':
+		return fault(p.line, "%s is a digit: remove the digits, which GenBank and EMBL put in sequences to count their letters", what)
 	case isAminoAcid && a == alphabet.DNA:
 		return fault(p.line, "%s is not a DNA letter: if this is protein, index it apart from DNA, with --alphabet protein", what)
 	}

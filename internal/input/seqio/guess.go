@@ -1,6 +1,7 @@
 package seqio
 
 import (
+	"bytes"
 	"strings"
 
 	"github.com/slcp/slcp/internal/input/alphabet"
@@ -24,7 +25,7 @@ func (c *census) End() error         { return nil }
 
 func (c *census) Symbols(text []byte) error {
 	text = text[:min(len(text), sampleSize-c.total)]
-	c.total += len(text)
+	c.total += len(text) - bytes.Count(text, []byte("_")) // a gap, but a letter of the bytes alphabet
 	for _, b := range text {
 		if code, ok := alphabet.Protein.Code(b); ok {
 			c.counts[alphabet.Protein.Letter(code)]++

@@ -67,7 +67,7 @@ func parse(t testing.TB, o Options, inputs ...string) (string, error) {
 // cramped returns a Reader whose blocks and batches end everywhere.
 func cramped(o Options, block, batch int) *Reader {
 	r := NewReader(o)
-	r.source, r.parser.codes = newDecoder(block, 0), make([]byte, 0, batch)
+	r.source, r.parser.codes = newDecoder(block, blockCount, newWindows(0)), make([]byte, 0, batch)
 	return r
 }
 

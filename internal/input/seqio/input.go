@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"strings"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -35,7 +36,7 @@ func CheckInputs(paths []string, stdin io.Reader) ([]Input, error) {
 		inputs[i] = Input{Path: path, Size: -1}
 		if path != Stdin {
 			if err := inputs[i].stat(); err != nil {
-				return nil, fmt.Errorf("cannot read %s: %w; check the path and its permissions", path, err)
+				return nil, unreadable(path, err)
 			}
 			continue
 		}
@@ -45,6 +46,22 @@ func CheckInputs(paths []string, stdin io.Reader) ([]Input, error) {
 		inputs[i].stdin, stdin = stdin, nil
 	}
 	return inputs, nil
+}
+
+func unreadable(path string, err error) error {
+	if errors.Is(err, unix.EISDIR) {
+		return fmt.Errorf("cannot read %s: %w; name the files in it, or list them for a build: find %s -type f | sort | slcp build --files-from - -o INDEX",
+			path, err, shellWord(path))
+	}
+	return fmt.Errorf("cannot read %s: %w; check the path and its permissions", path, err)
+}
+
+// shellWord quotes a path for a command that the user may paste.
+func shellWord(path string) string {
+	if strings.ContainsAny(path, " \t\n!\"#$&'()*;<>?[\\]`{|}~") {
+		return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
+	}
+	return path
 }
 
 func (in *Input) stat() error {

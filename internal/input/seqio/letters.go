@@ -11,6 +11,7 @@ const (
 	invalid   class = iota
 	symbol          // a letter with a code of its own
 	ambiguous       // an IUPAC code that becomes N
+	masked          // an X that becomes N, and is no sign of protein
 	blank
 	newline
 	gap
@@ -30,6 +31,7 @@ type letters struct {
 	kernel [32]byte
 }
 
+// newLetters takes options with a settled alphabet, which is Inherited unless the user named it.
 func newLetters(o Options) *letters {
 	t := &letters{alphabet: o.Alphabet, dropGaps: o.DropGaps}
 	isBytes := o.Alphabet == alphabet.Bytes
@@ -43,8 +45,10 @@ func newLetters(o Options) *letters {
 			t.class[b] = newline
 		case isSpace(b) && (o.Format.hasHeaders() || !isBytes):
 			t.class[b] = blank
-		case (b == '-' || b == '.' || b == '~') && (o.DropGaps || !isBytes):
+		case (b == '-' || b == '.' || b == '~') && (o.DropGaps || !isBytes), b == '_' && !isBytes:
 			t.class[b] = gap
+		case upper(b) == 'X' && o.Alphabet == alphabet.DNA && !o.Inherited:
+			t.class[b], t.code[b] = masked, alphabet.N
 		case ok && o.Alphabet == alphabet.DNA && code == alphabet.N && upper(b) != 'N':
 			t.class[b] = ambiguous
 		case ok:

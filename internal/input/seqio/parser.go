@@ -77,10 +77,7 @@ func (p *parser) feed(text []byte) (err error) {
 		case inQuality:
 			text, err = p.quality(text)
 		case inIgnored:
-			var ended bool
-			if _, text, ended = cutLine(text); ended {
-				p.nextLine(p.resume)
-			}
+			text, err = p.ignore(text)
 		case inMark:
 			text, err = p.mark(text)
 		}
@@ -153,6 +150,17 @@ func (p *parser) aside(b byte) bool {
 		return false
 	}
 	return true
+}
+
+func (p *parser) ignore(text []byte) ([]byte, error) {
+	line, rest, ended := cutLine(text)
+	if bytes.IndexByte(line, 0) >= 0 {
+		return nil, p.badByte([]byte{0}) // A zeroed stretch that starts here would swallow records.
+	}
+	if ended {
+		p.nextLine(p.resume)
+	}
+	return rest, nil
 }
 
 func (p *parser) mark(text []byte) ([]byte, error) {

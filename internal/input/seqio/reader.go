@@ -30,6 +30,10 @@ type Options struct {
 	// 8 MiB; zero means 128 MiB, which covers every preset of both tools. Data that fills
 	// more gives ErrWindow.
 	MaxWindow int64
+	// In ReadAll, up to Threads decoders work on the next inputs, or on the blocks of a bgzip
+	// file, in Ahead bytes on top of Memory. Neither changes the records, their order or the errors.
+	Threads int
+	Ahead   int64
 }
 
 // Sink receives records. Slices are valid only during the call.
@@ -41,7 +45,7 @@ type Sink interface {
 
 // Counts says how much of the input was changed.
 type Counts struct {
-	Ambiguous int64 // IUPAC codes that became N
+	Ambiguous int64 // IUPAC codes and masked bases that became N
 	Gaps      int64 // gaps dropped
 }
 
@@ -76,30 +80,38 @@ func (r *Reader) Counts() Counts { return r.parser.counts }
 // fails, so one last in.Read may outlive it.
 func (r *Reader) Read(ctx context.Context, label string, in io.Reader, sink Sink) error {
 	if r.source == nil {
-		r.source = newDecoder(blockSize, r.options.MaxWindow)
+		r.source = newDecoder(blockSize, blockCount, newWindows(r.options.MaxWindow))
 	}
 	fetching, stop := context.WithCancel(ctx)
 	defer stop()
-	blocks := r.source.start(fetching, in, r.options.textMode())
-	r.parser.reset(r.options.Format, sink)
-	err := r.parse(ctx, blocks)
-	if err == nil {
-		return nil
+	go r.source.decode(fetching, in, r.options.textMode())
+	err := r.read(ctx, label, r.source, sink, func(int64) {})
+	if err != nil {
+		r.source = nil // its goroutine may still hold the buffers
 	}
-	r.source = nil // its goroutine may still hold the buffers
-	var bad *inputError
-	if errors.As(err, &bad) {
+	return err
+}
+
+// read parses the next input of a decoder.
+func (r *Reader) read(ctx context.Context, label string, blocks *decoder, sink Sink, progress func(bytes int64)) error {
+	r.parser.reset(r.options.Format, sink)
+	err := r.parse(ctx, blocks, progress)
+	if bad, ok := errors.AsType[*inputError](err); ok {
 		return bad.in(label)
 	}
 	return err
 }
 
-func (r *Reader) parse(ctx context.Context, blocks *blocks) error {
+func (r *Reader) parse(ctx context.Context, blocks *decoder, progress func(bytes int64)) error {
 	for first := true; ; first = false {
 		b, err := blocks.next(ctx)
 		if err != nil {
 			return err
 		}
+		if b.unopened {
+			return b.err
+		}
+		progress(b.consumed)
 		if first {
 			err = r.inspect(b)
 		}
@@ -138,7 +150,7 @@ func (r *Reader) inspect(b block) error {
 		}
 	}
 	if r.options.Alphabet == alphabet.Auto {
-		r.options.Alphabet = guessAlphabet(b.data)
+		r.options.Alphabet, r.options.Inherited = guessAlphabet(b.data), true
 		r.parser.letters = newLetters(r.options)
 	}
 	return nil

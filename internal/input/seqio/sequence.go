@@ -51,6 +51,9 @@ func (p *parser) classify(text []byte, end int) ([]byte, error) {
 			continue
 		case blank:
 			continue
+		case masked:
+			p.counts.Ambiguous++
+			p.codes = append(p.codes, t.code[b])
 		case ambiguous:
 			p.counts.Ambiguous++
 			p.evidence.ambiguous++

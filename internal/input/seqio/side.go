@@ -39,7 +39,7 @@ func (s Side) Text(label string, in io.Reader) (io.ReadCloser, error) {
 }
 
 func (s Side) open(label string, in io.Reader, mode textMode) (io.Reader, error) {
-	plain, _, err := newUnpacker(s.MaxWindow).open(in, false)
+	plain, _, err := (&unpacker{windows: newWindows(s.MaxWindow)}).open(in, false)
 	var text io.Reader
 	if err == nil {
 		text, err = decodeText(plain, mode)

@@ -3,54 +3,54 @@ package seqio
 import (
 	"bufio"
 	"bytes"
-	"compress/bzip2"
 	"errors"
-	"fmt"
 	"io"
 
-	"github.com/klauspost/compress/zstd"
-	"github.com/therootcompany/xz"
+	"github.com/slcp/slcp/internal/input/gunzip"
 )
 
 const (
-	minWindow     = 8 << 20
-	defaultWindow = 128 << 20
-	maxWindow     = 2 << 30
-	magicSize     = 10
+	magicSize = 10
+	// Reads of a whole block bypass a smaller buffer.
+	plainBuffer  = 16 << 10
+	packedBuffer = 64 << 10
 )
 
 // unpacker undoes compression, and keeps its decoders for the next input.
 type unpacker struct {
-	window int64
-	input  watchedReader
-	layers [3]*bufio.Reader // the input, and the output of each of two decoders
-	gzips  [2]gzipReader
-	// At most one of these is kept, as each holds a window.
-	zstd *zstd.Decoder
-	xz   *xz.Reader
+	layers [3]layer // the input, and the output of each of two decoders
+	gzips  [2]*gunzip.Reader
+	// threads decode up to batch bytes of a bgzip file at once.
+	threads, batch int
+	windows        *windows
+	// turn, if not nil, waits until a large decoder may be used: any but that of gzip.
+	turn func() error
 }
 
-func newUnpacker(window int64) *unpacker {
-	if window == 0 {
-		window = defaultWindow
-	}
-	u := &unpacker{window: min(max(window, minWindow), maxWindow)}
-	// Reads of a whole block bypass a small buffer, so decoders write straight into blocks.
-	for i := range u.layers {
-		u.layers[i] = bufio.NewReaderSize(nil, 16<<10)
-	}
-	return u
+// layer is a buffered stream that knows its place.
+type layer struct {
+	*bufio.Reader
+	source watchedReader
 }
+
+func (l *layer) reset(in io.Reader, buffer int) {
+	l.source = watchedReader{in: in}
+	if l.Reader == nil {
+		l.Reader = bufio.NewReaderSize(nil, buffer)
+	}
+	l.Reset(&l.source)
+}
+
+func (l *layer) offset() int64 { return l.source.count - int64(l.Buffered()) }
 
 // open returns the content of in. Unless once is set it removes two layers if one is gzip,
 // which web servers and packagers put around files that are compressed already.
 func (u *unpacker) open(in io.Reader, once bool) (plain *bufio.Reader, compressed bool, err error) {
-	u.input = watchedReader{in: in}
-	plain = u.layers[0]
-	plain.Reset(&u.input)
+	top := &u.layers[0]
+	top.reset(in, max(packedBuffer, u.batch/3))
 	outer := ""
 	for depth := range u.gzips {
-		magic, err := peek(plain, magicSize)
+		magic, err := peek(top.Reader, magicSize)
 		if err != nil {
 			return nil, false, err
 		}
@@ -58,14 +58,38 @@ func (u *unpacker) open(in io.Reader, once bool) (plain *bufio.Reader, compresse
 		if tool == "" || depth > 0 && (once || tool != "gzip" && outer != "gzip") {
 			break
 		}
-		archive := &archiveReader{unpacker: u, tool: tool}
-		if archive.decoder, err = u.decoder(tool, depth); err != nil {
-			return nil, false, archive.explain(err)
+		if tool != "gzip" && u.turn != nil {
+			if err := u.turn(); err != nil {
+				return nil, false, err
+			}
 		}
-		plain, outer = u.layers[depth+1], tool
-		plain.Reset(&watchedReader{in: archive})
+		a := &archive{tool: tool, in: top, stream: u.stream(tool, depth)}
+		if err := a.stream.Start(top.Reader); err != nil {
+			return nil, false, a.explain(err)
+		}
+		top, outer = &u.layers[depth+1], tool
+		top.reset(a, plainBuffer)
 	}
-	return plain, outer != "", nil
+	return top.Reader, outer != "", nil
+}
+
+func (u *unpacker) stream(tool string, depth int) stream {
+	switch tool {
+	case "bzip2":
+		return new(bzip2Stream)
+	case "xz":
+		return u.windows.forXZ()
+	case "zstd":
+		return u.windows.forZstd()
+	}
+	switch {
+	case u.gzips[depth] != nil:
+	case depth == 0:
+		u.gzips[depth] = gunzip.NewReader(u.threads, u.batch)
+	default:
+		u.gzips[depth] = gunzip.NewReader(1, 0)
+	}
+	return u.gzips[depth]
 }
 
 // peek returns the first n bytes, or all if there are fewer.
@@ -81,11 +105,11 @@ func peek(in *bufio.Reader, n int) ([]byte, error) {
 func compressor(magic []byte) string {
 	at := func(i int, s string) bool { return len(magic) >= i && bytes.HasPrefix(magic[i:], []byte(s)) }
 	switch {
-	case at(0, "\x1f\x8b\x08"):
+	case at(0, gunzip.Magic):
 		return "gzip"
-	case at(0, "\x28\xb5\x2f\xfd"), at(1, "\x2a\x4d\x18") && magic[0]>>4 == 5: // pzstd starts with a skippable frame
+	case at(0, zstdMagic), isSkippable(magic):
 		return "zstd"
-	case at(0, "\xfd7zXZ\x00"):
+	case at(0, xzMagic):
 		return "xz"
 	case at(0, "BZh") && (at(4, "1AY&SY") || at(4, "\x17rE8P\x90")):
 		return "bzip2"
@@ -93,75 +117,17 @@ func compressor(magic []byte) string {
 	return ""
 }
 
-func (u *unpacker) decoder(tool string, depth int) (io.Reader, error) {
-	in := u.layers[depth]
-	switch tool {
-	case "gzip":
-		return &u.gzips[depth], u.gzips[depth].reset(in)
-	case "bzip2":
-		return bzip2.NewReader(in), nil
-	case "xz":
-		u.zstd = nil
-		if u.xz != nil {
-			return u.xz, u.xz.Reset(in)
-		}
-		var err error
-		u.xz, err = xz.NewReader(in, uint32(u.window))
-		return u.xz, err
-	}
-	u.xz = nil
-	if u.zstd == nil {
-		// With a concurrency of one the decoder starts no goroutine and needs no Close.
-		d, err := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true),
-			zstd.WithDecoderMaxWindow(uint64(u.window)), zstd.WithDecoderMaxMemory(uint64(u.window)))
-		if err != nil {
-			return nil, err
-		}
-		u.zstd = d
-	}
-	return u.zstd, u.zstd.Reset(in)
-}
-
 // watchedReader repeats its first error, which bufio would report only once.
 type watchedReader struct {
-	in  io.Reader
-	err error
+	in    io.Reader
+	err   error
+	count int64 // bytes read
 }
 
 func (w *watchedReader) Read(p []byte) (n int, err error) {
 	if w.err == nil {
 		n, w.err = w.in.Read(p)
+		w.count += int64(n)
 	}
 	return n, w.err
-}
-
-// archiveReader turns a decoder's errors into advice.
-type archiveReader struct {
-	unpacker *unpacker
-	tool     string
-	decoder  io.Reader
-}
-
-func (a *archiveReader) Read(p []byte) (int, error) {
-	n, err := a.decoder.Read(p)
-	if err != nil && err != io.EOF { //nolint:errorlint // A wrapped io.EOF is no clean end.
-		err = a.explain(err)
-	}
-	return n, err
-}
-
-// explain never wraps err, lest an io.EOF inside it be taken for a clean end.
-func (a *archiveReader) explain(err error) error {
-	const again = "download or copy the file again"
-	switch failure := a.unpacker.input.err; {
-	case failure != nil && !errors.Is(failure, io.EOF):
-		return failure
-	case errors.Is(err, xz.ErrMemlimit), errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
-		return newWindowError(a.tool, 2*a.unpacker.window, a.unpacker.window)
-	case errors.Is(err, errNoEndBlock):
-		return fmt.Errorf("the bgzip data has no end-of-file block, so it is probably truncated: %s, or pipe it through gzip -dc if it is whole", again)
-	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF), errors.Is(err, xz.ErrBuf):
-		return fmt.Errorf("the %s data is truncated: %s", a.tool, again)
-	}
-	return fmt.Errorf("the %s data is corrupt (%s): %s", a.tool, printable(err.Error()), again)
 }

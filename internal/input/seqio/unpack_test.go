@@ -47,6 +47,7 @@ func archives(t testing.TB) map[string]string {
 		"zstd":       zstdCompressed(t, text),
 		"pzstd":      fixture(t, "sample.fa.pzst"),
 		"xz":         fixture(t, "sample.fa.xz"),
+		"xz blocks":  fixture(t, "blocks.xz"),
 		"bzip2":      fixture(t, "sample.fa.bz2"),
 		"gzip twice": gzipped(gzipped(text)),
 		"xz in gzip": gzipped(fixture(t, "sample.fa.xz")),
@@ -111,16 +112,6 @@ func TestDamageIsBlamedOnTheArchive(t *testing.T) {
 	data[len(data)-6]++
 	_, err = parse(t, Options{}, string(data))
 	wantError(t, err, "line 2", "gzip data is corrupt")
-}
-
-func TestWindowLimit(t *testing.T) {
-	for name, remedy := range map[string]string{"wide.xz": "xz", "wide.zst": "zstd"} {
-		_, err := parse(t, Options{}, fixture(t, name))
-		wantError(t, err, "128 MiB", remedy)
-		if got, err := parse(t, Options{MaxWindow: 256 << 20}, fixture(t, name)); got != sampleWant {
-			t.Errorf("%s: got %q, %v", name, got, err)
-		}
-	}
 }
 
 func TestUnpackKeepsBytes(t *testing.T) {
