@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"runtime"
 	"strconv"
@@ -8,6 +9,7 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
+	"github.com/slcp/slcp/internal/sys/machine"
 	"github.com/slcp/slcp/pipeline"
 )
 
@@ -25,7 +27,7 @@ func (r *resources) addFlags(command *cobra.Command, workDefault string) {
 	flags.Var(&r.memory, "memory", "most resident memory, as 512MiB or 4G (default: 3/4 of the cgroup limit or of what is available)")
 	flags.VarP(&r.threads, "threads", "t", "threads to use (default: the CPUs allowed)")
 	flags.StringVar(&r.work, "work", "", "put work files in `DIR` (default: "+workDefault+")")
-	command.PreRun = func(*cobra.Command, []string) { runtime.GOMAXPROCS(int(r.threads)) }
+	command.PreRun = func(*cobra.Command, []string) { runtime.GOMAXPROCS(cmp.Or(int(r.threads), machine.Threads())) }
 }
 
 // size is a flag such as 512MiB or 25M.

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/machine"
 	"github.com/slcp/slcp/pipeline"
 )
 
@@ -83,6 +84,8 @@ func (a *app) fail(err error) int {
 		status = exitBudget
 	} else if tight, ok := errors.AsType[*job.MemoryError](err); ok {
 		status, err = exitBudget, fmt.Errorf("%w; use --memory %dMiB", err, (tight.Need+1<<20-1)>>20)
+	} else if errors.Is(err, syscall.ENOMEM) {
+		status, err = exitBudget, fmt.Errorf("%w; %s", err, machine.Refusal())
 	}
 	_, _ = fmt.Fprintln(a.stderr, "slcp:", err) // there is nowhere else to report to
 	return status

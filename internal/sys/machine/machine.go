@@ -4,7 +4,6 @@ package machine
 import (
 	"io/fs"
 	"os"
-	"path"
 	"runtime"
 	"strconv"
 	"strings"
@@ -12,12 +11,21 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Threads returns the number of CPUs allowed. The runtime minds affinity and cgroup quotas.
-func Threads() int { return runtime.GOMAXPROCS(0) }
+// Threads returns the number of CPUs allowed. The runtime minds affinity, and the quota of
+// the process's own cgroup but not those of its ancestors.
+func Threads() int { return min(runtime.GOMAXPROCS(0), cpuQuota(os.DirFS("/"))) }
 
 // Memory returns the default budget: three quarters of the cgroup limit or of the available
-// memory, whichever is less. The rest is for the page cache and for neighbours.
-func Memory() int64 { return min(allowed(os.DirFS("/")), physical()) / 4 * 3 }
+// memory, whichever is less. The rest is for the page cache and for neighbours. Under a limit
+// on address space it is at most half of what is left, as not all that is mapped is resident.
+func Memory() int64 {
+	root := os.DirFS("/")
+	budget := min(allowed(root), physical()) / 4 * 3
+	if limit, ok := tightestLimit(root); ok {
+		budget = min(budget, limit.room/2)
+	}
+	return budget
+}
 
 // Reserve is the part of a budget that the program, its stacks and its garbage take.
 func Reserve(budget int64) int64 { return 16<<20 + budget/32 }
@@ -37,36 +45,7 @@ func PeakMemory() int64 {
 func FreeDisk(dir string) (int64, error) {
 	var stat unix.Statfs_t
 	err := unix.Statfs(dir, &stat)
-	return int64(stat.Bavail * uint64(stat.Bsize)), err
-}
-
-// allowed reads the limits that Linux shows under root.
-func allowed(root fs.FS) int64 {
-	limit, ok := kibibytes(root, "proc/meminfo", "MemAvailable:")
-	if !ok {
-		limit = 1 << 62
-	}
-	groups, _ := fs.ReadFile(root, "proc/self/cgroup") // absent: no limit
-	for line := range strings.Lines(string(groups)) {
-		_, rest, _ := strings.Cut(strings.TrimSpace(line), ":")
-		controllers, group, _ := strings.Cut(rest, ":")
-		files := []string{"memory.max", "memory.high"}
-		if controllers == "memory" {
-			files = []string{"memory.limit_in_bytes"}
-		} else if controllers != "" {
-			continue
-		}
-		// A scheduler sets its limit on an ancestor of the task's own group.
-		for dir := path.Join("sys/fs/cgroup", controllers, group); strings.HasPrefix(dir, "sys/fs/cgroup"); dir = path.Dir(dir) {
-			for _, file := range files {
-				text, _ := fs.ReadFile(root, path.Join(dir, file)) // absent: no limit
-				if n, err := strconv.ParseInt(strings.TrimSpace(string(text)), 10, 64); err == nil {
-					limit = min(limit, n)
-				}
-			}
-		}
-	}
-	return limit
+	return int64(stat.Bavail * blockSize(&stat)), err
 }
 
 func kibibytes(root fs.FS, file, key string) (bytes int64, ok bool) {
