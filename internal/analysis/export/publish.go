@@ -16,13 +16,12 @@ import (
 )
 
 // File writes to a path, which then holds the whole new file or else what it held before.
-// A pipe or a device is written to in place.
+// A pipe, a device or an open descriptor such as /dev/stdout is written through instead.
 func File(ctx context.Context, env job.Env, x *index.Index, format Format, path string) error {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		out, err := os.OpenFile(path, os.O_WRONLY, 0)
-		if err != nil {
-			return err
-		}
+	switch out, err := openThrough(path); {
+	case err != nil:
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	case out != nil:
 		return errors.Join(Stream(ctx, env, x, format, out), out.Close())
 	}
 	if target, err := filepath.EvalSymlinks(path); err == nil {
