@@ -17,7 +17,7 @@ func Sort(ctx context.Context, env job.Env, chunk *chunksort.Chunk, a alphabet.A
 		return err
 	}
 	defer out.Close()
-	anchors, err := chunk.Sort(ctx, out.BWT.PutBWT, func(symbols int64) { env.Advance(uint64(symbols)) })
+	anchors, err := chunk.SortInto(ctx, out.BWT, func(symbols int64) { env.Advance(uint64(symbols)) })
 	if err != nil {
 		return err
 	}

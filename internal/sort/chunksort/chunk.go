@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/sort/pfp"
 	"github.com/slcp/slcp/internal/sort/sais"
 	"github.com/slcp/slcp/internal/sys/mem"
@@ -37,12 +38,18 @@ func (c *Chunk) Close() {
 	}
 }
 
-// Sort passes each BWT window to put, in any order and on workers numbered below
-// Options.Threads. Markers lists the offsets of the window's end markers in rising order;
-// the bytes there mean nothing. Sort returns the anchors: for each sequence, the rows of
-// the suffixes at the multiples of 1<<AnchorShift up to its length. Progress is called
-// from any goroutine, and gets the number of rows in all. A chunk is sorted only once.
-func (c *Chunk) Sort(ctx context.Context, put func(worker, window int, bwt []byte, markers []uint32) error, progress func(symbols int64)) (anchors []uint64, err error) {
+// Output takes the windows of a BWT as a psi.Builder does: in any order, and on workers
+// numbered below Options.Threads. An induced chunk comes as codes, and a parsed one as runs.
+type Output interface {
+	PutBWT(worker, window int, codes []byte, markers []uint32) error
+	PutRuns(worker, window int, size uint64, symbol uint16, runs []psi.Ones) error
+}
+
+// SortInto writes the BWT, and returns the anchors: for each sequence, the rows of the
+// suffixes at the multiples of 1<<AnchorShift up to its length. Progress is called from any
+// goroutine. Together with Options.Progress it gets the number of rows in all. A chunk is
+// sorted only once.
+func (c *Chunk) SortInto(ctx context.Context, out Output, progress func(symbols int64)) (anchors []uint64, err error) {
 	var left atomic.Int64
 	for _, length := range c.lengths {
 		left.Add(length + 1)
@@ -54,9 +61,12 @@ func (c *Chunk) Sort(ctx context.Context, put func(worker, window int, bwt []byt
 		}
 	}
 	if c.parse != nil {
-		anchors, err = c.parse.Sort(ctx, put, advance)
+		if c.opt.Progress != nil {
+			left.Add(-c.parse.Reported())
+		}
+		anchors, err = c.parse.Sort(ctx, out.PutRuns, advance)
 	} else {
-		anchors, err = c.induce(ctx, put, advance)
+		anchors, err = c.induce(ctx, out, advance)
 	}
 	if err != nil {
 		return nil, err
@@ -65,7 +75,7 @@ func (c *Chunk) Sort(ctx context.Context, put func(worker, window int, bwt []byt
 	return anchors, nil
 }
 
-func (c *Chunk) induce(ctx context.Context, put pfp.Put, progress func(symbols int64)) ([]uint64, error) {
+func (c *Chunk) induce(ctx context.Context, out Output, progress func(symbols int64)) ([]uint64, error) {
 	anchors := make([]uint64, c.anchors)
 	bwt, err := c.text.BWT(ctx, anchors, progress)
 	if err != nil {
@@ -100,6 +110,6 @@ func (c *Chunk) induce(ctx context.Context, put pfp.Put, progress func(symbols i
 	return anchors, par.For(ctx, c.opt.Threads, len(starts)-1, func(worker, window int) error {
 		own := markers[starts[window]:starts[window+1]]
 		slices.Sort(own)
-		return put(worker, window, bwt[window<<shift:min((window+1)<<shift, len(bwt))], own)
+		return out.PutBWT(worker, window, bwt[window<<shift:min((window+1)<<shift, len(bwt))], own)
 	})
 }

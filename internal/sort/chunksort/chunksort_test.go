@@ -10,6 +10,7 @@ import (
 
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/testkit/naive"
+	"github.com/slcp/slcp/internal/testkit/runtest"
 )
 
 type sequences struct {
@@ -25,16 +26,18 @@ func (s sequences) Length(_ context.Context, i int) (int64, bool, error) {
 func sortAll(t *testing.T, c naive.Chunk, o Options) (methods []Method) {
 	t.Helper()
 	for o.Sigma = c.Sigma; len(c.Sequences) > 0; {
+		var done atomic.Int64
+		o.Progress = func(symbols int64) { done.Add(symbols) }
 		chunk, err := Cut(t.Context(), sequences{c.Reader(), c}, o)
 		if err != nil || chunk.Memory() > o.Memory {
 			t.Fatalf("%+v: %v", o, err)
 		}
 		taken := naive.Chunk{Sigma: c.Sigma, Sequences: c.Sequences[:len(chunk.Lengths())]}
 		out := naive.SorterOutput{WindowShift: o.WindowShift, Threads: o.Threads}
-		var done atomic.Int64
 		methods = append(methods, chunk.method())
-		anchors, err := chunk.Sort(t.Context(), out.Put, func(symbols int64) { done.Add(symbols) })
-		if chunk.Close(); err == nil {
+		anchors, err := chunk.SortInto(t.Context(), runtest.New(c.Sigma, o.Threads, out.Put), o.Progress)
+		chunk.Close()
+		if err == nil {
 			err = out.Check(taken, o.AnchorShift, anchors)
 		}
 		n := taken.Reader().Size() + int64(len(taken.Sequences))

@@ -2,8 +2,8 @@
 //
 // A chunk is as long as its memory allows. Induced sorting (package sais) takes memory
 // in proportion to the text, and prefix-free parsing (package pfp) in proportion to what
-// is new in it. Cut samples the stretch that induced sorting could take, and parses if
-// that stretch is repetitive enough for parsing to get further and cost less.
+// is new in it. Cut samples as much text as parsing could hold, and parses as soon as
+// that proves repetitive enough for parsing to cost less.
 package chunksort
 
 import (
@@ -24,6 +24,13 @@ const parseBelow = 0.5
 func InducedMemory(symbols int64, sigma int) int64 {
 	e := extent{sequences: 1, symbols: symbols, anchors: symbols/256 + 1}
 	return e.memory(sigma, sais.TypicalSeeds(int(symbols), sigma))
+}
+
+// ParsedMemory estimates the memory that sorts a chunk by prefix-free parsing. The
+// dictionary has about 1.5 letters for each symbol of text that is like no earlier one, and
+// 105 for each new point mutation.
+func ParsedMemory(symbols, sequences, dictionary int64) int64 {
+	return pfp.Memory(symbols, sequences, dictionary)
 }
 
 // An extent measures a run of sequences.
@@ -55,7 +62,7 @@ func Cut(ctx context.Context, seqs Sequences, opt Options) (*Chunk, error) {
 	c := &cut{ctx, seqs, opt, float64(sais.TypicalSeeds(1<<20, opt.Sigma)) / (1 << 20)}
 	parse, err := opt.Method == Parsed, error(nil)
 	if opt.Method == Auto {
-		parse, err = pfp.Repetitive(ctx, c.source(opt.Memory), parseBelow)
+		parse, err = pfp.Repetitive(ctx, c.source(), parseBelow)
 	}
 	var chunk *Chunk
 	if parse && err == nil {
@@ -74,13 +81,16 @@ func (c *cut) estimate(e extent) int64 {
 	return e.memory(c.Sigma, int(c.density*float64(e.symbols))+int(e.sequences))
 }
 
-// lengths returns a function to ask for the lengths in order. They end where MaxSymbols
+// lengths returns a function to ask for the lengths in order, from 0. They end where MaxSymbols
 // would be passed, or induced sorting would need more than memory, but not at the first.
 func (c *cut) lengths(memory int64, taken *extent) func(int) (int64, bool, error) {
 	return func(i int) (int64, bool, error) {
 		length, ok, err := c.seqs.Length(c.ctx, i)
 		if !ok || err != nil {
 			return 0, false, err
+		}
+		if i == 0 {
+			*taken = extent{}
 		}
 		next := taken.with(length, c.AnchorShift)
 		if i > 0 && (c.MaxSymbols > 0 && next.symbols > c.MaxSymbols || i == math.MaxInt32 || c.estimate(next) > memory) {
@@ -91,11 +101,11 @@ func (c *cut) lengths(memory int64, taken *extent) func(int) (int64, bool, error
 	}
 }
 
-// source gives the parser the sequences that induced sorting could take in this memory.
-func (c *cut) source(memory int64) pfp.Source {
+// source gives the parser all the sequences that a chunk may have.
+func (c *cut) source() pfp.Source {
 	return pfp.Source{
-		Symbols: c.seqs, Length: c.lengths(memory, new(extent)), Sigma: c.Sigma,
-		AnchorShift: c.AnchorShift, WindowShift: c.WindowShift, Threads: c.Threads, Memory: c.Memory,
+		Symbols: c.seqs, Length: c.lengths(math.MaxInt64, new(extent)), Sigma: c.Sigma,
+		AnchorShift: c.AnchorShift, WindowShift: c.WindowShift, Threads: c.Threads, Memory: c.Memory, Progress: c.Progress,
 	}
 }
 
@@ -119,7 +129,7 @@ func (c *cut) list(count int) (lengths []int64, err error) {
 
 // parsed returns nil if induced sorting would get further.
 func (c *cut) parsed() (*Chunk, error) {
-	parse, err := pfp.Read(c.ctx, c.source(math.MaxInt64))
+	parse, err := pfp.Read(c.ctx, c.source())
 	if err != nil {
 		return nil, err
 	}
@@ -134,6 +144,9 @@ func (c *cut) parsed() (*Chunk, error) {
 		}
 	}
 	parse.Close()
+	if c.Progress != nil {
+		c.Progress(-parse.Reported())
+	}
 	return nil, err
 }
 
@@ -163,7 +176,8 @@ func (c *cut) induced() (*Chunk, error) {
 			return &Chunk{opt: c.Options, lengths: lengths[:e.sequences], text: text, anchors: e.anchors, memory: min(need, c.Memory)}, nil
 		}
 		c.density = max(c.density, float64(text.Seeds)/float64(e.symbols)) * 1.03
-		if text.Close(); e.sequences == 1 {
+		text.Close()
+		if e.sequences == 1 {
 			return nil, c.shortage(lengths[0], e.memory(c.Sigma, text.Seeds))
 		}
 	}

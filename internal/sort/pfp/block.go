@@ -3,56 +3,30 @@ package pfp
 import (
 	"context"
 	"errors"
-	"io"
 	"math/bits"
 
 	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/par"
 )
 
-// Source is the text to parse and the limits on doing so.
-type Source struct {
-	Symbols     io.ReaderAt                                           // the sequences end to end, as codes below Sigma
-	Length      func(sequence int) (length int64, ok bool, err error) // asked in order
-	Sigma       int
-	AnchorShift uint
-	WindowShift uint
-	Threads     int
-	Memory      int64
-}
-
-// A piece is the part of a sequence that lies in one block. Where a sequence is cut,
-// both pieces hold the w-1 symbols after the cut.
-type piece struct {
+// A segment is the part of a sequence that lies in one block. Where a sequence is cut,
+// both segments hold the w-1 symbols after the cut.
+type segment struct {
 	end   int32
 	whole bool // the sequence ends here
 }
-
-// A span is a phrase in a block, or the part of one that the block holds.
-type span struct {
-	lo, hi int32
-	hash   uint32
-	phrase int32 // its number, or one of the values below
-}
-
-const (
-	unknown    = -1 - iota // a phrase that was not in the dictionary
-	completing             // the last part of a phrase
-	partial                // any other part
-	endMark                // no text: a sequence ends here
-)
 
 // A block is a stretch of text that one worker scans.
 type block struct {
 	offset   int64
 	text     []byte
 	triggers []uint64
-	pieces   []piece
+	segments []segment
 	spans    []span
 
 	// Where the scan stands.
-	piece, lo, next int32
-	open            bool // the phrase at lo began in an earlier block
+	segment, lo, next int32
+	open              bool // the phrase at lo began in an earlier block
 }
 
 // blockBytes bounds the memory of a block for each symbol.
@@ -63,7 +37,7 @@ type reader struct {
 	Source
 	size     int
 	blocks   []block
-	room     []byte // behind all the blocks
+	room     *array[byte] // behind all the blocks
 	sequence int
 	offset   int64 // of the next block
 	left     int64 // of a sequence that was cut, or 0
@@ -77,42 +51,44 @@ func blocksFor(src Source) (count, size int) {
 	return max(1, min(total/size, 8*max(src.Threads, 1))), size
 }
 
-// maxBlock fits the second-level cache. Tests lower it.
-var maxBlock = 256 << 10
-
-func newReader(src Source) (*reader, error) {
+func newReader(src Source, books *ledger) (*reader, error) {
 	count, size := blocksFor(src)
-	textSize, spans, pieces := size+64, size/12, size/32
-	room, err := mem.Alloc[byte](count * (textSize + size/8 + 16*spans + 8*pieces))
-	take := func(n int) (part []byte) {
-		part, room = room[:n:n], room[n:]
-		return part
-	}
+	textSize, spans, segments := size+64, size/12, size/32
+	room, err := allocate[byte](books, count*(textSize+size/8+16*spans+8*segments))
 	if err != nil {
 		return nil, err
+	}
+	rest := room.items
+	take := func(n int) (part []byte) {
+		part, rest = rest[:n:n], rest[n:]
+		return part
 	}
 	r := &reader{Source: src, size: size, blocks: make([]block, count), room: room}
 	for i := range r.blocks {
 		r.blocks[i] = block{
 			text: take(textSize), triggers: mem.Cast[uint64](take(size / 8)),
-			spans: mem.Cast[span](take(16 * spans)), pieces: mem.Cast[piece](take(8 * pieces)),
+			spans: mem.Cast[span](take(16 * spans)), segments: mem.Cast[segment](take(8 * segments)),
 		}
 	}
 	return r, nil
 }
 
-func (r *reader) free() { mem.Free(r.room) }
+func (r *reader) free() { r.room.free() }
 
 // round reads and scans the next blocks, and passes each to visit on its worker.
-func (r *reader) round(ctx context.Context, visit func(*block)) ([]block, error) {
+// One worker first does the other job.
+func (r *reader) round(ctx context.Context, other func() error, visit func(*block)) ([]block, error) {
 	count := 0
 	for ; count < len(r.blocks) && !r.ended; count++ {
 		if err := r.plan(&r.blocks[count]); err != nil {
 			return nil, err
 		}
 	}
-	return r.blocks[:count], par.For(ctx, r.Threads, count, func(_, i int) error {
-		b := &r.blocks[i]
+	return r.blocks[:count], par.For(ctx, r.Threads, 1+count, func(_, task int) error {
+		if task == 0 {
+			return other()
+		}
+		b := &r.blocks[task-1]
 		if len(b.text) > 0 {
 			if got, err := r.Symbols.ReadAt(b.text, b.offset); got < len(b.text) {
 				return errors.Join(errors.New("read the sequences to parse"), err)
@@ -126,19 +102,18 @@ func (r *reader) round(ctx context.Context, visit func(*block)) ([]block, error)
 	})
 }
 
-// plan chooses the block's pieces.
+// plan chooses the block's segments.
 func (r *reader) plan(b *block) error {
-	b.offset, b.pieces, b.open = r.offset, b.pieces[:0], r.left > 0
-	b.piece, b.lo, b.next = 0, 0, 0
+	b.offset, b.segments, b.open = r.offset, b.segments[:0], r.left > 0
+	b.segment, b.lo, b.next = 0, 0, 0
 	used := 0
-	for len(b.pieces) < cap(b.pieces) && used+2*w <= r.size {
-		p := piece{whole: true}
+	for len(b.segments) < cap(b.segments) && used+2*w <= r.size {
+		p := segment{whole: true}
 		if r.left == 0 {
 			length, ok, err := r.Length(r.sequence)
-			if r.ended = !ok; err != nil {
+			if err != nil || !ok {
+				r.ended, b.text = true, b.text[:used]
 				return err
-			} else if r.ended {
-				break
 			}
 			r.left, r.sequence = length, r.sequence+1
 		}
@@ -148,7 +123,7 @@ func (r *reader) plan(b *block) error {
 			p.whole, size = false, size-(w-1)
 		}
 		p.end, r.left, r.offset = int32(used), r.left-size, r.offset+size
-		b.pieces = append(b.pieces, p)
+		b.segments = append(b.segments, p)
 	}
 	b.text = b.text[:used]
 	return nil
@@ -157,8 +132,8 @@ func (r *reader) plan(b *block) error {
 // scan lists the next spans, as many as fit, and hashes the phrases among them.
 func (b *block) scan() {
 	spans := b.spans[:0]
-	for int(b.piece) < len(b.pieces) && len(spans)+2 <= cap(spans) {
-		p := b.pieces[b.piece]
+	for int(b.segment) < len(b.segments) && len(spans)+2 <= cap(spans) {
+		p := b.segments[b.segment]
 		if b.next == b.lo && !b.open {
 			b.next++ // a trigger at the start of a sequence cuts nothing
 		}
@@ -166,24 +141,20 @@ func (b *block) scan() {
 			break
 		}
 		if p.whole {
-			spans = append(spans, b.spanTo(p.end), span{phrase: endMark})
+			spans = append(spans, b.spanTo(p.end), span{phrase: sequenceEnd})
 		} else {
 			spans = append(spans, span{lo: b.lo, hi: p.end - w + 1, phrase: partial})
 		}
-		b.piece, b.lo, b.next = b.piece+1, p.end, p.end
+		b.segment, b.lo, b.next = b.segment+1, p.end, p.end
 	}
-	for i := range spans {
-		if s := &spans[i]; s.phrase == unknown {
-			s.hash = hashOf(b.text[s.lo:s.hi])
-		}
-	}
+	hashSpans(b.text, spans)
 	b.spans = spans
 }
 
 // cutAtTriggers adds the phrases that end with the triggers before stop.
 func (b *block) cutAtTriggers(spans []span, stop int32) []span {
 	for i := b.next / 64; i*64 < stop; i++ {
-		for word := b.triggers[i] &^ (1<<max(b.next-i*64, 0) - 1); word != 0; word &= word - 1 {
+		for word := withoutLowBits(b.triggers[i], max(b.next-i*64, 0)); word != 0; word &= word - 1 {
 			at := i*64 + int32(bits.TrailingZeros64(word))
 			if at >= stop || len(spans)+2 > cap(spans) {
 				return spans
@@ -194,6 +165,8 @@ func (b *block) cutAtTriggers(spans []span, stop int32) []span {
 	}
 	return spans
 }
+
+func withoutLowBits(word uint64, count int32) uint64 { return word &^ (1<<count - 1) }
 
 func (b *block) spanTo(hi int32) span {
 	if b.open {
@@ -206,7 +179,7 @@ func (b *block) spanTo(hi int32) span {
 // each visits all the spans, scanning on where triggers were too dense for one list.
 func (b *block) each(visit func(b *block) error) error {
 	for {
-		if err := visit(b); err != nil || int(b.piece) == len(b.pieces) {
+		if err := visit(b); err != nil || int(b.segment) == len(b.segments) {
 			return err
 		}
 		b.scan()

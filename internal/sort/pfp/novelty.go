@@ -1,48 +1,51 @@
 package pfp
 
-import "context"
-
-const (
-	sampleRate = 16 // one distinct phrase in this many is remembered
-
-	// After this many symbols, a dictionary of under half the limit is proof enough.
-	earlySymbols = 16 << 20
+import (
+	"context"
+	"errors"
 )
 
-// Repetitive reports whether the dictionary would hold less than the given share of the
-// symbols. It is an estimate, made at a small part of the cost of Read.
+const sampleRate = 16 // one distinct phrase in this many is remembered
+
+// earlySymbols is the least text that proves a longer one repetitive.
+const earlySymbols = 16 << 20
+
+// Repetitive reports whether some stretch that Read could take has a dictionary of less
+// than the given share of its symbols. It is an estimate from a sample of the phrases. It
+// reads on, at a small part of the cost of sorting, until that is so or Read would be full.
 func Repetitive(ctx context.Context, src Source, share float64) (bool, error) {
-	r, err := newReader(src)
-	if err != nil {
-		return false, err
-	}
-	defer r.free()
-	var seen table
-	defer seen.free()
-	novel, room := 0.0, int(src.Memory/2/tableBytes)
+	books := &ledger{limit: src.Memory}
+	defer books.close()
+	seen, novel := newTable(books), int64(0)
 	tally := func(b *block) error {
 		for _, s := range b.spans {
 			switch {
 			case s.phrase != unknown:
-				novel += float64(s.hi - s.lo)
-			case s.hash%sampleRate == 0 && seen.find(s.hash, func(int32) bool { return true }) < 0:
-				if novel += sampleRate * float64(s.hi-s.lo+1); seen.used < room {
-					if err := seen.add(s.hash); err != nil {
-						return err
-					}
+				novel += int64(s.hi - s.lo)
+			case s.hash%sampleRate == 0 && seen.find(s.hash, func(int32) bool { return true }) == unknown:
+				novel += sampleRate * int64(s.hi-s.lo)
+				if err := seen.add(s.hash); err != nil {
+					return err
 				}
 			}
 		}
 		return nil
 	}
-	for !r.ended && (r.offset < earlySymbols || novel > share/2*float64(r.offset)) {
-		blocks, err := r.round(ctx, func(*block) {})
+	r, err := newReader(src, books)
+	for err == nil {
+		var blocks []block
+		blocks, err = r.round(ctx, func() error { return nil }, func(*block) {})
 		for i := 0; i < len(blocks) && err == nil; i++ {
 			err = blocks[i].each(tally)
 		}
-		if err != nil {
-			return false, err
+		repetitive := float64(novel) < share*float64(r.offset)
+		full := Memory(r.offset, int64(r.sequence), novel) > src.Memory
+		if err == nil && (r.ended || full || repetitive && r.offset >= earlySymbols) {
+			return repetitive, nil
 		}
 	}
-	return novel < share*float64(r.offset), nil
+	if errors.Is(err, errFull) {
+		return false, nil
+	}
+	return false, err
 }

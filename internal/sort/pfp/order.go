@@ -1,10 +1,8 @@
 package pfp
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"encoding/binary"
 	"math/bits"
 	"slices"
 
@@ -12,36 +10,47 @@ import (
 	"github.com/slcp/slcp/internal/sys/par"
 )
 
-// A keyed phrase carries a number that orders it as far as 64 bits can.
-type keyed struct {
-	key    uint64
-	phrase int32
+// An item is the index of something, with a number that orders it as far as 64 bits can.
+type item struct {
+	key   uint64
+	index int
 }
 
-// orderBits returns how many bits of a key choose its bucket.
-func orderBits(phrases int) int { return min(bits.Len(uint(phrases/16))+1, 16) }
-
-// order returns the phrases sorted by key, and then by compare. The caller frees the list.
-func (p *Parse) order(ctx context.Context, key func([]byte) uint64, compare func(a, b []byte) int) ([]keyed, error) {
-	keys, err := mem.Alloc[uint64](p.phrases)
+// sortItems lists n things by key. It passes each group with equal keys to untie, unless that is nil.
+func sortItems(ctx context.Context, books *ledger, threads, n int, key func(i int) uint64, untie func([]item)) (*array[item], error) {
+	keys, err := allocate[uint64](books, n)
 	if err != nil {
 		return nil, err
 	}
-	defer mem.Free(keys)
-	err = par.Ranges(ctx, p.src.Threads, p.phrases, 1<<12, func(lo, hi int) {
+	defer keys.free()
+	err = par.Ranges(ctx, threads, n, 2*grain, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
-			keys[i] = key(p.phrase(int32(i)))
+			keys.items[i] = key(i)
 		}
 	})
 	if err != nil {
 		return nil, err
 	}
-	sorted, err := mem.Alloc[keyed](p.phrases)
+	shift := uint(64 - min(bits.Len(uint(n/16))+1, 15))
+	starts, err := allocate[int](books, 1<<(64-shift)+1)
 	if err != nil {
 		return nil, err
 	}
-	shift := 64 - orderBits(p.phrases)
-	starts := make([]int32, 1<<(64-shift)+1)
+	defer starts.free()
+	sorted, err := allocate[item](books, n)
+	if err != nil {
+		return nil, err
+	}
+	deal(sorted.items, keys.items, starts.items, shift)
+	return sorted, par.Ranges(ctx, threads, len(starts.items)-1, 64, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			sortByKey(sorted.items[starts.items[i]:starts.items[i+1]], untie)
+		}
+	})
+}
+
+// deal sorts keys by their top bits, and leaves the start of each bucket in starts.
+func deal(dealt []item, keys []uint64, starts []int, shift uint) {
 	for _, key := range keys {
 		starts[key>>shift]++
 	}
@@ -50,66 +59,137 @@ func (p *Parse) order(ctx context.Context, key func([]byte) uint64, compare func
 	}
 	for i, key := range keys {
 		starts[key>>shift]--
-		sorted[starts[key>>shift]] = keyed{key, int32(i)}
+		dealt[starts[key>>shift]] = item{key, i}
 	}
-	return sorted, par.Ranges(ctx, p.src.Threads, len(starts)-1, 16, func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			slices.SortFunc(sorted[starts[i]:starts[i+1]], func(a, b keyed) int {
-				if a.key != b.key {
-					return cmp.Compare(a.key, b.key)
-				}
-				return compare(p.phrase(a.phrase), p.phrase(b.phrase))
-			})
+}
+
+// sortByKey sorts in place, as sortItems does.
+func sortByKey(items []item, untie func([]item)) {
+	quicksort(items, 2*bits.Len(uint(len(items))))
+	for lo, hi := 0, 1; untie != nil && hi <= len(items); hi++ {
+		if hi < len(items) && items[hi].key == items[lo].key {
+			continue
+		}
+		if hi-lo > 1 {
+			untie(items[lo:hi])
+		}
+		lo = hi
+	}
+}
+
+// quicksort partitions with no branch to mispredict, which is three times as fast as
+// slices.SortFunc. It leaves to that what is still unsorted after so many tries.
+func quicksort(items []item, tries int) {
+	for ; len(items) > 12; tries-- {
+		if tries == 0 {
+			slices.SortFunc(items, func(a, b item) int { return cmp.Compare(a.key, b.key) })
+			return
+		}
+		a, b, c := items[len(items)/4].key, items[len(items)/2].key, items[len(items)/4*3].key
+		pivot := max(min(a, b), min(max(a, b), c))
+		below := partition(items, pivot)
+		if below > 0 {
+			quicksort(items[:below], tries-1)
+		} else if below = partition(items, pivot+1); pivot+1 == 0 {
+			return // every key is the largest
+		}
+		items = items[below:]
+	}
+	for i := 1; i < len(items); i++ {
+		moved, at := items[i], i
+		for ; at > 0 && items[at-1].key > moved.key; at-- {
+			items[at] = items[at-1]
+		}
+		items[at] = moved
+	}
+}
+
+// partition moves the items with keys below the pivot to the front, and counts them.
+func partition(items []item, pivot uint64) (below int) {
+	for i, it := range items {
+		items[i], items[below] = items[below], it
+		below += oneIf(it.key < pivot)
+	}
+	return below
+}
+
+// oneIf compiles to no branch.
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+// order rewrites the dictionary in lexicographic order, and renumbers the phrases in parse.
+func (l *level[C]) order(ctx context.Context, parse []uint32) error {
+	packing := newPacking(l.sigma)
+	key := func(i int) uint64 { return keyOf(packing, l.phrase(i)) }
+	untie := func(tied []item) {
+		slices.SortFunc(tied, func(a, b item) int { return compare(l.phrase(a.index), l.phrase(b.index)) })
+	}
+	sorted, err := sortItems(ctx, l.books, l.threads, l.size.phrases, key, untie)
+	if err != nil {
+		return err
+	}
+	defer sorted.free()
+	if err := l.renumber(ctx, sorted.items, parse); err != nil {
+		return err
+	}
+	return l.rewrite(ctx, sorted.items)
+}
+
+func (l *level[C]) renumber(ctx context.Context, sorted []item, parse []uint32) error {
+	ranks, err := allocate[uint32](l.books, len(sorted))
+	if err != nil {
+		return err
+	}
+	defer ranks.free()
+	err = par.Ranges(ctx, l.threads, len(sorted), 16*grain, func(lo, hi int) {
+		for rank := lo; rank < hi; rank++ {
+			ranks.items[sorted[rank].index] = uint32(rank)
+		}
+	})
+	if err != nil {
+		return err
+	}
+	return par.Ranges(ctx, l.threads, len(parse), 16*grain, func(lo, hi int) {
+		for i, number := range parse[lo:hi] {
+			parse[lo+i] = ranks.items[number]
 		}
 	})
 }
 
-// pack returns the first codes from text[at] on, in steps of step, in the top 63 bits.
-func (p *Parse) pack(text []byte, at, step int) (key uint64) {
-	width := uint(max(bits.Len(uint(p.src.Sigma-1)), 1))
-	for shift := uint(63); shift >= width && uint(at) < uint(len(text)); at += step {
-		shift -= width
-		key |= uint64(text[at]) << (shift % 64)
+// rewrite copies the phrases in order. Variants of a phrase are then mostly neighbours,
+// which saves the later passes their cache misses.
+func (l *level[C]) rewrite(ctx context.Context, sorted []item) error {
+	starts, err := allocate[int](l.books, len(sorted)+1)
+	if err != nil {
+		return err
 	}
-	return key
-}
-
-// forwards lists the phrases in lexicographic order.
-func (p *Parse) forwards(ctx context.Context) ([]keyed, error) {
-	return p.order(ctx, func(text []byte) uint64 { return p.pack(text, 0, 1) << 1 }, bytes.Compare)
-}
-
-// finalKey marks the keys of final phrases in backwards.
-const finalKey = 1 << 63
-
-// backwards lists the phrases in order of their reversals, the final ones last.
-func (p *Parse) backwards(ctx context.Context) ([]keyed, error) {
-	key := func(text []byte) uint64 {
-		if isFinal(text) {
-			return p.pack(text, len(text)-1, -1) | finalKey
-		}
-		return p.pack(text, len(text)-1, -1)
+	text, err := allocate[C](l.books, l.size.codes)
+	if err != nil {
+		return err
 	}
-	return p.order(ctx, key, func(a, b []byte) int {
-		shared := commonSuffix(a, b)
-		if shared == len(a) || shared == len(b) {
-			return len(a) - len(b)
+	old, words, size := l.starts.items, mem.Cast[uint64](l.text.items), codeBytes[C]()
+	for rank, it := range sorted {
+		starts.items[rank+1] = starts.items[rank] + old[it.index+1] - old[it.index]
+	}
+	err = par.Ranges(ctx, l.threads, len(sorted), grain, func(lo, hi int) {
+		var ahead [2 * 32]uint64
+		for some := range slices.Chunk(sorted[lo:hi], len(ahead)/2) {
+			for i, it := range some {
+				ahead[2*i], ahead[2*i+1] = uint64(old[it.index]*size)/8, uint64(old[it.index+1]*size-1)/8
+			}
+			mem.Prefetch(words, ahead[:2*len(some)])
+			for _, it := range some {
+				copy(text.items[starts.items[lo]:], l.phrase(it.index))
+				lo++
+			}
 		}
-		return int(a[len(a)-1-shared]) - int(b[len(b)-1-shared])
 	})
-}
-
-func commonSuffix(a, b []byte) int {
-	most := min(len(a), len(b))
-	a, b = a[len(a)-most:], b[len(b)-most:]
-	i := most
-	for ; i >= 8; i -= 8 {
-		if differ := binary.LittleEndian.Uint64(a[i-8:]) ^ binary.LittleEndian.Uint64(b[i-8:]); differ != 0 {
-			return most - i + bits.LeadingZeros64(differ)/8
-		}
-	}
-	for i > 0 && a[i-1] == b[i-1] {
-		i--
-	}
-	return most - i
+	l.text.free()
+	l.starts.free()
+	l.text, l.starts = text, starts
+	return err
 }

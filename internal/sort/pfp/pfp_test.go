@@ -7,7 +7,9 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/testkit/naive"
+	"github.com/slcp/slcp/internal/testkit/runtest"
 )
 
 func source(c naive.Chunk) Source {
@@ -22,11 +24,12 @@ func check(t *testing.T, name string, c naive.Chunk, src Source) int {
 		t.Fatal(name, err)
 	}
 	defer p.Close()
-	if c.Sequences = c.Sequences[:p.Sequences()]; p.Sequences() == 0 {
+	c.Sequences = c.Sequences[:p.Sequences()]
+	if p.Sequences() == 0 {
 		return 0
 	}
 	out := naive.SorterOutput{WindowShift: src.WindowShift, Threads: src.Threads}
-	anchors, err := p.Sort(t.Context(), out.Put, func(int64) {})
+	anchors, err := p.Sort(t.Context(), runtest.New(c.Sigma, src.Threads, out.Put).PutRuns, func(int64) {})
 	if err == nil {
 		err = out.Check(c, src.AnchorShift, anchors)
 	}
@@ -68,8 +71,13 @@ func TestRandomCollections(t *testing.T) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			r := rand.New(rand.NewPCG(seed, 1))
 			lower(t, &maxBlock, 64<<r.IntN(8))
-			lower(t, &minMergeRoom, 1<<r.IntN(8))
+			lower(t, &longestText, 256>>r.IntN(6))
+			lower(t, &longestUpper, 64>>r.IntN(7))
+			lower(t, &upperSpacing, 1+r.IntN(6))
+			lower(t, &maxRun, 1+r.IntN(2<<r.IntN(12)))
 			lower(t, &wideFrom, r.IntN(4)<<20)
+			lower(t, &minBatch, 1<<r.IntN(24))
+			lower(t, &grain, 1<<r.IntN(10))
 			generate := []func(*rand.Rand, int) naive.Chunk{naive.RandomChunk, withTriggers}[seed%2]
 			c := generate(r, 16<<r.IntN(10))
 			src := source(c)
@@ -102,7 +110,7 @@ func TestEveryWindowATrigger(t *testing.T) {
 func TestStopsAtItsMemory(t *testing.T) {
 	c := naive.PangenomeChunk(rand.New(rand.NewPCG(1, 2)), 3000, 60)
 	var taken []int
-	for memory := int64(100 << 10); memory < 300<<10; memory += 20 << 10 {
+	for memory := int64(20 << 10); memory < 160<<10; memory += 14 << 10 {
 		src := source(c)
 		src.Memory, src.WindowShift = memory, 10
 		taken = append(taken, check(t, fmt.Sprint(memory, " bytes"), c, src))
@@ -142,7 +150,7 @@ func BenchmarkPangenome(b *testing.B) {
 	for b.Loop() {
 		p, err := Read(b.Context(), src)
 		if err == nil {
-			_, err = p.Sort(b.Context(), func(int, int, []byte, []uint32) error { return nil }, func(int64) {})
+			_, err = p.Sort(b.Context(), func(int, int, uint64, uint16, []psi.Ones) error { return nil }, func(int64) {})
 		}
 		if err != nil {
 			b.Fatal(err)

@@ -1,70 +1,71 @@
 package pfp
 
-import (
-	"math"
-
-	"github.com/slcp/slcp/internal/sort/sais"
-)
-
-// size is what the memory of a sort depends on.
+// size is what the memory of a parse depends on.
 type size struct {
 	sequences, symbols, anchors int
-	phrases                     int // distinct ones
-	letters, seeds              int // in the dictionary, with a marker after each phrase
-	parsed                      int // entries in the parse
+	levels                      [1 + upperLevels]levelSize
 }
 
-// wideFrom is the size of a dictionary that needs 64-bit positions. Tests lower it.
-var wideFrom = math.MaxInt32
-
-// maxCount leaves room for one more block below the limit of an int32.
-const maxCount = math.MaxInt32 - 1<<20
-
-func (s *size) fits(src *Source) bool {
-	return max(s.parsed, s.anchors, s.phrases+s.sequences) < maxCount && s.memory(src, false) <= src.Memory
+// A levelSize measures a dictionary.
+type levelSize struct {
+	phrases, codes int
+	long           int // codes in the long phrases, with a marker after each
 }
 
-func (s *size) shape(src *Source) sais.Shape {
-	return sais.Shape{Sigma: src.Sigma, Symbols: s.letters, Sequences: s.phrases, Seeds: s.seeds}
-}
-
-// memory returns the peak, with the parse and the dictionary sorted together or in turn.
-func (s *size) memory(src *Source, together bool) int64 {
-	k, d, p, position := int64(s.phrases), int64(s.letters), int64(s.parsed), int64(4)
-	if s.letters >= wideFrom {
-		position = 8
+// Memory estimates the least Source.Memory in which Read takes a whole collection of
+// genomes. Symbols counts the markers too. The dictionary has about 1.5 letters for
+// each symbol of text that is like no earlier one, and 105 for each new point mutation.
+func Memory(symbols, sequences, dictionary int64) int64 {
+	const anchorShift, windowShift = 12, 20
+	s := size{sequences: int(sequences), symbols: int(symbols), anchors: int(symbols>>anchorShift + sequences)}
+	s.levels[0] = levelSize{phrases: int(dictionary) / 56, codes: int(dictionary), long: int(dictionary) / 100}
+	parsed := int(symbols) / spacing
+	for i := range upperLevels {
+		// A new phrase makes at most about one above it, which has 13 codes.
+		codes := min(parsed+parsed/8, 13*s.levels[i].phrases*2/3) + s.sequences
+		s.levels[i+1] = levelSize{phrases: codes / 11, codes: codes}
+		parsed /= upperSpacing
 	}
-	shape := s.shape(src)
-	text, dictionarySort := shape.TextMemory(), shape.Memory(int(position))
-	count, size := blocksFor(*src)
-	lists, parseSort := 5*p, 8*p+4*int64(s.spare())
-	sorts := max(text+parseSort, dictionarySort+lists)
-	if together {
-		sorts = dictionarySort + parseSort
-	}
-	workers, each := s.writers(src)
-	always := 8*int64(s.sequences) + 24*int64(s.anchors) + 24*k + 16<<10 // lengths, anchors, phrases, names
-	return always + max(
-		2*d+8*p+tableBytes*k+int64(blockBytes*count*size), // Read, as its arrays move
-		2*d+4*p+48*k+text+d/4+int64(8<<orderBits(s.phrases))*2,
-		sorts,
-		text+lists+(position+2)*d+d/64,
-		text+lists+position*d+d/64+int64(workers)*each,
-	)
+	return s.memory(windowShift)
 }
 
-// spare returns the scratch for sorting the parse. Its first bytes are used again afterwards.
-func (s *size) spare() int { return max(s.parsed/2, 2*(s.phrases+s.sequences)) }
+// memory estimates the peak of the steps after reading. The numbers of runs and of edges
+// are those that bacterial, viral and simulated collections gave, with some to spare.
+func (s *size) memory(windowShift uint) int64 {
+	var dictionaries [1 + upperLevels]int // each with its offsets of anchors
+	all, phrasesAbove := 0, 0
+	for i, l := range s.levels {
+		dictionaries[i] = l.codes*bytesOfCode(i) + 8*l.phrases + 4*s.anchors
+		all, phrasesAbove = all+dictionaries[i], phrasesAbove+l.phrases
+	}
+	peak, unsorted := 0, 0 // the dictionaries of the levels below wait
+	for i, l := range s.levels {
+		phrasesAbove -= l.phrases
+		text := l.codes * bytesOfCode(i)
+		runsAbove := l.phrases + 2*phrasesAbove + s.sequences
+		edges := l.phrases + min(l.phrases*3/5, phrasesAbove+s.sequences) + min(s.anchors, l.codes/2)
+		forest := unsorted + text + 24*edges + 8*(3*phrasesAbove+s.sequences) + 16*s.anchors
+		output := 8*3*min(s.symbols, 1<<windowShift, 2*l.codes) + int(callerBytes(s.sequences, s.anchors))
+		if i > 0 {
+			output = 8 * (2*s.levels[i-1].phrases + 2*(phrasesAbove+l.phrases))
+		}
+		peak = max(peak,
+			all+8*(s.anchors+s.sequences)+text+24*l.phrases,                              // order
+			forest+12*l.phrases+8*runsAbove+32*s.anchors+64*s.sequences,                  // plant
+			forest+8*l.phrases+20*l.long,                                                 // sortLong
+			forest+8*edges+12*l.long+output+24*(l.codes*2/3)/mostBatches+l.codes/4+1<<14, // sort
+		)
+		unsorted += dictionaries[i]
+	}
+	return int64(peak) + min(int64(peak)/4, 10*hugePage)
+}
 
-// mergeRoom returns how many occurrences a writer can put in order at once.
-func (s *size) mergeRoom() int { return s.phrases/16 + minMergeRoom }
+// mostBatches is about as many as the nodes are sorted in when memory is short.
+const mostBatches = 16
 
-// minMergeRoom is a variable so that tests can lower it.
-var minMergeRoom = 1024
-
-// writers returns how many workers write windows, and the memory of each.
-func (s *size) writers(src *Source) (workers int, each int64) {
-	window := min(s.symbols, 1<<src.WindowShift)
-	each = int64(window + runSlack + 4*min(window, s.sequences) + 12*s.mergeRoom() + 64)
-	return int(max(1, min(int64(src.Threads), src.Memory/8/each))), each
+func bytesOfCode(level int) int {
+	if level == 0 {
+		return codeBytes[byte]()
+	}
+	return codeBytes[uint32]()
 }

@@ -2,99 +2,181 @@ package pfp
 
 import (
 	"context"
-
-	"github.com/slcp/slcp/internal/sort/sais"
-	"github.com/slcp/slcp/internal/sys/mem"
-	"github.com/slcp/slcp/internal/sys/par"
+	"errors"
+	"io"
 )
 
-// Put takes a window of the BWT, and the offsets in it of the end markers.
-type Put = func(worker, window int, bwt []byte, markers []uint32) error
-
-// A phrase is an entry of the dictionary, in order of reversals.
-type phrase struct {
-	shared   int    // length of the suffix it has in common with the one before, or -1
-	list     uint32 // where its occurrences start
-	last     byte   // the last code that it owns, unless it is final
-	anchored bool   // it leads a group that holds an anchor
+// Source is the text to parse and the limits on doing so.
+type Source struct {
+	Symbols io.ReaderAt // the sequences end to end, as codes below Sigma
+	// Length is asked in order, and may be asked again from the first sequence.
+	Length      func(sequence int) (length int64, ok bool, err error)
+	Sigma       int
+	AnchorShift uint
+	WindowShift uint
+	Threads     int
+	Memory      int64
+	// Progress, if not nil, hears of Read's share of the symbols. What Read gives up again is negative.
+	Progress func(symbols int64)
 }
 
-// A sorter holds what a Parse turns into.
-type sorter struct {
-	*Parse
-	text       *sais.Text
-	entries    []phrase // and one more
-	firstFinal int
-	named      []int32 // the entry of each phrase, in lexicographic order
+// Read reports one symbol in readShare as done, and Sort the others.
+const readShare = 2
 
-	// An occurrence is the row of the parse suffix that follows it, times two, plus
-	// one if it starts a sequence.
-	lists  []uint32
-	before []byte // by that row, the code before the occurrence
-
-	marks []mark
-	rows  []uint64 // of the anchors
+// Parse is a run of whole sequences with only its last step left: sorting the nodes of the text.
+type Parse struct {
+	size
+	planned int64 // the memory that the model gave it
+	books   *ledger
+	nodes   *sorter[byte]
+	windows *windower
 }
 
-// Sort passes each window of the BWT to put, and returns the rows of the anchors.
-// It can be called once. Progress gets at most Symbols in all.
-func (p *Parse) Sort(ctx context.Context, put Put, progress func(symbols int64)) ([]uint64, error) {
-	s := &sorter{Parse: p}
-	defer s.free()
-	if err := s.renumber(ctx); err != nil {
-		return nil, err
+// Read parses as many sequences as can be sorted in src.Memory, which may be none.
+func Read(ctx context.Context, src Source) (*Parse, error) {
+	src.Threads, src.AnchorShift = max(src.Threads, 1), min(src.AnchorShift, 62)
+	progress, reported := src.Progress, int64(0)
+	src.Progress = func(symbols int64) {
+		if progress != nil && symbols != 0 {
+			reported += symbols
+			progress(symbols)
+		}
 	}
-	progress(int64(p.symbols / 8))
-	s.rows = make([]uint64, p.anchors)
-	finish := sortAndWrite[int32]
-	if p.letters >= wideFrom {
-		finish = sortAndWrite[int64]
+	for {
+		p := &Parse{books: &ledger{limit: src.Memory}}
+		err := p.read(ctx, src)
+		if err == nil {
+			return p, nil
+		}
+		p.Close()
+		if !errors.Is(err, errFull) {
+			return nil, err
+		}
+		src.Progress(-reported)
+		if p.sequences <= 1 {
+			return &Parse{books: new(ledger)}, nil
+		}
+		src.Length = firstOf(src.Length, p.sequences*2/3)
 	}
-	if err := finish(ctx, s, put, progress); err != nil {
-		return nil, err
-	}
-	return s.rows, nil
 }
 
-func (s *sorter) free() {
-	if s.text != nil {
-		s.text.Close()
+// firstOf ends the sequences after so many.
+func firstOf(length func(int) (int64, bool, error), count int) func(int) (int64, bool, error) {
+	return func(sequence int) (int64, bool, error) {
+		if sequence >= count {
+			return 0, false, nil
+		}
+		return length(sequence)
 	}
-	release(&s.entries)
-	release(&s.named)
-	release(&s.lists)
-	release(&s.before)
-	release(&s.marks)
-	s.Close()
 }
 
-func sortAndWrite[I sais.Index](ctx context.Context, s *sorter, put Put, progress func(symbols int64)) error {
-	sa, err := mem.Alloc[I](s.letters)
+// read goes up the levels, and down again to the first.
+func (p *Parse) read(ctx context.Context, src Source) error {
+	up, err := newParser(src, p.books)
 	if err != nil {
 		return err
 	}
-	defer mem.Free(sa)
-	// The parse is sorted by one thread, so the others start on the dictionary if it fits.
-	together := 1
-	if s.Memory() == s.memory(&s.src, true) {
-		together = min(s.src.Threads, 2)
+	if err := up.read(ctx); err != nil {
+		return err
 	}
-	s.text.SetThreads(s.src.Threads - 1)
-	err = par.For(ctx, together, 2, func(_, task int) error {
-		if task == 0 {
-			defer s.text.SetThreads(s.src.Threads)
-			return s.listOccurrences(ctx)
+	p.size, p.planned = up.taken, up.taken.memory(src.WindowShift)
+	if p.sequences == 0 {
+		return errFull
+	}
+	bwt, err := up.order(ctx)
+	for i := upperLevels - 1; i >= 0 && err == nil; i-- {
+		bwt, err = up.uppers[i].descend(ctx, bwt, p.sequences)
+	}
+	if err != nil {
+		return err
+	}
+	if p.nodes, err = up.text.prepare(ctx, bwt, p.sequences); err != nil {
+		return err
+	}
+	if err := p.books.pay(callerBytes(p.sequences, p.anchors)); err != nil {
+		return err
+	}
+	if p.windows, err = newWindower(&src, p.books, p.symbols, p.nodes.runs); err != nil {
+		return err
+	}
+	return p.nodes.makeRoom(p.books.left())
+}
+
+// callerBytes is the memory of the lengths and the anchors that the caller will hold.
+func callerBytes(sequences, anchors int) int64 { return 8 * int64(sequences+anchors) }
+
+// order sorts the dictionaries, and returns the BWT of the top level's parse.
+func (p *parser) order(ctx context.Context) (bwt column, err error) {
+	sequences, top := p.taken.sequences, p.top.codes.items
+	for i := range sequences {
+		top[i] = top[2*i] // without the ends
+	}
+	top = top[:sequences]
+	p.text.sigma = p.src.Sigma
+	err = p.text.order(ctx, p.uppers[0].text.items)
+	for i := 0; i < upperLevels && err == nil; i++ {
+		parse := top
+		if i+1 < upperLevels {
+			parse = p.uppers[i+1].text.items
 		}
-		scale := float64(s.symbols/2) / float64(s.letters)
-		return sais.SuffixArray(ctx, s.text, sa, func(letters int64) { progress(int64(scale * float64(letters))) })
+		p.uppers[i].sigma = p.taken.levels[i].phrases
+		err = p.uppers[i].order(ctx, parse)
+	}
+	if err != nil {
+		return column{}, err
+	}
+
+	// The row of a marker has the one phrase of its sequence, and the row of that a marker.
+	bwt = column{newArray[run](p.text.books), newArray[uint64](p.text.books)}
+	if err := errors.Join(bwt.runs.reserve(sequences+sequences/maxRun+1), bwt.rows.resize(p.taken.anchors)); err != nil {
+		return column{}, err
+	}
+	out := writer{runs: bwt.runs.items}
+	for _, phrase := range top {
+		out.add(phrase+1, 1)
+	}
+	out.add(marker, uint64(sequences))
+	bwt.runs.items = out.end()
+	for i := range bwt.rows.items {
+		bwt.rows.items[i] = uint64(p.top.anchors.items[i] / 2)
+	}
+	p.top.codes.free()
+	p.top.anchors.free()
+	return bwt, nil
+}
+
+// Sequences returns how many sequences were taken.
+func (p *Parse) Sequences() int { return p.sequences }
+
+// Symbols returns their length, markers included.
+func (p *Parse) Symbols() int { return p.symbols }
+
+// Reported returns how many of those Read has reported as done.
+func (p *Parse) Reported() int64 { return int64(p.symbols / readShare) }
+
+// Memory bounds what Read held and Sort will hold.
+func (p *Parse) Memory() int64 { return max(p.books.peak, p.planned) }
+
+// Sort passes the BWT to put, and returns the rows of the anchors. It can be called once.
+// Progress gets at most the symbols that were not Reported.
+func (p *Parse) Sort(ctx context.Context, put Put, progress func(symbols int64)) ([]uint64, error) {
+	defer p.Close()
+	done, buckets := 0, p.nodes.buckets
+	err := p.nodes.sort(ctx, func(batch []stretch) error {
+		last := buckets[len(batch)-1]
+		buckets = buckets[len(batch):]
+		end := last.row + last.rows
+		defer progress(int64(end/readShare - done/readShare))
+		done = end
+		return p.windows.write(ctx, batch, end, put)
 	})
 	if err != nil {
-		return err
+		return nil, err
 	}
-	g := groups[I]{sorter: s, tokens: sa}
-	defer release(&g.sections)
-	if err := g.collect(ctx); err != nil {
-		return err
-	}
-	return g.write(ctx, put, progress)
+	anchors := make([]uint64, p.anchors)
+	p.nodes.anchorRows(anchors)
+	return anchors, nil
 }
+
+// Close frees the parse. It may be called again.
+func (p *Parse) Close() { p.books.close() }

@@ -21,7 +21,8 @@ const (
 
 // findTriggers sets a bit for each position of text that starts a trigger.
 func findTriggers(found []uint64, text []byte) {
-	if text = text[:64*len(found)+triggerSlack]; machine.AVX2 && len(found) > 0 {
+	text = text[:64*len(found)+triggerSlack]
+	if machine.AVX2 && len(found) > 0 {
 		triggersAVX2(found, text)
 	} else {
 		triggersGo(found, text)
@@ -34,16 +35,14 @@ func triggersGo(found []uint64, text []byte) {
 		some := (*[64 + triggerSlack]byte)(text[64*i:])
 		for j := range 64 {
 			hash := windowHash((*[w]byte)(some[j:]))
-			word = word>>1 | uint64(triggerAbove-int64(hash))&(1<<63)
+			word = word>>1 | topBitIfAbove(hash)
 		}
 		found[i] = word
 	}
 }
 
-// isFinal reports whether a phrase ends its sequence, and not at a trigger.
-func isFinal(phrase []byte) bool {
-	return len(phrase) <= w || windowHash((*[w]byte)(phrase[len(phrase)-w:])) <= triggerAbove
-}
+// topBitIfAbove sets the top bit if a hash is that of a trigger, with no branch.
+func topBitIfAbove(hash int32) uint64 { return uint64(triggerAbove-int64(hash)) & (1 << 63) }
 
 // windowHash folds the window into 32 bits, with no loss for A, C, G and T, and mixes them.
 func windowHash(window *[w]byte) int32 {

@@ -1,0 +1,120 @@
+package pfp
+
+import (
+	"context"
+	"errors"
+	"sort"
+
+	"github.com/slcp/slcp/internal/sort/sais"
+	"github.com/slcp/slcp/internal/sys/par"
+)
+
+// A longPhrase says where a long phrase is in the dictionary, and among the long ones end to end.
+type longPhrase struct{ start, copy int }
+
+// sortLong returns the nodes of the long edges in order.
+func (f *forest[C]) sortLong(ctx context.Context) (*array[node], error) {
+	switch {
+	case f.size.long == 0:
+		return newArray[node](f.books), nil
+	case f.size.long >= wideFrom:
+		return sortLongAs[int64](ctx, f)
+	}
+	return sortLongAs[int32](ctx, f)
+}
+
+func sortLongAs[I sais.Index, C code](ctx context.Context, f *forest[C]) (*array[node], error) {
+	phrases := newArray[longPhrase](f.books)
+	defer phrases.free()
+	sa, err := longSuffixes[I](ctx, f, phrases)
+	if err != nil {
+		return nil, err
+	}
+	defer sa.free()
+
+	// For each suffix that is a node, one more than its edge, and its offset in that.
+	edges, err := allocate[uint32](f.books, f.size.long)
+	if err != nil {
+		return nil, err
+	}
+	defer edges.free()
+	offsets, err := allocate[uint8](f.books, f.size.long)
+	if err != nil {
+		return nil, err
+	}
+	defer offsets.free()
+	err = par.Ranges(ctx, f.threads, len(f.edges.items), grain, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			p := f.edges.items[i].place
+			if !f.isLong(p) {
+				continue
+			}
+			in := phrases.items[sort.Search(len(phrases.items), func(j int) bool { return phrases.items[j].start > p.position() })-1]
+			at := in.copy + p.position() - in.start
+			for offset := range p.nodes() {
+				edges.items[at+offset], offsets.items[at+offset] = uint32(i)+1, uint8(offset)
+			}
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+
+	// Each section of the suffix array moves its nodes to its front, and then lists them.
+	section := 16 * grain
+	starts := make([]int, f.size.long/section+2)
+	err = par.Ranges(ctx, f.threads, f.size.long, section, func(lo, hi int) {
+		kept := lo
+		for _, at := range sa.items[lo:hi] {
+			sa.items[kept] = at
+			kept += oneIf(edges.items[at] != 0)
+		}
+		starts[lo/section+1] = kept - lo
+	})
+	if err != nil {
+		return nil, err
+	}
+	for i := 1; i < len(starts); i++ {
+		starts[i] += starts[i-1]
+	}
+	nodes, err := allocate[node](f.books, starts[len(starts)-1])
+	if err != nil {
+		return nil, err
+	}
+	return nodes, par.Ranges(ctx, f.threads, f.size.long, section, func(lo, _ int) {
+		own := nodes.items[starts[lo/section]:starts[lo/section+1]]
+		for i, at := range sa.items[lo:][:len(own)] {
+			own[i] = node{edge: edges.items[at] - 1, offset: offsets.items[at]}
+		}
+		for i, n := range own {
+			own[i] = f.node(int(n.edge), int(n.offset))
+		}
+	})
+}
+
+// longSuffixes lists the long phrases, and returns their suffix array. Each is followed by a marker.
+func longSuffixes[I sais.Index, C code](ctx context.Context, f *forest[C], phrases *array[longPhrase]) (*array[I], error) {
+	text, sa, spare := newArray[I](f.books), newArray[I](f.books), newArray[I](f.books)
+	defer text.free()
+	defer spare.free()
+	if err := errors.Join(text.reserve(f.size.long), sa.resize(f.size.long), spare.resize(longSpare(f.size.long, f.sigma))); err != nil {
+		return nil, err
+	}
+	for i := range f.size.phrases {
+		phrase := f.phrase(i)
+		if len(phrase) <= f.longest {
+			continue
+		}
+		if err := phrases.push(longPhrase{f.starts.items[i], len(text.items)}); err != nil {
+			return nil, err
+		}
+		for _, c := range phrase {
+			text.items = append(text.items, I(c)+1)
+		}
+		text.items = append(text.items, marker)
+	}
+	return sa, sais.Ints(ctx, text.items, sa.items, spare.items, f.sigma+1)
+}
+
+// longSpare returns the scratch that sais.Ints needs.
+func longSpare(long, sigma int) int { return max(long/2, 2*(sigma+1)) }
