@@ -1,0 +1,131 @@
+package ladder
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/slcp/slcp/internal/csa/psi"
+	"github.com/slcp/slcp/internal/sys/par"
+)
+
+// maxLocus bounds the rows that an edge of a band moves over, and so a worker's memory.
+const maxLocus = 1 << 20
+
+// band is the rows [row, row+length), which have the addresses from address on.
+type band struct {
+	row, length, address uint64
+	level                int
+}
+
+// findBands returns the bands above level 0 in the order of their addresses.
+func findBands(ctx context.Context, threads int, bwt *psi.Vector, s Shape) ([]band, error) {
+	n, markers := bwt.Rows(), bwt.C(1)
+	bands := []band{{level: s.top()}}
+	edges := []uint64{0, markers}
+	for number := markers >> s.BandShift; number<<s.BandShift < n; number++ {
+		if level := s.level(number); level > 0 {
+			bands = append(bands, band{level: level})
+			edges = append(edges, max(number<<s.BandShift, markers), min((number+1)<<s.BandShift, n))
+		}
+	}
+	// A locus occurs about once in a sequence. What is more frequent is a repeat, and
+	// is best spread over many bands.
+	locus := min(max(2*markers, 1<<s.BandShift), maxLocus)
+	err := par.Ranges(ctx, threads, len(edges), 16*psi.Batch, func(lo, hi int) {
+		for batch := range slices.Chunk(edges[lo:hi], psi.Batch) {
+			snap(bwt, batch, int(s.Context), locus)
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	for i := range bands {
+		bands[i].row = edges[2*i]
+		bands[i].length = max(edges[2*i+1], edges[2*i]) - edges[2*i]
+	}
+	bands = slices.DeleteFunc(bands, func(b band) bool { return b.length == 0 })
+	slices.SortStableFunc(bands, func(a, b band) int { return cmp.Compare(b.level, a.level) })
+	for i := 1; i < len(bands); i++ {
+		bands[i].address = bands[i-1].address + bands[i-1].length
+	}
+	return bands, nil
+}
+
+// snap moves each edge down to the first row that starts with the same context,
+// unless the context holds a marker or more than locus rows have it.
+func snap(bwt *psi.Vector, edges []uint64, context int, locus uint64) {
+	var (
+		symbols      [maxContext][psi.Batch]uint16
+		unused       [psi.Batch]uint16
+		rows, lo, hi [psi.Batch]uint64
+		stays        [psi.Batch]bool
+	)
+	n, count := bwt.Rows(), len(edges)
+	for i, edge := range edges {
+		rows[i], hi[i], stays[i] = edge%n, n, edge == n
+	}
+	for step := range context {
+		bwt.Psi(rows[:count], rows[:], symbols[step][:], unused[:])
+	}
+	for step := context - 1; step >= 0; step-- {
+		bwt.RankAll(symbols[step][:count], lo[:count])
+		bwt.RankAll(symbols[step][:count], hi[:count])
+		for i, symbol := range symbols[step][:count] {
+			stays[i] = stays[i] || symbol == 0
+		}
+	}
+	for i := range edges {
+		if !stays[i] && hi[i]-lo[i] <= locus {
+			edges[i] = lo[i]
+		}
+	}
+}
+
+// sizeOf returns how many rows have a level or a higher one.
+func sizeOf(bands []band, level int) uint64 {
+	last := bands[countOf(bands, level)-1]
+	return last.address + last.length
+}
+
+// countOf returns how many bands have a level or a higher one.
+func countOf(bands []band, level int) int {
+	if i := slices.IndexFunc(bands, func(b band) bool { return b.level < level }); i >= 0 {
+		return i
+	}
+	return len(bands)
+}
+
+// entryRungs returns the map from all n rows to their addresses.
+func entryRungs(bands []band, n uint64) (rungs []rung) {
+	row, address := uint64(0), sizeOf(bands, 1)
+	levelZeroUpTo := func(end uint64) {
+		if row < end {
+			rungs = appendShift(rungs, address, end-row)
+			address += end - row
+		}
+	}
+	for _, b := range slices.SortedFunc(slices.Values(bands), func(a, b band) int { return cmp.Compare(a.row, b.row) }) {
+		levelZeroUpTo(b.row)
+		rungs = appendShift(rungs, b.address, b.length)
+		row = b.row + b.length
+	}
+	levelZeroUpTo(n)
+	return rungs
+}
+
+// exitRungs returns the map from the addresses above level 0 to their rows.
+func exitRungs(bands []band) (rungs []rung) {
+	for _, b := range bands {
+		rungs = appendShift(rungs, b.row, b.length)
+	}
+	return rungs
+}
+
+// appendShift appends the rungs that take the next length keys to those from target on.
+func appendShift(rungs []rung, target, length uint64) []rung {
+	for done := uint64(0); done < length; done += maxRungLen {
+		rungs = append(rungs, newRung(target+done, min(length-done, maxRungLen), 1, 0))
+	}
+	return rungs
+}

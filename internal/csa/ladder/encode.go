@@ -1,0 +1,98 @@
+package ladder
+
+import (
+	"math/bits"
+
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/sys/mem"
+)
+
+// rungsPerBucket is the most that a bucket of a directory has on average.
+const rungsPerBucket = 8
+
+// rung is one rung of a map in the making. Its first key follows from the rungs before it.
+type rung struct {
+	targetAndLength uint64
+	heightAndLink   uint64
+}
+
+// newRung returns the rung of that many keys whose first goes to target.
+// linked is 1 if it spells what the rung before it does.
+func newRung(target, length, height, linked uint64) rung {
+	return rung{target<<16 | length, height<<1 | linked}
+}
+
+func (r rung) target() uint64 { return r.targetAndLength >> 16 }
+func (r rung) length() uint64 { return r.targetAndLength & 0xffff }
+func (r rung) height() uint64 { return r.heightAndLink >> 1 }
+func (r rung) linked() bool   { return r.heightAndLink&1 != 0 }
+
+// paramsFor returns those of a map of size keys to targets below limit.
+func paramsFor(size, limit, rungs, tallest uint64) mapParams {
+	p := mapParams{size: size, rungs: rungs, targetBits: uint64(bits.Len64(limit))}
+	p.shift = uint64(min(bits.Len64(rungsPerBucket*size/rungs)-1, maxRungShift))
+	p.wide = count(p.targetBits+uint64(bits.Len64(tallest-1)) > 64)
+	return p
+}
+
+// ownedMap is a rungMap in memory, which takes its rungs in order.
+type ownedMap struct {
+	*rungMap
+	words     [mapSections][]uint64
+	next, key uint64 // the rung to be added, and its first key
+}
+
+// newOwnedMap returns an empty map, which the caller frees. Damage is laid at csa's door.
+func newOwnedMap(p mapParams, csa *frame.File) (m *ownedMap, err error) {
+	m = &ownedMap{}
+	for i, length := range p.words() {
+		if m.words[i], err = mem.Alloc[uint64](int(length)); err != nil {
+			m.free()
+			return nil, err
+		}
+	}
+	m.rungMap = newRungMap(p, m.words, csa)
+	return m, nil
+}
+
+func (m *ownedMap) add(rungs []rung) {
+	inBucket := uint64(1)<<m.shift - 1
+	for _, r := range rungs {
+		end := m.key + r.length()
+		m.directory[m.key>>m.shift] += count(m.key&inBucket != 0)
+		for bucket := (m.key + inBucket) >> m.shift; bucket<<m.shift < end; bucket++ {
+			m.directory[bucket] = m.next << 16
+		}
+		m.starts[m.next+1] = uint16(end)
+		m.moves[m.next<<m.wide] = (r.target() - m.key) & m.mask
+		m.moves[m.next<<m.wide+m.wide] |= (r.height() - 1) << m.heightShift
+		if r.linked() {
+			m.alike[m.next] = min(m.alike[m.next-1], 0xfffe) + 1
+		}
+		m.next, m.key = m.next+1, end
+	}
+}
+
+// free releases a map, which may be nil or freed already.
+func (m *ownedMap) free() {
+	if m == nil {
+		return
+	}
+	for _, words := range m.words {
+		mem.Free(words)
+	}
+	m.words = [mapSections][]uint64{}
+}
+
+// mapOf returns the map with these rungs, which have no height, and whose targets are below limit.
+func mapOf(rungs []rung, limit uint64, csa *frame.File) (*ownedMap, error) {
+	var size uint64
+	for _, r := range rungs {
+		size += r.length()
+	}
+	m, err := newOwnedMap(paramsFor(size, limit, uint64(len(rungs)), 1), csa)
+	if err == nil {
+		m.add(rungs)
+	}
+	return m, err
+}

@@ -1,0 +1,31 @@
+package ladder
+
+// keyed is a value to be sorted by its key.
+type keyed struct{ key, value uint64 }
+
+// sortKeyed sorts by keys below 1<<keyBits, through a spare array of the same length.
+// It returns the one of the two that has the result, and then the other.
+func sortKeyed(items, spare []keyed, keyBits int) (sorted, other []keyed) {
+	const maxDigitBits = 12
+	passes := (keyBits + maxDigitBits - 1) / maxDigitBits
+	for pass := range passes {
+		digitBits := (keyBits + passes - 1) / passes
+		shift, mask := uint(pass*digitBits)&63, (uint64(1)<<digitBits-1)%(1<<maxDigitBits)
+		var places [1 << maxDigitBits]int
+		for _, item := range items {
+			places[item.key>>shift&mask]++
+		}
+		place := 0
+		for digit, number := range places[:mask+1] {
+			places[digit] = place
+			place += number
+		}
+		for _, item := range items {
+			next := &places[item.key>>shift&mask]
+			spare[*next] = item
+			*next++
+		}
+		items, spare = spare, items
+	}
+	return items, spare
+}

@@ -1,0 +1,196 @@
+package ladder
+
+import (
+	"context"
+	"math/bits"
+	"slices"
+
+	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/sys/mem"
+)
+
+// crowded is how many trips may wait at a level before those above it pause.
+const crowded = 4 * lanes
+
+// trip is a stretch of the text that remains to be walked at some level.
+type trip struct {
+	at            uint64 // the row or address of position
+	position, end uint64
+	wanted        uint32 // the first of the wanted positions that it has not passed
+}
+
+// Surveyor walks ranges of the text from the top down, for one goroutine. It enters a rung
+// only where that holds a minimal position or one that is wanted.
+type Surveyor struct {
+	*Ladder
+	// A trip that starts at an anchor is rising until it is on the highest level. One that
+	// replays a rung of the level above cannot meet a higher row.
+	rising, replaying [maxLevels + 1][]trip
+	leaving           []trip // for level 0, but not yet given rows
+
+	lo, hi          uint64
+	wanted, rows    []uint64
+	minimal         bool // whether the minimal positions are sought
+	found, ordering []keyed
+	room            []keyed // under those two
+	matcher         matcher
+}
+
+// SurveyorMemory bounds what a Surveyor holds that finds so many minimal positions at a time.
+func SurveyorMemory(minimal uint64) int64 { return 32*int64(minimal) + 512<<10 }
+
+// NewSurveyor returns one that finds up to so many minimal positions at a time,
+// or none if that is 0. The caller defers Close.
+func (l *Ladder) NewSurveyor(minimal uint64) (*Surveyor, error) {
+	room, err := mem.AllocSparse[keyed](2 * int(minimal))
+	return &Surveyor{Ladder: l, minimal: minimal > 0, room: room}, err
+}
+
+// Close releases the memory. The Surveyor may be nil.
+func (s *Surveyor) Close() {
+	if s != nil {
+		mem.Free(s.room)
+	}
+}
+
+// Survey walks the text [lo, hi), which lanes cover, and sets rows[i] to the row of wanted[i].
+// The wanted positions rise, and the last is hi, whose row is not found.
+func (s *Surveyor) Survey(ctx context.Context, lanes []walk.Lane, lo uint64, wanted, rows []uint64) error {
+	s.lo, s.hi, s.wanted, s.rows = lo, wanted[len(wanted)-1], wanted, rows
+	s.found = s.room[: 0 : len(s.room)/2]
+	for _, lane := range lanes {
+		first, _ := slices.BinarySearch(wanted, lane.Start)
+		s.rising[0] = append(s.rising[0], trip{lane.Row, lane.Start, lane.Start + lane.Len, uint32(first)})
+	}
+	for level := range s.top() {
+		for len(s.rising[level]) > 0 {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			s.rise(level)
+			s.replayBelow(level, crowded)
+		}
+	}
+	s.replayBelow(s.highest(), 1)
+	s.found, s.ordering = sortKeyed(s.found, s.room[len(s.room)/2:][:len(s.found)], bits.Len64(s.hi-s.lo))
+	return nil
+}
+
+// rise takes a step of the rising trips at a level, but moves up those that are on a higher one.
+func (s *Surveyor) rise(level int) {
+	trips := s.rising[level]
+	if level < s.highest() {
+		var at, room [lanes]uint64
+		for i, t := range trips {
+			at[i] = t.at
+		}
+		addresses := s.addresses(level, at[:len(trips)], &room)
+		kept := trips[:0]
+		for i, t := range trips {
+			if addresses[i] < s.sizes[level+1] {
+				t.at = addresses[i]
+				s.rising[level+1] = append(s.rising[level+1], t)
+			} else {
+				kept = append(kept, t)
+			}
+		}
+		trips = kept
+	}
+	s.rising[level] = trips[:s.advance(level, trips)]
+}
+
+// replayBelow steps the trips under a level until fewer than limit wait at each.
+func (s *Surveyor) replayBelow(above, limit int) {
+	for level := above - 1; level >= 0; level-- {
+		for s.waiting(level) >= limit {
+			if level == 0 {
+				s.leave()
+			}
+			trips := s.replaying[level]
+			first := max(len(trips)-lanes, 0)
+			s.replaying[level] = trips[:first+s.advance(level, trips[first:])]
+			s.replayBelow(level, crowded)
+		}
+	}
+}
+
+func (s *Surveyor) waiting(level int) int {
+	if level == 0 {
+		return len(s.replaying[0]) + len(s.leaving)
+	}
+	return len(s.replaying[level])
+}
+
+// leave gives rows to the trips that have come down to level 0, once those there run short.
+func (s *Surveyor) leave() {
+	if len(s.replaying[0]) >= lanes {
+		return
+	}
+	var at [lanes]uint64
+	first := max(len(s.leaving)-lanes, 0)
+	batch := s.leaving[first:]
+	for i, t := range batch {
+		at[i] = t.at
+	}
+	s.exit(at[:len(batch)])
+	for i, t := range batch {
+		t.at = at[i]
+		s.replaying[0] = append(s.replaying[0], t)
+	}
+	s.leaving = s.leaving[:first]
+}
+
+// advance steps up to lanes trips at a level. It moves those that go on to the front, and counts them.
+func (s *Surveyor) advance(level int, trips []trip) int {
+	var at [lanes]uint64
+	var step steps
+	for i := range trips {
+		at[i] = trips[i].at
+	}
+	s.step(level, at[:len(trips)], &step)
+	kept := uint64(0)
+	for i, t := range trips {
+		end := min(t.position+step.heights[i], t.end)
+		minimal := step.first[i] && s.minimal
+		if minimal || s.wanted[t.wanted] < end {
+			t.wanted = s.enter(level, t, end, minimal)
+		}
+		trips[kept] = trip{step.next[i], end, t.end, t.wanted}
+		kept += count(end < t.end)
+	}
+	return int(kept)
+}
+
+// enter looks into the step of a trip that ends at a position, and returns the next wanted one.
+func (s *Surveyor) enter(level int, t trip, end uint64, minimal bool) (next uint32) {
+	for next = t.wanted; s.wanted[next] < end; {
+		next++
+	}
+	if level == 0 {
+		if next > t.wanted {
+			s.rows[t.wanted] = t.at
+		}
+		if minimal && t.position >= s.lo {
+			s.found = append(s.found, keyed{t.position - s.lo, t.at})
+		}
+		return next
+	}
+	t.end = end
+	if !minimal {
+		t.end = s.wanted[next-1] + 1
+	}
+	if level == 1 {
+		s.leaving = append(s.leaving, t)
+	} else {
+		s.replaying[level-1] = append(s.replaying[level-1], t)
+	}
+	return next
+}
+
+// Len returns how many minimal positions the last survey found.
+func (s *Surveyor) Len() int { return len(s.found) }
+
+// Minimal returns the i-th of them in text order, its row, and its PLCP value once Match has run.
+func (s *Surveyor) Minimal(i int) (position, row, value uint64) {
+	return s.lo + s.found[i].key, s.found[i].value, s.ordering[i].value
+}

@@ -1,0 +1,86 @@
+package psi
+
+import "math/bits"
+
+// Run is the rows [Row, Row+Len), which start with Symbol and which Ψ takes to [Next, Next+Len).
+type Run struct {
+	Row, Next, Len uint64
+	Symbol         uint16
+}
+
+// Rows returns n.
+func (v *Vector) Rows() uint64 { return v.rows }
+
+// AppendRuns appends the Ψ runs of the rows [lo, hi), cut off at both ends.
+// Each marker is a run of its own.
+func (v *Vector) AppendRuns(dst []Run, lo, hi uint64) []Run {
+	for ; lo < min(hi, v.markers); lo++ {
+		next, _, _ := v.psi(lo)
+		dst = append(dst, Run{Row: lo, Next: next, Len: 1})
+	}
+	if lo >= hi {
+		return dst
+	}
+	list := runList{runs: dst, own: len(dst), lo: lo, hi: hi}
+	for number := v.findRow(lo); list.row < hi; number++ {
+		list.addBlock(v.block(number))
+	}
+	return list.runs
+}
+
+// runList collects the runs of the rows [lo, hi) from consecutive blocks.
+type runList struct {
+	runs   []Run
+	own    int // the first of runs that may be lengthened
+	lo, hi uint64
+	row    uint64 // of the next one to be added
+}
+
+func (l *runList) addBlock(b *block) {
+	l.row = b.row()
+	if b.kind() != kindBitmap {
+		var list [narrowRuns]run
+		for _, r := range b.runs(&list) {
+			if l.row >= l.hi {
+				return
+			}
+			l.add(b.symbol(), r.start, r.end-r.start)
+		}
+		return
+	}
+	for i, word := range b[2:] {
+		for ; word != 0; word &= word - 1 {
+			l.add(b.symbol(), b.position()+64*uint64(i)+uint64(bits.TrailingZeros64(word)), 1)
+		}
+	}
+}
+
+// add takes the next ones of a vector, which are consecutive from a position on.
+func (l *runList) add(symbol uint16, position, ones uint64) {
+	from, to := max(l.row, l.lo), min(l.row+ones, l.hi)
+	next := position + from - l.row
+	l.row += ones
+	if from >= to {
+		return
+	}
+	if len(l.runs) > l.own {
+		last := &l.runs[len(l.runs)-1]
+		if last.Symbol == symbol && last.Next+last.Len == next {
+			last.Len += to - from
+			return
+		}
+	}
+	l.runs = append(l.runs, Run{Row: from, Next: next, Len: to - from, Symbol: symbol})
+}
+
+// findRow returns the number of the block that holds a row.
+func (v *Vector) findRow(row uint64) uint64 {
+	number := hint(v.byRow.Word(row>>v.selectShift), row, v.selectShift)
+	if b := v.block(number); row-b.row() < b.ones() {
+		return number
+	}
+	number = v.gallop(number, v.blocks.Len()/blockWords, row, (*block).row)
+	b := v.block(number)
+	v.file.Require(row-b.row() < b.ones(), "a row is in none of its blocks")
+	return number
+}
