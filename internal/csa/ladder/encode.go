@@ -84,13 +84,13 @@ func (m *ownedMap) free() {
 	m.words = [mapSections][]uint64{}
 }
 
-// mapOf returns the map with these rungs, which have no height, and whose targets are below limit.
+// mapOf returns the map with these rungs, whose targets are below limit.
 func mapOf(rungs []rung, limit uint64, csa *frame.File) (*ownedMap, error) {
-	var size uint64
+	var size, tallest uint64
 	for _, r := range rungs {
-		size += r.length()
+		size, tallest = size+r.length(), max(tallest, r.height())
 	}
-	m, err := newOwnedMap(paramsFor(size, limit, uint64(len(rungs)), 1), csa)
+	m, err := newOwnedMap(paramsFor(size, limit, uint64(len(rungs)), tallest), csa)
 	if err == nil {
 		m.add(rungs)
 	}

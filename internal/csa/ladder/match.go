@@ -3,12 +3,10 @@ package ladder
 import "context"
 
 const (
-	// direct is how many symbols are compared by Ψ alone. Most left matches end before that.
-	direct = 16
 	// pairLanes is how many pairs are stepped together, with a lane for each suffix.
 	pairLanes = lanes / 2
 	// maxPairs is the most that are under way. Their cache lines are used again when they go down.
-	maxPairs = 16 * pairLanes
+	maxPairs = 8 * pairLanes
 )
 
 // pair is a minimal position's left match and its own suffix, past what they have in common so far.
@@ -47,7 +45,7 @@ type matcher struct {
 }
 
 // Match finds the PLCP value of each minimal position of the last survey.
-func (s *Surveyor) Match(ctx context.Context) error {
+func (s *Surveyor) Match(ctx context.Context, prefixes *Prefixes) error {
 	m := &s.matcher
 	for next, round := 0, 0; ; round++ {
 		if round%1024 == 0 && ctx.Err() != nil {
@@ -61,67 +59,53 @@ func (s *Surveyor) Match(ctx context.Context) error {
 			}
 		}
 		switch {
-		case next < len(s.found) && underWay < maxPairs/2:
-			next = s.matchDirectly(next)
+		case next < len(s.found) && underWay <= maxPairs-pairLanes && m.levels[0].len < pairLanes:
+			next = s.startPairs(next)
 		case underWay == 0:
 			return nil
 		case m.leaving.len > m.levels[fullest].len:
 			s.leavePairs()
 		case fullest == 0:
-			s.matchRows()
+			s.matchRows(prefixes)
 		default:
 			s.matchRungs(fullest)
 		}
 	}
 }
 
-// matchDirectly starts the matches of some minimal positions from first on, and returns the next.
-func (s *Surveyor) matchDirectly(first int) (next int) {
-	var (
-		rows            [maxPairs]uint64
-		numbers         [maxPairs / 2]uint64
-		symbols, unused [maxPairs]uint16
-	)
-	batch, values := s.found[first:min(first+len(numbers), len(s.found))], s.ordering
-	for i, minimal := range batch {
+// startPairs starts the matches of a batch of minimal positions from first on, and returns the next.
+func (s *Surveyor) startPairs(first int) (next int) {
+	next = min(first+pairLanes, len(s.found))
+	for i := first; i < next; i++ {
 		// Row 0 has no left match. It is a marker, which does not match itself either.
-		rows[2*i], rows[2*i+1], numbers[i] = max(minimal.value, 1)-1, minimal.value, uint64(first+i)
+		row := s.found[i].value
+		s.matcher.levels[0].push(pair{max(row, 1) - 1, row, 0, uint64(i)}, 1)
 	}
-	active := uint64(len(batch))
-	for length := uint64(0); length < min(direct, s.Context) && active > 0; length++ {
-		s.bwt.Psi(rows[:2*active], rows[:], symbols[:], unused[:])
-		kept := uint64(0)
-		for i, number := range numbers[:active] {
-			values[number].value = length
-			rows[2*kept%maxPairs], rows[(2*kept+1)%maxPairs], numbers[kept%(maxPairs/2)] = rows[2*i], rows[2*i+1], number
-			kept += agree(symbols[2*i], symbols[2*i+1])
-		}
-		active = kept
-	}
-	for i, number := range numbers[:active] {
-		s.matcher.levels[0].push(pair{rows[2*i], rows[2*i+1], min(direct, s.Context), number}, 1)
-	}
-	return first + len(batch)
+	return next
 }
 
-// agree returns 1 if two symbols match, and otherwise 0. A marker matches nothing.
-func agree(a, b uint16) uint64 { return count(a == b) & count(a != 0) }
-
-// matchRows takes a batch of pairs a step by Ψ.
-func (s *Surveyor) matchRows() {
+// matchRows ends those of a batch of pairs that differ within their prefixes,
+// and takes the others a step by Ψ.
+func (s *Surveyor) matchRows(prefixes *Prefixes) {
 	var (
-		rows, addresses [lanes]uint64
-		symbols, unused [lanes]uint16
+		rows, rungs, addresses [lanes]uint64
+		unused                 [lanes]uint16
 	)
 	here, above := &s.matcher.levels[0], &s.matcher.levels[1]
-	batch := here.pop(&rows)
-	s.bwt.Psi(rows[:2*len(batch)], rows[:], symbols[:], unused[:])
-	s.entry.apply(rows[:2*len(batch)], addresses[:])
+	batch, kept := here.pop(&rows), uint64(0)
+	prefixes.rows.find(rows[:2*len(batch)], rungs[:])
 	for i, p := range batch {
-		s.ordering[p.minimal].value = p.length
-		goesOn, rises := agree(symbols[2*i], symbols[2*i+1]), count(max(addresses[2*i], addresses[2*i+1]) < s.sizes[1])
-		above.push(pair{addresses[2*i], addresses[2*i+1], p.length + 1, p.minimal}, goesOn&rises)
-		here.push(pair{rows[2*i], rows[2*i+1], p.length + 1, p.minimal}, goesOn&^rises)
+		common := prefixes.common(rungs[2*i], rungs[2*i+1])
+		s.ordering[p.minimal].value = p.length + common
+		batch[kept], rows[2*kept], rows[2*kept+1] = p, p.left, p.right
+		kept += count(common == prefixes.length)
+	}
+	s.bwt.Psi(rows[:2*kept], rows[:], unused[:], unused[:])
+	s.entry.apply(rows[:2*kept], addresses[:])
+	for i, p := range batch[:kept] {
+		rises := count(max(addresses[2*i], addresses[2*i+1]) < s.sizes[1])
+		above.push(pair{addresses[2*i], addresses[2*i+1], p.length + 1, p.minimal}, rises)
+		here.push(pair{rows[2*i], rows[2*i+1], p.length + 1, p.minimal}, 1-rises)
 	}
 	s.requireWithinText(here)
 }
