@@ -1,7 +1,11 @@
 // Package lcpbuild computes LCP information from a mapped CSA alone, by the irreducible
 // LCP algorithm of Sirén, Sampled Longest Common Prefix Array (2010), sections 4 to 6.
 //
-// Scan walks the text with Ψ, many ranges to a goroutine. Where a position is minimal it
+// There are two scans, in tasks by text range, and their logs can be mixed. Where runs are
+// long and the CSA has a ladder, a survey jumps from one minimal position to the next, and
+// their matches jump too, in a few tens of steps for each run (internal/csa/ladder).
+//
+// The other walks the text with Ψ, many ranges to a goroutine. Where a position is minimal it
 // follows the left match alongside until the two differ; every other value follows from
 // the next minimal one, so the huge values of identical genomes are never computed. It
 // takes n steps, plus fewer than the sum of the minimal values:
@@ -41,6 +45,9 @@ type Options struct {
 	Layout succinct.Layout // of sampled; the zero value gives the smallest
 	// Samples, if not nil, takes the rows of the SA samples that the scan passes.
 	Samples *scanlog.Samples
+	// Ladder, if not empty, is the path of the CSA's ladder, from stages.Ladder. The scan
+	// uses it if it fits the memory. The files are the same either way.
+	Ladder string
 }
 
 // Build scans the CSA and writes the files durably. Finished text windows go to the log
@@ -103,7 +110,7 @@ func withScan(ctx context.Context, env job.Env, csa *diskbwt.CSA, o Options, log
 		return err
 	}
 	defer func() { err = errors.Join(err, log.Close()) }()
-	if err := scan(ctx, env, csa, l, log, o.Samples, l.windows*shard/shards, l.windows*(shard+1)/shards); err != nil {
+	if err := scan(ctx, env, csa, l, o, log, l.windows*shard/shards, l.windows*(shard+1)/shards); err != nil {
 		return err
 	}
 	return then(l, log)

@@ -10,85 +10,100 @@ import (
 	"github.com/slcp/slcp/internal/sys/par"
 )
 
-const (
-	// maxSpan is the most windows in a task. It keeps a lane's steps within stepBits.
-	maxSpan = 6
-	// minTasks keeps what a crash loses, and the wait for the last task, a small part of a scan.
-	minTasks = 32
-)
+// minTasks keeps what a crash loses, and the wait for the last task, a small part of a scan.
+const minTasks = 32
 
-// shared is what the workers of a scan have in common.
-type shared struct {
-	layout
-	csa     *diskbwt.CSA
-	samples *scanlog.Samples // or nil
-	locator *locator
-	span    int // the most windows in a task
+// method is one of the two ways to scan, ready to run. Both make records of the same values.
+type method struct {
+	threads   int
+	span      int                    // the most windows in a task
+	newWorker func() (worker, error) // which is to be closed even after an error
+	close     func()
 }
 
+// worker is one goroutine's part of a scan.
+type worker interface {
+	// walk finds the minimal values of the windows [lo, hi). The next two take those in order.
+	walk(ctx context.Context, lo, hi int) error
+	putSamples(window int) error
+	// record encodes a window. It is valid until the next call.
+	record(window int) scanlog.Record
+	close()
+}
+
+// task is the text windows [lo, hi).
+type task struct{ lo, hi int }
+
 // scan logs the text windows [lo, hi) that the log lacks.
-func scan(ctx context.Context, env job.Env, csa *diskbwt.CSA, l layout, log *scanlog.Log, samples *scanlog.Samples, lo, hi int) (err error) {
+func scan(ctx context.Context, env job.Env, csa *diskbwt.CSA, l layout, o Options, log *scanlog.Log, lo, hi int) (err error) {
 	defer csa.File.Recover(&err, frame.Enter())
+	var missing []int
+	for window := lo; window < hi; window++ {
+		if log.Has(window) {
+			from, to := l.window(window)
+			env.Advance(to - from)
+		} else {
+			missing = append(missing, window)
+		}
+	}
+	if len(missing) == 0 {
+		return nil
+	}
 	if err := csa.File.Load(ctx, env.Threads); err != nil {
 		return err
 	}
-	all := shared{layout: l, csa: csa, samples: samples, locator: newLocator(csa, env.Memory/32), span: 1}
-	env.Memory -= all.locator.memory()
-	_, spare := env.Workers(all.scannerMemory())
-	spare.Threads = env.Threads
-	kmers, err := newKmerTable(ctx, spare, csa, float64(hi-lo)/float64(l.windows))
-	defer kmers.close()
+	m, err := planLadder(ctx, env, csa, l, o, hi-lo)
+	if m == nil && err == nil {
+		m, err = planWalk(ctx, env, csa, l, o.Samples, hi-lo)
+	}
 	if err != nil {
 		return err
 	}
-	if kmers != nil {
-		env.Memory -= 8 * int64(len(kmers.floors))
-	} else {
-		// Matches are long here, and one that outlives its lane costs double: take long lanes.
-		all.span = min(maxSpan, max(1, (hi-lo)/(minTasks*env.Threads)))
-		for all.span > 1 && all.scannerMemory()*int64(env.Threads) > env.Memory/4*3 {
-			all.span--
-		}
-	}
-	type task struct{ lo, hi int }
-	var tasks []task
-	for window := lo; window < hi; window++ {
-		last := len(tasks) - 1
-		switch from, to := l.window(window); {
-		case log.Has(window):
-			env.Advance(to - from)
-		case last >= 0 && tasks[last].hi == window && window-tasks[last].lo < all.span:
+	defer m.close()
+	return m.run(ctx, env, l, log, group(missing, m.span))
+}
+
+// group makes tasks of up to span consecutive windows.
+func group(windows []int, span int) (tasks []task) {
+	for _, window := range windows {
+		if last := len(tasks) - 1; last >= 0 && tasks[last].hi == window && window-tasks[last].lo < span {
 			tasks[last].hi++
-		default:
+		} else {
 			tasks = append(tasks, task{window, window + 1})
 		}
 	}
-	threads, _ := env.Workers(all.scannerMemory())
-	scanners := make([]*scanner, threads)
+	return tasks
+}
+
+func (m *method) run(ctx context.Context, env job.Env, l layout, log *scanlog.Log, tasks []task) error {
+	workers := make([]worker, m.threads)
 	defer func() {
-		for _, s := range scanners {
-			s.close()
+		for _, w := range workers {
+			if w != nil {
+				w.close()
+			}
 		}
 	}()
-	return par.For(ctx, threads, len(tasks), func(worker, i int) (err error) {
-		if scanners[worker] == nil {
-			if scanners[worker], err = newScanner(all, kmers); err != nil {
+	return par.For(ctx, m.threads, len(tasks), func(number, i int) (err error) {
+		if workers[number] == nil {
+			if workers[number], err = m.newWorker(); err != nil {
 				return err
 			}
 		}
-		s := scanners[worker]
-		if err := s.walk(ctx, tasks[i].lo, tasks[i].hi); err != nil {
+		w := workers[number]
+		if err := w.walk(ctx, tasks[i].lo, tasks[i].hi); err != nil {
 			return err
 		}
 		for window := tasks[i].lo; window < tasks[i].hi; window++ {
-			if err := s.putSamples(window); err != nil {
+			if err := w.putSamples(window); err != nil {
 				return err
 			}
-			if err := log.Append(s.record(window)); err != nil {
+			if err := log.Append(w.record(window)); err != nil {
 				return err
 			}
+			lo, hi := l.window(window)
+			env.Advance(hi - lo)
 		}
-		env.Advance(s.hi - s.lo)
 		return nil
 	})
 }

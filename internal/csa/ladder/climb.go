@@ -21,14 +21,19 @@ const Lost = ^uint64(0)
 
 // Cursor is one goroutine's scratch space for lookups. Its zero value is ready.
 type Cursor struct {
-	here, above crowd
+	here, above, parked crowd
 }
 
-// crowd is the rows that are at one level. A tag is the symbols that a row has
-// passed, times 2^16, plus its place in the batch.
+// crowd is the rows that are at one level. A tag is a distance in symbols
+// times 2^16, plus the row's place in the batch.
 type crowd struct {
 	at, tags [ClimbLen]uint64
 	len      int
+}
+
+func (c *crowd) add(at, tag uint64) {
+	c.at[c.len], c.tags[c.len] = at, tag
+	c.len++
 }
 
 const placeBits = 16
@@ -46,7 +51,11 @@ func (l *Ladder) SA(c *Cursor, rows []uint64) {
 	for level := range l.top() {
 		above.len = 0
 		for round := patience * l.Ratio; here.len > 0 && round > 0; round-- {
-			l.climb(level, here, above)
+			l.promote(level, here, above)
+			for lo := 0; lo < here.len; lo += lanes {
+				hi := min(lo+lanes, here.len)
+				l.advance(level, here.at[lo:hi], here.tags[lo:hi])
+			}
 		}
 		here, above = above, here
 	}
@@ -60,8 +69,8 @@ func (l *Ladder) SA(c *Cursor, rows []uint64) {
 	}
 }
 
-// climb moves up those of a crowd that are on a higher level, and steps the others once.
-func (l *Ladder) climb(level int, here, above *crowd) {
+// promote moves up those of a crowd that are on a higher level.
+func (l *Ladder) promote(level int, here, above *crowd) {
 	var room [lanes]uint64
 	size, kept, raised := l.sizes[level+1], uint64(0), uint64(above.len)
 	for lo := 0; lo < here.len; lo += lanes {
@@ -76,10 +85,6 @@ func (l *Ladder) climb(level int, here, above *crowd) {
 		}
 	}
 	here.len, above.len = int(kept), int(raised)
-	for lo := 0; lo < here.len; lo += lanes {
-		hi := min(lo+lanes, here.len)
-		l.advance(level, here.at[lo:hi], here.tags[lo:hi])
-	}
 }
 
 // advance steps up to lanes rows or addresses in place, and adds the heights to their tags.

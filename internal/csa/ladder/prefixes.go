@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/slcp/slcp/internal/csa/psi"
+	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/par"
 )
 
@@ -36,19 +37,32 @@ func (l *Ladder) NewPrefixes(ctx context.Context, threads int, most uint64) (p *
 	for i := range p.symbolsIn {
 		p.symbolsIn[i] = uint8(uint64(i) / p.symbolBits)
 	}
-	list, growth := []prefix{{}}, uint64(1)
-	for p.length == 0 || uint64(len(list))*growth <= most && (p.length+1)*p.symbolBits <= prefixBits {
-		longer, err := p.lengthen(ctx, threads, l.bwt, list, most)
+	// The first lengthening always succeeds, and one that fails stops at one too many.
+	room := int(max(most, uint64(l.bwt.Symbols()))) + 1
+	both, err := mem.AllocSparse[prefix](2 * room)
+	if err != nil {
+		return nil, err
+	}
+	defer mem.Free(both)
+	list, spare, growth := both[:1:room], both[room:room], 1
+	for len(list)*growth < room && (p.length+1)*p.symbolBits <= prefixBits {
+		longer, err := p.lengthen(ctx, threads, l.bwt, list, spare[:0])
 		if err != nil {
 			return nil, err
 		}
-		if longer == nil {
+		if len(longer) == room {
 			break
 		}
-		growth, list = uint64(len(longer)/len(list)), longer
+		growth = len(longer) / len(list)
+		list, spare = longer, list
 		p.length++
 	}
-	rungs := make([]rung, 0, uint64(len(list))+l.n>>maxRungShift)
+	rungs, err := mem.AllocSparse[rung](len(list) + int(l.n>>maxRungShift))
+	if err != nil {
+		return nil, err
+	}
+	defer mem.Free(rungs)
+	rungs = rungs[:0]
 	for i, one := range list {
 		end := l.n
 		if i+1 < len(list) {
@@ -64,13 +78,21 @@ func (l *Ladder) NewPrefixes(ctx context.Context, threads int, most uint64) (p *
 }
 
 // PrefixesMemory is the most that making so many prefixes of a text of n symbols holds.
-// A quarter of that stays.
 func PrefixesMemory(most, n uint64) int64 { return prefixBytes * int64(most+n>>maxRungShift) }
 
-// lengthen puts each symbol before each prefix, by backward search. It returns nil if
-// that gives too many, unless the prefixes were empty.
-func (p *Prefixes) lengthen(ctx context.Context, threads int, bwt *psi.Vector, list []prefix, most uint64) ([]prefix, error) {
-	longer, ranks := []prefix{{}}, make([]uint64, len(list)+1)
+// PrefixesWithin is the inverse of PrefixesMemory.
+func PrefixesWithin(memory int64, n uint64) uint64 {
+	return uint64(max(memory-PrefixesMemory(0, n), 0) / prefixBytes)
+}
+
+// lengthen puts each symbol before each prefix, by backward search, for as long as longer has room.
+func (p *Prefixes) lengthen(ctx context.Context, threads int, bwt *psi.Vector, list, longer []prefix) ([]prefix, error) {
+	ranks, err := mem.Alloc[uint64](len(list) + 1)
+	if err != nil {
+		return nil, err
+	}
+	defer mem.Free(ranks)
+	longer = append(longer, prefix{})
 	for symbol := uint16(1); int(symbol) < bwt.Symbols(); symbol++ {
 		if bwt.C(symbol) == bwt.C(symbol+1) {
 			continue
@@ -87,12 +109,9 @@ func (p *Prefixes) lengthen(ctx context.Context, threads int, bwt *psi.Vector, l
 		}
 		ranks[len(list)] = bwt.C(symbol + 1)
 		for i, shorter := range list {
-			if ranks[i] != ranks[i+1] {
+			if ranks[i] != ranks[i+1] && len(longer) < cap(longer) {
 				longer = append(longer, prefix{ranks[i], shorter.symbols<<p.symbolBits | uint64(symbol)})
 			}
-		}
-		if p.length > 0 && uint64(len(longer)) > most {
-			return nil, nil
 		}
 	}
 	return longer, nil

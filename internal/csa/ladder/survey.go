@@ -12,13 +12,6 @@ import (
 // crowded is how many trips may wait at a level before those above it pause.
 const crowded = 4 * lanes
 
-// trip is a stretch of the text that remains to be walked at some level.
-type trip struct {
-	at            uint64 // the row or address of position
-	position, end uint64
-	wanted        uint32 // the first of the wanted positions that it has not passed
-}
-
 // Surveyor walks ranges of the text from the top down, for one goroutine. It enters a rung
 // only where that holds a minimal position or one that is wanted.
 type Surveyor struct {
@@ -29,6 +22,7 @@ type Surveyor struct {
 	leaving           []trip // for level 0, but not yet given rows
 
 	lo, hi          uint64
+	lanes           []walk.Lane
 	wanted, rows    []uint64
 	minimal         bool // whether the minimal positions are sought
 	found, ordering []keyed
@@ -53,13 +47,11 @@ func (s *Surveyor) Close() {
 	}
 }
 
-// Survey walks the text [lo, hi), which lanes cover, and sets rows[i] to the row of wanted[i].
-// The wanted positions rise, and the last is hi, whose row is not found.
-func (s *Surveyor) Survey(ctx context.Context, lanes []walk.Lane, lo uint64, wanted, rows []uint64) error {
-	s.lo, s.hi, s.wanted, s.rows = lo, wanted[len(wanted)-1], wanted, rows
+// walk covers the text [lo, hi) by its lanes, and sets rows[i] to the row of wanted[i].
+func (s *Surveyor) walk(ctx context.Context) error {
 	s.found = s.room[: 0 : len(s.room)/2]
-	for _, lane := range lanes {
-		first, _ := slices.BinarySearch(wanted, lane.Start)
+	for _, lane := range s.lanes {
+		first, _ := slices.BinarySearch(s.wanted, lane.Start)
 		s.rising[0] = append(s.rising[0], trip{lane.Row, lane.Start, lane.Start + lane.Len, uint32(first)})
 	}
 	for level := range s.top() {
@@ -80,21 +72,7 @@ func (s *Surveyor) Survey(ctx context.Context, lanes []walk.Lane, lo uint64, wan
 func (s *Surveyor) rise(level int) {
 	trips := s.rising[level]
 	if level < s.highest() {
-		var at, room [lanes]uint64
-		for i, t := range trips {
-			at[i] = t.at
-		}
-		addresses := s.addresses(level, at[:len(trips)], &room)
-		kept := trips[:0]
-		for i, t := range trips {
-			if addresses[i] < s.sizes[level+1] {
-				t.at = addresses[i]
-				s.rising[level+1] = append(s.rising[level+1], t)
-			} else {
-				kept = append(kept, t)
-			}
-		}
-		trips = kept
+		trips, s.rising[level+1] = s.promoteTrips(level, trips, s.rising[level+1])
 	}
 	s.rising[level] = trips[:s.advance(level, trips)]
 }
@@ -126,17 +104,9 @@ func (s *Surveyor) leave() {
 	if len(s.replaying[0]) >= lanes {
 		return
 	}
-	var at [lanes]uint64
 	first := max(len(s.leaving)-lanes, 0)
-	batch := s.leaving[first:]
-	for i, t := range batch {
-		at[i] = t.at
-	}
-	s.exit(at[:len(batch)])
-	for i, t := range batch {
-		t.at = at[i]
-		s.replaying[0] = append(s.replaying[0], t)
-	}
+	s.exitTrips(s.leaving[first:])
+	s.replaying[0] = append(s.replaying[0], s.leaving[first:]...)
 	s.leaving = s.leaving[:first]
 }
 
@@ -144,10 +114,7 @@ func (s *Surveyor) leave() {
 func (s *Surveyor) advance(level int, trips []trip) int {
 	var at [lanes]uint64
 	var step steps
-	for i := range trips {
-		at[i] = trips[i].at
-	}
-	s.step(level, at[:len(trips)], &step)
+	s.step(level, placesOf(trips, &at), &step)
 	kept := uint64(0)
 	for i, t := range trips {
 		end := min(t.position+step.heights[i], t.end)

@@ -21,6 +21,7 @@ const (
 type climber struct {
 	at            uint64 // the row or address of position
 	position, end uint64
+	origin        uint64 // the address where it started, if the caller needs that
 }
 
 // startClimbers spreads climbers over the anchors.

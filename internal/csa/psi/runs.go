@@ -1,11 +1,19 @@
 package psi
 
-import "math/bits"
+import (
+	"fmt"
+	"math/bits"
+)
 
 // Run is the rows [Row, Row+Len), which start with Symbol and which Ψ takes to [Next, Next+Len).
 type Run struct {
 	Row, Next, Len uint64
 	Symbol         uint16
+}
+
+// StrayRows returns the error for a BWT in which so many of n rows never lead to a marker.
+func StrayRows(stray, n uint64) error {
+	return fmt.Errorf("%w: %d of its %d rows belong to no sequence", ErrInvalid, stray, n)
 }
 
 // Rows returns n.
@@ -21,22 +29,22 @@ func (v *Vector) AppendRuns(dst []Run, lo, hi uint64) []Run {
 	if lo >= hi {
 		return dst
 	}
-	list := runList{runs: dst, own: len(dst), lo: lo, hi: hi}
+	list := runCollector{runs: dst, own: len(dst), lo: lo, hi: hi}
 	for number := v.findRow(lo); list.row < hi; number++ {
 		list.addBlock(v.block(number))
 	}
 	return list.runs
 }
 
-// runList collects the runs of the rows [lo, hi) from consecutive blocks.
-type runList struct {
+// runCollector collects the runs of the rows [lo, hi) from consecutive blocks.
+type runCollector struct {
 	runs   []Run
 	own    int // the first of runs that may be lengthened
 	lo, hi uint64
 	row    uint64 // of the next one to be added
 }
 
-func (l *runList) addBlock(b *block) {
+func (l *runCollector) addBlock(b *block) {
 	l.row = b.row()
 	if b.kind() != kindBitmap {
 		var list [narrowRuns]run
@@ -56,7 +64,7 @@ func (l *runList) addBlock(b *block) {
 }
 
 // add takes the next ones of a vector, which are consecutive from a position on.
-func (l *runList) add(symbol uint16, position, ones uint64) {
+func (l *runCollector) add(symbol uint16, position, ones uint64) {
 	from, to := max(l.row, l.lo), min(l.row+ones, l.hi)
 	next := position + from - l.row
 	l.row += ones

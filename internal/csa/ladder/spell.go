@@ -1,0 +1,149 @@
+package ladder
+
+import (
+	"context"
+
+	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/sys/mem"
+	"github.com/slcp/slcp/internal/sys/par"
+)
+
+// Speller reads the text a rung at a time. It holds what the rungs of the lower levels
+// spell, once for all that are alike. It is safe for concurrent use until Close.
+type Speller struct {
+	*Ladder
+	known  int                     // the highest level that it can spell
+	codes  [maxLevels + 1][]byte   // of each level's rungs, back to back
+	starts [maxLevels + 1][]uint64 // in codes, by rung
+}
+
+// NewSpeller spells as many levels as fit, with that much memory left over. The caller defers Close.
+func (t *Transient) NewSpeller(ctx context.Context, reserve int64) (*Speller, error) {
+	s, memory := &Speller{Ladder: &t.b.Ladder}, t.b.spare().Memory-reserve
+	for level := 1; level <= s.highest(); level++ {
+		m, length := s.maps[level], uint64(0)
+		for rung := range m.rungs {
+			length += m.height(rung) * count(m.alike[rung] == 0)
+		}
+		memory -= int64(length + 8*m.rungs)
+		if memory < 0 {
+			break
+		}
+		if err := s.learn(ctx, t.b.env.Threads, level, length); err != nil {
+			s.Close()
+			return nil, err
+		}
+		s.known = level
+	}
+	return s, nil
+}
+
+// learn spells the rungs of a level, which have that many symbols, by those below.
+func (s *Speller) learn(ctx context.Context, threads, level int, length uint64) (err error) {
+	m := s.maps[level]
+	if s.codes[level], err = mem.Alloc[byte](int(length)); err != nil {
+		return err
+	}
+	if s.starts[level], err = mem.Alloc[uint64](int(m.rungs)); err != nil {
+		return err
+	}
+	const taskLen = 16 * lanes
+	var firstKeys []uint64 // of each task
+	starts, key, end := s.starts[level], uint64(0), uint64(0)
+	for rung := range m.rungs {
+		if rung%taskLen == 0 {
+			firstKeys = append(firstKeys, key)
+		}
+		end += m.height(rung) * count(m.alike[rung] == 0)
+		starts[rung] = end - m.height(rung)
+		key += m.rest(rung, key)
+	}
+	return par.Ranges(ctx, threads, len(starts), taskLen, func(lo, hi int) {
+		var trips []trip
+		key := firstKeys[lo/taskLen]
+		for rung := uint64(lo); rung < uint64(hi); rung++ {
+			if m.alike[rung] == 0 {
+				trips = append(trips, trip{at: key, position: starts[rung], end: starts[rung] + m.height(rung)})
+			}
+			key += m.rest(rung, key)
+		}
+		if level == 1 {
+			s.exitTrips(trips)
+		}
+		for len(trips) > 0 {
+			trips = s.spell(level-1, s.codes[level], trips)
+		}
+	})
+}
+
+// Close releases the memory.
+func (s *Speller) Close() {
+	for level := range s.codes {
+		mem.Free(s.codes[level])
+		mem.Free(s.starts[level])
+	}
+}
+
+// Read fills dst with the letter codes of up to walk.Lanes stretches, each at its Start.
+// None is empty or holds a marker.
+func (s *Speller) Read(dst []byte, stretches []walk.Lane) {
+	var here, above []trip
+	for _, lane := range stretches {
+		here = append(here, trip{at: lane.Row, position: lane.Start, end: lane.Start + lane.Len})
+	}
+	for level := 0; level <= s.known; level++ {
+		for len(here) > 0 {
+			if level < s.known {
+				here, above = s.promoteTrips(level, here, above)
+			}
+			here = s.spell(level, dst, here)
+		}
+		here, above = above, here
+	}
+}
+
+// spell takes a step of each trip and writes what it passes. It returns those that go on.
+func (s *Speller) spell(level int, dst []byte, trips []trip) []trip {
+	kept := trips[:0]
+	for lo := 0; lo < len(trips); lo += lanes {
+		batch := trips[lo:min(lo+lanes, len(trips))]
+		if level == 0 {
+			s.spellRows(dst, batch)
+		} else {
+			s.spellRungs(level, dst, batch)
+		}
+		for _, t := range batch {
+			if t.position < t.end {
+				kept = append(kept, t)
+			}
+		}
+	}
+	return kept
+}
+
+func (s *Speller) spellRows(dst []byte, trips []trip) {
+	var rows [lanes]uint64
+	var symbols, unused [lanes]uint16
+	s.bwt.Psi(placesOf(trips, &rows), rows[:], symbols[:], unused[:])
+	for i := range trips {
+		t := &trips[i]
+		dst[t.position] = byte(symbols[i] - 1)
+		t.at, t.position = rows[i], t.position+1
+	}
+}
+
+func (s *Speller) spellRungs(level int, dst []byte, trips []trip) {
+	var addresses, rungs, words [lanes]uint64
+	m, codes, starts := s.maps[level], s.codes[level], s.starts[level]
+	m.find(placesOf(trips, &addresses), rungs[:])
+	mem.Prefetch(starts, rungs[:len(trips)])
+	for i := range trips {
+		words[i] = starts[rungs[i]] / 8
+	}
+	mem.Prefetch(mem.Cast[uint64](codes), words[:len(trips)])
+	for i := range trips {
+		t, rung := &trips[i], rungs[i]
+		copy(dst[t.position:t.end], codes[starts[rung]:][:m.height(rung)])
+		t.at, t.position = m.target(rung, t.at), t.position+m.height(rung)
+	}
+}

@@ -1,0 +1,180 @@
+package lcpbuild
+
+import (
+	"context"
+	"encoding/binary"
+
+	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/csa/ladder"
+	"github.com/slcp/slcp/internal/disk/scanlog"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/mem"
+)
+
+const (
+	// taskMinimal is how many minimal values keep the lanes of a survey full for most of it.
+	taskMinimal = 32 << 10
+	// runsPerPrefix balances the making of the prefixes against the steps that they save.
+	runsPerPrefix = 8
+)
+
+// ladderScan is what the workers of a scan by ladder have in common.
+type ladderScan struct {
+	layout
+	csa      *diskbwt.CSA
+	samples  *scanlog.Samples // or nil
+	ladder   *ladder.Ladder
+	prefixes *ladder.Prefixes
+	span     int // the most windows in a task
+}
+
+// planLadder returns the scan by the ladder at a path, or nil if a walk is quicker or is all
+// that fits. It is to serve so many windows.
+func planLadder(ctx context.Context, env job.Env, csa *diskbwt.CSA, l layout, o Options, windows int) (_ *method, err error) {
+	if o.Ladder == "" || l.period > 0 && l.period < ladder.LeastPeriod {
+		return nil, nil
+	}
+	all := &ladderScan{layout: l, csa: csa, samples: o.Samples, span: 1}
+	if all.ladder, err = ladder.Open(o.Ladder, ladder.CSA{File: csa.File, BWT: csa.BWT}); err != nil {
+		return nil, err
+	}
+	m := &method{newWorker: all.newSurveyor, close: all.close}
+	fewest := uint64(csa.BWT.Symbols())
+	env.Memory -= all.ladder.File().Size()
+	if env.Memory < all.workerMemory()+ladder.PrefixesMemory(fewest, l.n) {
+		m.close()
+		return nil, nil
+	}
+	runs := csa.Runs * uint64(windows) / uint64(l.windows)
+	m.threads, _ = env.Workers(all.workerMemory())
+	longest := min(int(taskMinimal*uint64(l.windows)/csa.Runs)+1, windows/(minTasks*m.threads))
+	for all.span = max(longest, 1); all.span > 1 && all.workerMemory()*int64(m.threads) > env.Memory/2; {
+		all.span = all.span * 3 / 4
+	}
+	m.span = all.span
+	spare := env.Memory - all.workerMemory()*int64(m.threads)
+	prefixes := max(min(runs/runsPerPrefix, ladder.PrefixesWithin(spare, l.n)), fewest)
+	if err = all.ladder.File().Load(ctx, env.Threads); err == nil {
+		all.prefixes, err = all.ladder.NewPrefixes(ctx, env.Threads, prefixes)
+	}
+	if err != nil {
+		m.close()
+		return nil, err
+	}
+	return m, nil
+}
+
+func (a *ladderScan) close() {
+	a.prefixes.Close()
+	_ = a.ladder.Close() // only read
+}
+
+// positions returns the most that a task has.
+func (a *ladderScan) positions() uint64 { return min(uint64(a.span)<<a.geometry.WindowShift, a.n) }
+
+// mostMinimal bounds those of a task.
+func (a *ladderScan) mostMinimal() uint64 { return min(a.positions(), a.csa.Runs) }
+
+// mostRows bounds those that a task wants: for its records, and as SA samples.
+func (a *ladderScan) mostRows() (grid, samples uint64) {
+	if a.samples != nil {
+		samples = a.samples.Before(a.positions())
+	}
+	return a.gridBefore(a.positions()), samples
+}
+
+func (a *ladderScan) workerMemory() int64 {
+	grid, samples := a.mostRows()
+	rows := grid + samples + uint64(a.span)
+	return ladder.SurveyorMemory(a.mostMinimal()) + ladder.GridMemory(rows) + 16*int64(rows) + int64(a.maxRecord())
+}
+
+// surveyor is one worker of a scan by ladder.
+type surveyor struct {
+	*ladderScan
+	*ladder.Surveyor
+
+	lo                   uint64 // where the text range in hand starts
+	grid, lasts, sampled ladder.Grid
+	recorded             int // minimal values
+	data                 []byte
+}
+
+func (a *ladderScan) newSurveyor() (worker, error) {
+	grid, samples := a.mostRows()
+	s := &surveyor{ladderScan: a}
+	s.grid.Rows, s.lasts.Rows, s.sampled.Rows = make([]uint64, grid), make([]uint64, a.span), make([]uint64, samples)
+	var err error
+	if s.Surveyor, err = a.ladder.NewSurveyor(a.mostMinimal()); err != nil {
+		return s, err
+	}
+	s.data, err = mem.AllocSparse[byte](a.maxRecord())
+	return s, err
+}
+
+func (s *surveyor) close() {
+	s.Surveyor.Close()
+	mem.Free(s.data)
+}
+
+func (s *surveyor) walk(ctx context.Context, from, to int) error {
+	lo, _ := s.window(from)
+	_, hi := s.window(to - 1)
+	size := uint64(1) << s.geometry.WindowShift
+	s.lo, s.recorded = lo, 0
+	s.grid = ladder.Grid{First: s.gridBefore(lo) * s.period, Period: s.period, Rows: s.grid.Rows[:s.gridBefore(hi)-s.gridBefore(lo)]}
+	s.lasts = ladder.Grid{First: lo + size - 1, Period: size, Rows: s.lasts.Rows[:(hi-lo)/size]}
+	if s.samples != nil {
+		s.sampled = ladder.SampleGrid(s.samples, lo, hi, s.sampled.Rows)
+	}
+	if err := s.Survey(ctx, s.csa.Text, lo, hi, s.grid, s.lasts, s.sampled); err != nil {
+		return err
+	}
+	if (hi-lo)%size != 0 { // the text ends with the last marker
+		s.lasts.Rows = append(s.lasts.Rows, s.csa.Sequences-1)
+	}
+	return s.Match(ctx, s.prefixes)
+}
+
+func (s *surveyor) putSamples(window int) error {
+	if s.samples == nil {
+		return nil
+	}
+	return ladder.PutSamples(s.samples, window, s.sampled)
+}
+
+func (s *surveyor) record(window int) scanlog.Record {
+	lo, hi := s.window(window)
+	data := s.appendRow(s.data[:8], s.lasts.Rows[(lo-s.lo)>>s.geometry.WindowShift])
+	for _, row := range s.grid.Rows[s.gridBefore(lo)-s.gridBefore(s.lo) : s.gridBefore(hi)-s.gridBefore(s.lo)] {
+		data = s.appendRow(data, row)
+	}
+	note, sum, lastPosition, lastEnd := open, uint64(0), lo, lo
+	for ; s.recorded < s.Len(); s.recorded++ {
+		position, row, value := s.Minimal(s.recorded)
+		if position >= hi {
+			break
+		}
+		end := position + value
+		note, sum = min(note, end), sum+value
+		if s.sharesEnd(s.recorded+1, hi, end) {
+			continue
+		}
+		s.csa.File.Require(end >= lastEnd, "its matches do not end in order")
+		data = binary.AppendUvarint(data, position-lastPosition)
+		data = binary.AppendUvarint(data, end-lastEnd)
+		data = s.appendRow(data, row)
+		lastPosition, lastEnd = position, end
+	}
+	binary.LittleEndian.PutUint64(data, sum)
+	return scanlog.Record{Window: window, Note: note, Data: binary.LittleEndian.AppendUint64(data, 0)}
+}
+
+// sharesEnd reports whether there is an i-th minimal position below hi, and its match has that end.
+func (s *surveyor) sharesEnd(i int, hi, end uint64) bool {
+	if i == s.Len() {
+		return false
+	}
+	position, _, value := s.Minimal(i)
+	return position < hi && position+value == end
+}
