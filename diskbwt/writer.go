@@ -7,6 +7,7 @@ import (
 	"os"
 
 	"github.com/slcp/slcp/internal/csa/anchor"
+	"github.com/slcp/slcp/internal/csa/ladder"
 	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/csa/walk"
 	"github.com/slcp/slcp/internal/disk/frame"
@@ -74,6 +75,10 @@ func (w *Writer) CommitBWT(ctx context.Context, path string) error {
 func (w *Writer) discover(ctx context.Context, file *frame.File) (lengths []int64, anchors []uint64, err error) {
 	defer file.Recover(&err, frame.Enter())
 	bwt, shift := psi.Open(file, w.alphabet.Size()+1), w.geometry.AnchorShift
+	lengths, anchors, err = w.discoverByLadder(ctx, file, bwt)
+	if lengths != nil || err != nil {
+		return lengths, anchors, err
+	}
 	if _, err := w.env.Hold("the CSA", file.Size(), walk.DiscoverMemory(bwt, shift)); err != nil {
 		return nil, nil, err
 	}
@@ -81,6 +86,16 @@ func (w *Writer) discover(ctx context.Context, file *frame.File) (lengths []int6
 		return nil, nil, err
 	}
 	return walk.Discover(ctx, w.env, bwt, shift)
+}
+
+// discoverByLadder returns nothing if a ladder does not pay or does not fit.
+func (w *Writer) discoverByLadder(ctx context.Context, file *frame.File, bwt *psi.Vector) (lengths []int64, anchors []uint64, err error) {
+	l, err := ladder.TryTransient(ctx, w.env, ladder.CSA{File: file, BWT: bwt}, file.Params[paramRuns], w.geometry)
+	if l == nil {
+		return nil, nil, err
+	}
+	defer l.Close()
+	return l.Discover(ctx, w.geometry.AnchorShift)
 }
 
 func (w *Writer) write(ctx context.Context, path, kind string, rest func(*frame.Writer)) error {

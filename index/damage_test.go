@@ -1,8 +1,10 @@
 package index_test
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"maps"
 	"math/rand/v2"
 	"os"
@@ -13,6 +15,7 @@ import (
 
 	"github.com/slcp/slcp/index"
 	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/internal/query/verify"
 	"github.com/slcp/slcp/internal/sys/job"
@@ -29,8 +32,21 @@ type victim struct {
 }
 
 func newVictim(t testing.TB) *victim {
-	c := naive.Named(t, "gaps", 300)
-	files := indextest.Files(t, indextest.Build(t, c, pipeline.Options{LCP: indextest.AllKinds, SARate: 6, LCPRate: 4}))
+	return victimOf(t, naive.Named(t, "gaps", 300), 6)
+}
+
+// newLadderVictim has runs that are long enough for a ladder, and samples too far apart to beat it.
+func newLadderVictim(t testing.TB) *victim {
+	sequences := [][]byte{bytes.Repeat([]byte("GATNNC"), 50), bytes.Repeat([]byte("GATNNC"), 30)}
+	v := victimOf(t, naive.Collection{Name: "long runs", Alphabet: alphabet.DNA, Sequences: sequences}, 50)
+	if len(v.names) != len(store.Kinds)+1 {
+		t.Fatalf("the index has only %v", v.names)
+	}
+	return v
+}
+
+func victimOf(t testing.TB, c naive.Collection, saRate int) *victim {
+	files := indextest.Files(t, indextest.Build(t, c, pipeline.Options{LCP: indextest.AllKinds, SARate: saRate, LCPRate: 4}))
 	return &victim{files, slices.Sorted(maps.Keys(files)), indextest.Expect(c.Alphabet, naive.Sort(c.Alphabet, c.Sequences))}
 }
 
@@ -81,7 +97,7 @@ func check(t *testing.T, dir string, deep bool) error {
 }
 
 func TestEverySoundIndexVerifies(t *testing.T) {
-	for _, c := range naive.Collections(3, 1500) {
+	for _, c := range append(naive.Collections(3, 1500), naive.Pangenomes(3, 6000)...) {
 		dir := indextest.Build(t, c, pipeline.Options{LCP: indextest.AllKinds})
 		if err := errors.Join(check(t, dir, false), check(t, dir, true)); err != nil {
 			t.Errorf("%s: %v", c.Name, err)
@@ -90,7 +106,7 @@ func TestEverySoundIndexVerifies(t *testing.T) {
 }
 
 func TestDamageIsAnErrorThatNamesTheFile(t *testing.T) {
-	v, r, dir := newVictim(t), rand.New(rand.NewPCG(1, 1)), t.TempDir()
+	v, r, dir := newLadderVictim(t), rand.New(rand.NewPCG(1, 1)), t.TempDir()
 	if wrong, err := v.read(t, v.with(t, dir, "", nil)); wrong || errors.Join(err, check(t, dir, false), check(t, dir, true)) != nil {
 		t.Fatal("the sound index fails")
 	}
@@ -116,8 +132,8 @@ func TestDamageIsAnErrorThatNamesTheFile(t *testing.T) {
 			}
 		}
 		data := []byte(v.files[name])
-		data[8]++
-		if _, err := v.read(t, v.with(t, dir, name, data)); err == nil || !strings.Contains(err.Error(), name+" has format version 2") {
+		data[8] = frame.Version + 1
+		if _, err := v.read(t, v.with(t, dir, name, data)); err == nil || !strings.Contains(err.Error(), fmt.Sprint(name, " has format version ", frame.Version+1)) {
 			t.Errorf("a newer %s: %v", name, err)
 		}
 	}
@@ -140,11 +156,12 @@ func TestAFileCutShortWhileOpen(t *testing.T) {
 // FuzzForgedFiles repairs the checksum after the damage, so that the decoders meet it.
 // Nothing may crash or hang, and what passes a deep check must answer rightly.
 func FuzzForgedFiles(f *testing.F) {
-	v, r := newVictim(f), rand.New(rand.NewPCG(2, 2))
+	victims, r := []*victim{newVictim(f), newLadderVictim(f)}, rand.New(rand.NewPCG(2, 2))
 	for range 300 {
 		f.Add(uint8(r.Uint32()), uint16(r.Uint32()), uint64(1)<<r.IntN(64))
 	}
 	f.Fuzz(func(t *testing.T, file uint8, word uint16, flips uint64) {
+		v := victims[file/128]
 		name, le := v.names[int(file)%len(v.names)], binary.LittleEndian
 		data := []byte(v.files[name])
 		body := le.Uint64(data[len(data)-32:])

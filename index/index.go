@@ -78,6 +78,9 @@ func Open(dir string, o Options) (*Index, error) {
 	if err != nil {
 		return nil, err
 	}
+	if o.Memory > 0 {
+		arrays.FitLadder(files, o.Memory)
+	}
 	source, err := arrays.New(files, store.Kind(o.Via))
 	if err != nil {
 		return nil, errors.Join(err, files.Close())
@@ -110,7 +113,7 @@ type Info struct {
 	BothStrands bool
 	Kinds       []string // the LCP structures present
 	MaxLCP      uint64   // 0 if there is none
-	// Bytes is the size of "csa", "sa_samples", "names" and each of Kinds.
+	// Bytes is the size of "csa", "sa_samples", "names", each of Kinds, and "ladder" if there is one.
 	Bytes map[string]int64
 }
 

@@ -64,6 +64,15 @@ func draftOf(e *existing, wish plan.Wish, inherited plan.Shape) *draft {
 	}
 }
 
+// candidates returns where a file of the draft may be already: its checkpoint, and then the base.
+func (r *run) candidates(d *draft, kind store.Kind) []string {
+	paths := []string{r.space.Checkpoint(string(kind))}
+	if d.base != nil && d.base.csa.ID == d.csa.ID {
+		paths = append(paths, d.base.path(kind))
+	}
+	return paths
+}
+
 // finishPublished ends a command that was interrupted after it had put its index in place.
 func (r *run) finishPublished(ctx context.Context) error {
 	e, err := openExisting(r.space.Index)

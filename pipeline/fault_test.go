@@ -1,11 +1,13 @@
 package pipeline_test
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/slcp/slcp/internal/query/store"
@@ -25,12 +27,20 @@ func TestEveryOperationMayFail(t *testing.T) {
 	c.Sequences = c.Sequences[:4]
 	head := indextest.Build(t, c, pipeline.Options{})
 	bwt, names := plainBWT(t, c.Sequences)
+	longRuns := fasta(t, slices.Repeat([][]byte{bytes.Repeat([]byte("GATC"), 26)}, 2), 0)
 	for _, s := range []struct {
 		name, start string
 		run         command
 	}{
 		{"build", "", func(ctx context.Context, dir string, o pipeline.Options) (pipeline.Summary, error) {
 			return pipeline.Build(ctx, dir, all, o)
+		}},
+		{"build with a ladder", "", func(ctx context.Context, dir string, o pipeline.Options) (pipeline.Summary, error) {
+			summary, err := pipeline.Build(ctx, dir, longRuns, o)
+			if err == nil && summary.Bytes["ladder"] == 0 {
+				t.Error("the index has no ladder")
+			}
+			return summary, err
 		}},
 		{"add", head, func(ctx context.Context, dir string, o pipeline.Options) (pipeline.Summary, error) {
 			o.LCP = []string{"none"} // so that it carries the samples

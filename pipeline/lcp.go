@@ -11,6 +11,7 @@ import (
 	"github.com/slcp/slcp/internal/build/plan"
 	"github.com/slcp/slcp/internal/build/workspace"
 	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/internal/sys/job"
 )
 
@@ -84,7 +85,11 @@ func ScanShard(ctx context.Context, index, file string, shard, shards int, o Opt
 	progress := report.meter("lcp scan", int64(e.csa.Symbols)/int64(shards))
 	progress.advance(0)
 	env := job.Env{FS: rig.FS, Dir: dir, Memory: budget.Working(), Threads: c.Threads, Progress: progress.advance}
-	if err := draftOf(e, c.wish, plan.Inherit(e.shape)).lcpStage().Shard(ctx, env, log, shard, shards); err != nil {
+	d := draftOf(e, c.wish, plan.Inherit(e.shape))
+	if e.shape.Ladder {
+		d.paths[store.Ladder] = e.path(store.Ladder)
+	}
+	if err := d.lcpStage().Shard(ctx, env, log, shard, shards); err != nil {
 		return advise(explain(err, budget, plan.Budget.Working, 1))
 	}
 	progress.finish()

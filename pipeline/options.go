@@ -73,7 +73,7 @@ type Options struct {
 // Summary describes the index that a command has left.
 type Summary struct {
 	Sequences, Symbols, Runs int64
-	Bytes                    map[string]int64 // by file: csa, sa_samples, names and each LCP kind
+	Bytes                    map[string]int64 // by file: csa, ladder, sa_samples, names and each LCP kind
 
 	Chunks    int   // sorted by this call
 	Ambiguous int64 // IUPAC codes that became N

@@ -9,7 +9,7 @@ import (
 
 // Progress is the state of one stage. Stages may overlap.
 type Progress struct {
-	Stage string // read, sort, merge, walk, n order, digest, sample, lcp scan or lcp write
+	Stage string // read, sort, merge, walk, n order, digest, ladder, sample, lcp scan or lcp write
 	Bytes bool   // whether it counts bytes and not symbols
 	// Total is 0 while it is unknown, and may be an estimate that moves.
 	Done, Total int64
@@ -47,6 +47,7 @@ func (r *reporter) warnf(format string, args ...any) { r.warn(fmt.Sprintf(format
 type meter struct {
 	reporter *reporter
 	state    Progress
+	furthest int64 // what is shown as done, since a sorter may give work up
 	started  time.Time     // zero until then
 	turns    time.Duration // the length of its turns, if it has had any
 }
@@ -68,7 +69,9 @@ func (m *meter) update(change func(*Progress)) {
 	}
 	change(&m.state)
 	if !m.started.IsZero() && m.reporter.onProgress != nil {
+		m.furthest = max(m.furthest, m.state.Done)
 		shown := m.state
+		shown.Done = m.furthest
 		if shown.Total > 0 {
 			shown.Total = max(shown.Total, shown.Done)
 		}

@@ -14,10 +14,7 @@ const samplesLog = "sa_samples"
 
 // samplesToBuild returns nil if a checkpoint or the base has the draft's SA samples.
 func (r *run) samplesToBuild(ctx context.Context, d *draft) *stages.Sample {
-	candidates := []string{r.space.Checkpoint(string(store.Samples))}
-	if d.base != nil && d.base.csa.ID == d.csa.ID {
-		candidates = append(candidates, d.base.path(store.Samples))
-	}
+	candidates := r.candidates(d, store.Samples)
 	for _, candidate := range candidates {
 		if r.usableSamples(ctx, d, candidate) {
 			d.paths[store.Samples] = candidate
@@ -25,7 +22,7 @@ func (r *run) samplesToBuild(ctx context.Context, d *draft) *stages.Sample {
 		}
 	}
 	d.paths[store.Samples] = candidates[0]
-	return &stages.Sample{CSA: d.paths[store.CSA], Rate: d.shape.SARate, Log: r.space.Log(samplesLog)}
+	return &stages.Sample{CSA: d.paths[store.CSA], Rate: d.shape.SARate, Log: r.space.Log(samplesLog), Ladder: d.paths[store.Ladder]}
 }
 
 func (r *run) usableSamples(ctx context.Context, d *draft, path string) bool {
@@ -62,5 +59,5 @@ func (r *run) buildSamples(ctx context.Context, d *draft, stage *stages.Sample) 
 
 // carriesSamples reports whether the draft extends a base whose samples are worth moving.
 func (d *draft) carriesSamples() bool {
-	return d.base != nil && d.base.csa.ID != d.csa.ID && plan.CarriesSamples(d.base.csa.Symbols, d.csa.Symbols, d.shape.SARate)
+	return d.base != nil && d.base.csa.ID != d.csa.ID && !d.shape.Ladder && plan.CarriesSamples(d.base.csa.Symbols, d.csa.Symbols, d.shape.SARate)
 }

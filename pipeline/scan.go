@@ -48,7 +48,7 @@ func (r *run) buildLCP(ctx context.Context, d *draft, samples *stages.Sample) (e
 
 // lcpStage returns the building of the draft's LCP files. A shard needs no paths for them.
 func (d *draft) lcpStage() stages.LCP {
-	o := lcpbuild.Options{Paths: map[store.Kind]string{}, Rate: d.shape.LCPRate}
+	o := lcpbuild.Options{Paths: map[store.Kind]string{}, Rate: d.shape.LCPRate, Ladder: d.paths[store.Ladder]}
 	for _, kind := range d.shape.Kinds {
 		o.Paths[kind] = d.paths[kind]
 	}

@@ -3,9 +3,11 @@ package stages
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/codec/digest"
+	"github.com/slcp/slcp/internal/csa/ladder"
 	"github.com/slcp/slcp/internal/csa/walk"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/input/alphabet"
@@ -21,11 +23,18 @@ func Digest(ctx context.Context, env job.Env, path string) (all digest.Digest, e
 			return err
 		}
 		size := walk.Lanes << csa.Geometry.AnchorShift
-		threads, _ := env.Workers(walk.ReaderMemory + 3*int64(size))
+		each := walk.ReaderMemory + 3*int64(size)
+		threads, _ := env.Workers(each)
+		env.Memory += csa.File.Size()
+		speller, err := ladder.TrySpeller(ctx, env, under(csa), csa.Runs, csa.Geometry, int64(threads)*each)
+		if err != nil {
+			return err
+		}
+		defer speller.Close()
 		workers := make([]*digester, threads)
 		return par.Ordered(ctx, threads, int((csa.Text.Len()+walk.Lanes-1)/walk.Lanes), func(worker, task int) error {
 			if workers[worker] == nil {
-				workers[worker] = &digester{reader: walk.NewReader(csa.BWT, csa.Text), symbols: make([]uint16, size)}
+				workers[worker] = &digester{speller: speller, reader: walk.NewReader(csa.BWT, csa.Text), symbols: make([]uint16, size)}
 			}
 			first := uint64(task) * walk.Lanes
 			env.Advance(workers[worker].take(csa, first, min(first+walk.Lanes, csa.Text.Len())))
@@ -39,6 +48,7 @@ func Digest(ctx context.Context, env job.Env, path string) (all digest.Digest, e
 }
 
 type digester struct {
+	speller *ladder.Speller // or nil
 	reader  *walk.Reader
 	symbols []uint16
 	codes   []byte
@@ -48,14 +58,24 @@ type digester struct {
 // take digests the pieces [first, end), and returns how many symbols they span.
 func (d *digester) take(csa *diskbwt.CSA, first, end uint64) uint64 {
 	lo, last := csa.Text.Piece(first).Start, csa.Text.Piece(end-1)
-	d.reader.Read(lo, last.Start+last.Len, nil, d.symbols)
-	d.digest = digest.Digest{}
+	length := last.Start + last.Len - lo
+	var pieces []walk.Lane // placed in codes
 	for k := first; k < end; k++ {
 		p := csa.Text.Piece(k)
-		d.codes = appendCodes(d.codes[:0], d.symbols[p.Start-lo:][:p.Len])
-		d.digest = d.digest.Then(digest.Of(d.codes))
+		pieces = append(pieces, walk.Lane{Start: p.Start - lo, Len: p.Len, Row: p.Row})
 	}
-	return last.Start + last.Len - lo
+	if d.speller != nil {
+		d.codes = slices.Grow(d.codes[:0], int(length))[:length]
+		d.speller.Read(d.codes, pieces)
+	} else {
+		d.reader.Read(lo, lo+length, nil, d.symbols)
+		d.codes = appendCodes(d.codes[:0], d.symbols[:length])
+	}
+	d.digest = digest.Digest{}
+	for _, p := range pieces {
+		d.digest = d.digest.Then(digest.Of(d.codes[p.Start:][:p.Len]))
+	}
+	return length
 }
 
 func appendCodes(codes []byte, symbols []uint16) []byte {

@@ -5,6 +5,7 @@
 //	Sort    a chunk of the spool  -> a CSA
 //	Import  another tool's BWT    -> a CSA
 //	Merge   two CSAs              -> a CSA
+//	Ladder  a CSA                 -> its ladder
 //	Sample  a CSA                 -> SA samples
 //	LCP     a CSA                 -> LCP files
 //

@@ -79,11 +79,9 @@ func (w *windower) next(codes []byte, markers []uint32) (window int, _ []byte, _
 		}
 		run, from := &w.runs[0], len(codes)
 		codes = codes[:from+int(min(run.Length, int64(cap(codes)-from)))]
-		for i := from; i < len(codes); i++ {
-			codes[i] = byte(run.Symbol - 1)
-			if run.Symbol == 0 {
-				markers = append(markers, uint32(i))
-			}
+		fill(codes[from:], byte(run.Symbol-1))
+		for i := from; run.Symbol == 0 && i < len(codes); i++ {
+			markers = append(markers, uint32(i))
 		}
 		run.Length -= int64(len(codes) - from)
 		if run.Length == 0 {
@@ -97,4 +95,15 @@ func (w *windower) next(codes []byte, markers []uint32) (window int, _ []byte, _
 	_, _ = w.hash.Write(mem.Cast[byte](markers))
 	w.windows++
 	return w.windows - 1, codes, markers, nil
+}
+
+// fill sets every code. It doubles what it has set, so that a long run costs little more than a copy.
+func fill(codes []byte, code byte) {
+	const short = 16
+	for i := range min(len(codes), short) {
+		codes[i] = code
+	}
+	for done := short; done < len(codes); done *= 2 {
+		copy(codes[done:], codes[:done])
+	}
 }

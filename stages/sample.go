@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 
 	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/csa/ladder"
 	"github.com/slcp/slcp/internal/disk/scanlog"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/merge"
@@ -16,13 +17,28 @@ type Sample struct {
 	CSA  string
 	Rate uint64
 	Log  string // the path of its checkpoint
+	// Ladder, if not empty, is the path of the CSA's ladder, which is used if it fits the memory.
+	Ladder string
 }
 
 // Build walks what the log lacks, and writes the samples to path.
 func (s Sample) Build(ctx context.Context, env job.Env, path string) error {
 	return s.withLog(ctx, env, func(env job.Env, csa *diskbwt.CSA, log *scanlog.Samples) error {
+		if s.Ladder != "" {
+			if err := s.survey(ctx, env, csa, log); err != nil {
+				return err
+			}
+		}
 		return diskbwt.WriteSamples(ctx, env, csa, log, path)
 	})
+}
+
+func (s Sample) survey(ctx context.Context, env job.Env, csa *diskbwt.CSA, log *scanlog.Samples) error {
+	l, err := ladder.Open(s.Ladder, under(csa))
+	if err != nil {
+		return err
+	}
+	return errors.Join(l.FillSamples(ctx, env, under(csa), log), l.Close())
 }
 
 // Carry puts in the log the samples of an index of the first sequences, if they have the same rate.

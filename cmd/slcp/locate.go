@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slcp/slcp/internal/input/seqio"
+	"github.com/slcp/slcp/internal/query/arrays"
 	"github.com/slcp/slcp/internal/query/search"
 )
 
@@ -43,7 +44,7 @@ func (f *locateFlags) locate(ctx context.Context, stdin io.Reader, q *query, arg
 		return err
 	}
 	held := q.labelBytes + f.searchBytes(q)
-	spare, err := q.hold(held, "csa", "sa_samples", "names")
+	spare, err := q.hold(held+arrays.SuffixBytes(q.source.Index), "csa", "names")
 	if err != nil {
 		return err
 	}

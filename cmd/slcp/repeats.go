@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slcp/slcp/internal/analysis"
+	"github.com/slcp/slcp/internal/query/arrays"
 	"github.com/slcp/slcp/internal/query/search"
 )
 
@@ -97,7 +98,7 @@ func (p *repeatPrinter) prepareToLocate() int64 {
 	env.Progress = nil // the scan reports it
 	printer := p.newHitPrinter(env.Memory / sideShare)
 	p.locator = search.NewLocator(p.source, env, printer.bytes(), printer.output())
-	return printer.bytes() + int64(env.Threads)*search.WorkerBytes + search.NestedBytes + p.Info().Bytes["sa_samples"]
+	return printer.bytes() + int64(env.Threads)*search.WorkerBytes + search.NestedBytes + arrays.SuffixBytes(p.source.Index)
 }
 
 // places prints a repeat with very many occurrences in several parts, each in text order.

@@ -6,11 +6,8 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
-	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/query/store"
 )
-
-var fileKinds = append([]store.Kind{store.CSA, store.Samples, store.Names}, store.LCPKinds...)
 
 // statistics is the output of stats --json. The LCP figures are null in an index without an LCP kind.
 type statistics struct {
@@ -62,7 +59,7 @@ func readStatistics(dir string) (statistics, error) {
 		return statistics{}, err
 	}
 	s := statistics{
-		FormatVersion: frame.Version, Alphabet: x.CSA.Alphabet.String(), BothStrands: x.BothStrands, Records: x.Names.Len,
+		FormatVersion: int(x.Version()), Alphabet: x.CSA.Alphabet.String(), BothStrands: x.BothStrands, Records: x.Names.Len,
 		Sequences: x.CSA.Sequences, Symbols: x.CSA.Symbols, Runs: x.CSA.Runs, SARate: x.Samples.Rate, Bytes: map[store.Kind]int64{},
 	}
 	for kind, file := range x.Mapped {
@@ -94,7 +91,7 @@ func (s statistics) report() (r report) {
 	number("sum of minimal values", s.MinimalSum)
 	number("strictly minimal values", s.StrictlyMinimalCount)
 	number("their sum", s.StrictlyMinimalSum)
-	for _, kind := range fileKinds {
+	for _, kind := range store.Kinds {
 		if size, ok := s.Bytes[kind]; ok {
 			r.addf(string(kind), "%s, %.2f bits a symbol", bytesOf(size), 8*float64(size)/float64(s.Symbols))
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/dustin/go-humanize/english"
 	"github.com/spf13/cobra"
 
+	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/internal/sys/machine"
 	"github.com/slcp/slcp/pipeline"
 )
@@ -81,7 +82,7 @@ func describe(index string, s pipeline.Summary) string {
 func sizes(bytes map[string]int64) string {
 	var parts []string
 	var total int64
-	for _, kind := range fileKinds {
+	for _, kind := range store.Kinds {
 		if size, ok := bytes[string(kind)]; ok {
 			parts, total = append(parts, string(kind)+" "+bytesOf(size)), total+size
 		}

@@ -8,6 +8,8 @@ import (
 	"errors"
 
 	"github.com/slcp/slcp/index"
+	"github.com/slcp/slcp/internal/query/arrays"
+	"github.com/slcp/slcp/internal/query/search"
 )
 
 // Env is what an analysis may use. Memory and Threads are those that the index was opened with.
@@ -18,8 +20,11 @@ type Env struct {
 	Progress func(entries int64) // may be nil; hears of n entries in all
 }
 
-// lookupBytes returns the size of the files that SA lookups read all over.
-func lookupBytes(info index.Info) int64 { return info.Bytes["csa"] + info.Bytes["sa_samples"] }
+// suffixBytes returns the size of the files other than the CSA that SA lookups read all over.
+func suffixBytes(x *index.Index) int64 {
+	source, _ := search.Internals(x)
+	return arrays.SuffixBytes(source.Index)
+}
 
 func requireLCP(info index.Info) error {
 	if len(info.Kinds) == 0 {

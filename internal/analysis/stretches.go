@@ -82,7 +82,7 @@ func findGaps(ctx context.Context, env Env, x *index.Index) (firsts, lasts []uin
 	count := rows[0].Len() - rows[1].Len()
 	need := stretchBytes*int64(info.Sequences+count) + info.Bytes["names"]
 	if count > 0 {
-		need += lookupBytes(info)
+		need += info.Bytes["csa"] + suffixBytes(x)
 	}
 	if err := arrays.Hold(env.Memory, need); err != nil || count == 0 {
 		return nil, nil, err

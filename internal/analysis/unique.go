@@ -64,7 +64,7 @@ func Unique(ctx context.Context, env Env, x *index.Index, k uint64, out UniqueOu
 	}
 	err = x.Scan(ctx, index.Scan{
 		Arrays: []index.Array{index.ISA, index.PLCP}, To: x.Len(), Progress: env.Progress,
-		Reserve: stretches.bytes() + lcpBytes(x.Info()) + out.Reserve, PerEntry: 20 + out.PerLine*5/4,
+		Reserve: stretches.bytes() + lcpBytes(x) + out.Reserve, PerEntry: 20 + out.PerLine*5/4,
 		Prepare: func(b *index.Block) error { return u.prepare(&workers[b.Worker], b) },
 		Visit: func(b *index.Block) error {
 			w := &workers[b.Worker]
@@ -86,11 +86,12 @@ func Unique(ctx context.Context, env Env, x *index.Index, k uint64, out UniqueOu
 }
 
 // lcpBytes bounds the files other than the CSA that LCP lookups read all over.
-func lcpBytes(info index.Info) (bytes int64) {
+func lcpBytes(x *index.Index) (bytes int64) {
+	info := x.Info()
 	for _, kind := range info.Kinds {
 		bytes = max(bytes, info.Bytes[kind])
 	}
-	return bytes + info.Bytes["sa_samples"]
+	return bytes + suffixBytes(x)
 }
 
 // join extends r by a run that goes on from it.

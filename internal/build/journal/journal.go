@@ -126,5 +126,5 @@ func (j *Journal) write() error {
 	if err != nil {
 		return err
 	}
-	return frame.WriteDocument(j.space.FS, j.space.Journal(), fileKind, text)
+	return frame.WriteDocument(j.space.FS, j.space.Journal(), fileKind, frame.FirstVersion, text)
 }

@@ -152,7 +152,8 @@ func TestCarriesSamples(t *testing.T) {
 func TestSettle(t *testing.T) {
 	const auto = -1
 	plcp, dac, none := []store.Kind{store.PLCP}, []store.Kind{store.DAC}, []store.Kind{}
-	old := Shape{7, 9, defaultKinds}
+	sampled := []store.Kind{store.Sampled}
+	old := Shape{7, 9, defaultKinds, true}
 	for _, c := range []struct {
 		name      string
 		wish      Wish
@@ -160,15 +161,17 @@ func TestSettle(t *testing.T) {
 		runs      uint64
 		want      Shape
 	}{
-		{"no repeats", Wish{}, Shape{}, 750_000, Shape{32, 16, defaultKinds}},
-		{"n/R of 50", Wish{}, Shape{}, 20_000, Shape{128, 64, defaultKinds}},
-		{"all repeats", Wish{}, Shape{}, 10, Shape{512, 128, defaultKinds}},
+		{"no repeats", Wish{}, Shape{}, 750_000, Shape{32, 16, defaultKinds, false}},
+		{"n/R of 50", Wish{}, Shape{}, 20_000, Shape{512, 256, defaultKinds, true}},
+		{"too few repeats for a ladder", Wish{}, Shape{}, 60_000, Shape{64, 16, defaultKinds, false}},
+		{"lookups that depend on the LCP rate", Wish{Kinds: sampled}, Shape{}, 10, Shape{4096, 128, sampled, true}},
+		{"all repeats", Wish{}, Shape{}, 10, Shape{4096, 4096, defaultKinds, true}},
 		{"inherited", Wish{}, old, 20_000, old},
-		{"wished", Wish{SARate: 3, LCPRate: auto}, old, 20_000, Shape{3, 64, defaultKinds}},
-		{"epsilon", Wish{LCPEpsilon: 0.5}, old, 10_000, Shape{7, 10_000, defaultKinds}},
-		{"kinds without a rate", Wish{Kinds: dac}, old, 20_000, Shape{7, 0, dac}},
-		{"inherited kinds", Wish{}, Shape{7, 0, plcp}, 20_000, Shape{7, 0, plcp}},
-		{"no kinds inherited", Wish{}, Shape{7, 0, none}, 20_000, Shape{7, 0, none}},
+		{"wished", Wish{SARate: 3, LCPRate: auto}, old, 20_000, Shape{3, 256, defaultKinds, true}},
+		{"epsilon", Wish{LCPEpsilon: 0.5}, old, 10_000, Shape{7, 10_000, defaultKinds, true}},
+		{"kinds without a rate", Wish{Kinds: dac}, old, 20_000, Shape{7, 0, dac, true}},
+		{"inherited kinds", Wish{}, Shape{7, 0, plcp, false}, 20_000, Shape{7, 0, plcp, true}},
+		{"no kinds inherited", Wish{}, Shape{7, 0, none, false}, 20_000, Shape{7, 0, none, true}},
 	} {
 		if got := c.wish.Settle(c.inherited, 1_000_000, c.runs); !got.Equal(c.want) {
 			t.Errorf("%s: %+v, want %+v", c.name, got, c.want)
@@ -182,9 +185,9 @@ func TestInherit(t *testing.T) {
 		shapes []Shape
 		want   Shape
 	}{
-		{[]Shape{{8, 0, dac}, {8, 5, sampled}}, Shape{8, 5, []store.Kind{store.Sampled, store.DAC}}},
-		{[]Shape{{8, 5, sampled}, {9, 6, sampled}, {8, 5, sampled}}, Shape{0, 0, sampled}},
-		{[]Shape{{8, 0, []store.Kind{}}}, Shape{8, 0, nil}},
+		{[]Shape{{8, 0, dac, true}, {8, 5, sampled, false}}, Shape{8, 5, []store.Kind{store.Sampled, store.DAC}, false}},
+		{[]Shape{{8, 5, sampled, false}, {9, 6, sampled, false}, {8, 5, sampled, false}}, Shape{0, 0, sampled, false}},
+		{[]Shape{{8, 0, []store.Kind{}, false}}, Shape{8, 0, nil, false}},
 	} {
 		if got := Inherit(c.shapes...); !got.Equal(c.want) || (got.Kinds == nil) != (c.want.Kinds == nil) {
 			t.Errorf("%+v: %+v", c.shapes, got)

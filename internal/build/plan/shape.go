@@ -5,7 +5,9 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/slcp/slcp/internal/csa/ladder"
 	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/sys/job"
 )
 
 var defaultKinds = []store.Kind{store.PLCP, store.Sampled}
@@ -14,11 +16,12 @@ var defaultKinds = []store.Kind{store.PLCP, store.Sampled}
 type Shape struct {
 	SARate, LCPRate uint64
 	Kinds           []store.Kind // of LCP file, in the order of store.LCPKinds
+	Ladder          bool
 }
 
 // Equal reports whether both give the same bytes.
 func (s Shape) Equal(other Shape) bool {
-	return s.SARate == other.SARate && s.LCPRate == other.LCPRate && slices.Equal(s.Kinds, other.Kinds)
+	return s.SARate == other.SARate && s.LCPRate == other.LCPRate && slices.Equal(s.Kinds, other.Kinds) && s.Ladder == other.Ladder
 }
 
 // Inherit returns what indexes hand down: each rate that they agree on, and all their kinds.
@@ -30,7 +33,7 @@ func Inherit(shapes ...Shape) Shape {
 		lcpRates = append(lcpRates, s.LCPRate)
 		kinds = append(kinds, s.Kinds...)
 	}
-	return Shape{agreed(saRates), agreed(lcpRates), LCPKindsAmong(kinds)}
+	return Shape{SARate: agreed(saRates), LCPRate: agreed(lcpRates), Kinds: LCPKindsAmong(kinds)}
 }
 
 // agreed returns the one rate that is not 0, or else 0.
@@ -61,27 +64,41 @@ type Wish struct {
 	Kinds           []store.Kind // nil to inherit
 }
 
-// Settle returns the shape for a text of n symbols and that many runs. The default rates
-// keep the samples in proportion to the CSA, within bounds that keep lookups fast.
+// Settle returns the shape for a text of n symbols and that many runs.
 func (w Wish) Settle(inherited Shape, n, runs uint64) Shape {
-	s := Shape{
-		SARate:  rate(w.SARate, inherited.SARate, powerOfTwoWithin(2*n/runs, 32, 512)),
-		LCPRate: rate(w.LCPRate, inherited.LCPRate, powerOfTwoWithin(n/runs, 16, 128)),
-		Kinds:   w.Kinds,
-	}
-	if w.LCPEpsilon > 0 {
-		s.LCPRate = uint64(min(math.Ceil(float64(n)/math.Pow(float64(runs), 1-w.LCPEpsilon)), store.MaxLCPRate))
-	}
+	s := Shape{Kinds: w.Kinds, Ladder: ladder.Pays(n, runs)}
 	if s.Kinds == nil {
 		s.Kinds = inherited.Kinds
 	}
 	if s.Kinds == nil {
 		s.Kinds = defaultKinds
 	}
+	saRate, lcpRate := s.fittingRates(n, runs)
+	s.SARate = rate(w.SARate, inherited.SARate, saRate)
+	s.LCPRate = rate(w.LCPRate, inherited.LCPRate, lcpRate)
+	if w.LCPEpsilon > 0 {
+		s.LCPRate = uint64(min(math.Ceil(float64(n)/math.Pow(float64(runs), 1-w.LCPEpsilon)), store.MaxLCPRate))
+	}
 	if !slices.ContainsFunc(s.Kinds, store.Kind.UsesRate) {
 		s.LCPRate = 0
 	}
 	return s
+}
+
+// fittingRates keeps the samples in proportion to the CSA. A rate that lookups depend on stays low
+// enough for them to be fast. Any other may rise to that of the anchors, which the CSA has anyway.
+func (s Shape) fittingRates(n, runs uint64) (saRate, lcpRate uint64) {
+	saRate, lcpRate = powerOfTwoWithin(2*n/runs, 32, 512), powerOfTwoWithin(n/runs, 16, 128)
+	if !s.Ladder {
+		return saRate, lcpRate
+	}
+	most := uint64(1) << job.Standard.AnchorShift
+	saRate = powerOfTwoWithin(8*n/runs, saRate, most)
+	has := func(kind store.Kind) bool { return slices.Contains(s.Kinds, kind) }
+	if (has(store.PLCP) || has(store.PLCPPlain)) && !has(store.PLCPSparse) {
+		lcpRate = powerOfTwoWithin(4*n/runs, lcpRate, most)
+	}
+	return saRate, lcpRate
 }
 
 func rate(wished int, inherited, fitting uint64) uint64 {

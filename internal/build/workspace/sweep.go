@@ -16,7 +16,7 @@ import (
 // Only files with these names are ever deleted.
 var (
 	workFile  = regexp.MustCompile(`^(slcp-[a-z0-9_-]+\.(ckpt|log)(\.part)?|` + job.ScratchPrefix + `[0-9a-f]{16})$`)
-	indexFile = regexp.MustCompile(`^((csa|sa_samples|names|plcp|sampled|plcp-plain|plcp-sparse|dac)-[0-9a-f]{16}|manifest)\.slcp(\.part)?$`)
+	indexFile = regexp.MustCompile(`^((csa|ladder|sa_samples|names|plcp|sampled|plcp-plain|plcp-sparse|dac)-[0-9a-f]{16}|manifest)\.slcp(\.part)?$`)
 	// nfsFile is what NFS renames a file to if it is deleted while open or mapped.
 	nfsFile = regexp.MustCompile(`^\.nfs[0-9a-fA-F.]+$`)
 )

@@ -32,9 +32,13 @@ func findBands(ctx context.Context, threads int, bwt *psi.Vector, s Shape) ([]ba
 	// A locus occurs about once in a sequence. What is more frequent is a repeat, and
 	// is best spread over many bands.
 	locus := min(max(2*markers, 1<<s.BandShift), maxLocus)
+	runs := findHomopolymers(bwt, locus)
 	err := par.Ranges(ctx, threads, len(edges), 16*psi.Batch, func(lo, hi int) {
 		for batch := range slices.Chunk(edges[lo:hi], psi.Batch) {
 			snap(bwt, batch, int(s.Context), locus)
+			for i, edge := range batch {
+				batch[i] = snapInHomopolymer(runs, edge, int(s.Context))
+			}
 		}
 	})
 	if err != nil {

@@ -33,6 +33,7 @@ func Build(ctx context.Context, env job.Env, csa CSA, s Shape, path string) erro
 		return err
 	}
 	defer out.Abort()
+	out.SetVersion(frame.LadderVersion)
 	h, err := emit(ctx, env, csa, s, out)
 	if err != nil {
 		return err

@@ -17,10 +17,11 @@ type link struct{ address, height uint64 }
 
 // Discover is walk.Discover by ladder. In a BWT without anchors, Ψ takes each marker to the
 // start of some sequence, so the links from there pass all of that sequence and end at its marker.
+// It returns nothing if the links do not fit the memory.
 func (t *Transient) Discover(ctx context.Context, anchorShift uint) (lengths []int64, anchors []uint64, err error) {
 	b, markers := t.b, t.b.bwt.C(1)
-	if err := b.hold(int64(16*b.sizes[b.top()] + 16*(b.n>>anchorShift) + 40*markers)); err != nil {
-		return nil, nil, err
+	if b.spare().Memory < int64(16*b.sizes[b.top()]+16*(b.n>>anchorShift)+40*markers) {
+		return nil, nil, nil
 	}
 	links, err := mem.Alloc[link](int(b.sizes[b.top()]))
 	if err != nil {

@@ -96,9 +96,15 @@ func (s *Surveyor) matchRows(prefixes *Prefixes) {
 	prefixes.rows.find(rows[:2*len(batch)], rungs[:])
 	for i, p := range batch {
 		common := prefixes.common(rungs[2*i], rungs[2*i+1])
+		goesOn := common == prefixes.length
+		if symbol := prefixes.runOf(rungs[2*i]); symbol != 0 && goesOn {
+			if shorter, unequal := prefixes.unequalRuns(symbol, p.left, p.right); unequal {
+				common, goesOn = shorter, false
+			}
+		}
 		s.ordering[p.minimal].value = p.length + common
 		batch[kept], rows[2*kept], rows[2*kept+1] = p, p.left, p.right
-		kept += count(common == prefixes.length)
+		kept += count(goesOn)
 	}
 	s.bwt.Psi(rows[:2*kept], rows[:], unused[:], unused[:])
 	s.entry.apply(rows[:2*kept], addresses[:])

@@ -24,6 +24,9 @@ type Prefixes struct {
 	length     uint64
 	symbolBits uint64
 	symbolsIn  [128]uint8 // so many bits, rounded down
+
+	ones uint64 // the prefix that is all symbol 1
+	runs []homopolymers
 }
 
 // prefix is the rows from one on that start with the same symbols, the first in the lowest
@@ -57,6 +60,10 @@ func (l *Ladder) NewPrefixes(ctx context.Context, threads int, most uint64) (p *
 		list, spare = longer, list
 		p.length++
 	}
+	for range p.length {
+		p.ones = p.ones<<p.symbolBits | 1
+	}
+	p.runs = findHomopolymers(l.bwt, 1<<l.BandShift)
 	rungs, err := mem.AllocSparse[rung](len(list) + int(l.n>>maxRungShift))
 	if err != nil {
 		return nil, err
@@ -130,4 +137,18 @@ func (p *Prefixes) common(left, right uint64) uint64 {
 	// No symbol before the marker is 0, so the prefix ends with the last bit that is set.
 	letterBits := uint64(bits.Len64(a)) + p.symbolBits - 1
 	return uint64(p.symbolsIn[min(letterBits, uint64(bits.TrailingZeros64(a^b)))%128])
+}
+
+// runOf returns the symbol that a rung's prefix is a run of, or 0.
+func (p *Prefixes) runOf(rung uint64) uint64 {
+	symbols := p.rows.moves[rung]
+	first := symbols & (1<<(p.symbolBits&63) - 1)
+	return first * count(symbols == first*p.ones)
+}
+
+// unequalRuns returns how much two rows have in common if they start with runs of a symbol
+// that differ in length.
+func (p *Prefixes) unequalRuns(symbol, left, right uint64) (common uint64, ok bool) {
+	a, b := p.runs[symbol].length(left), p.runs[symbol].length(right)
+	return uint64(min(a, b)), a != b
 }

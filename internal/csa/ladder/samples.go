@@ -3,7 +3,6 @@ package ladder
 import (
 	"context"
 
-	"github.com/slcp/slcp/internal/csa/anchor"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/disk/scanlog"
 	"github.com/slcp/slcp/internal/sys/job"
@@ -15,28 +14,26 @@ const sampleWindows = 4
 
 // FillSamples finds the rows of the SA samples that a log lacks. It does nothing if they lie
 // too close, or if the ladder does not fit env.Memory: a walk is then the way to find them.
-func (l *Ladder) FillSamples(ctx context.Context, env job.Env, csa *frame.File, text *anchor.Table, log *scanlog.Samples) (err error) {
+func (l *Ladder) FillSamples(ctx context.Context, env job.Env, csa CSA, log *scanlog.Samples) (err error) {
 	defer l.file.Recover(&err, frame.Enter())
 	most := sampleWindows * log.Most()
 	each := SurveyorMemory(0) + GridMemory(most) + 16*int64(most)
 	env.Memory -= l.file.Size()
-	if log.Rate < LeastPeriod || env.Memory < each {
+	g, windows := log.Geometry, log.Geometry.Windows(l.n)
+	if log.Rate < LeastPeriod || env.Memory < each || firstMissing(log, 0, windows) == windows {
 		return nil
 	}
 	defer l.file.Evict()
-	for _, file := range []*frame.File{csa, l.file} {
+	for _, file := range []*frame.File{csa.File, l.file} {
 		if err := file.Load(ctx, env.Threads); err != nil {
 			return err
 		}
 	}
 	threads, _ := env.Workers(each)
 	surveyors, rows := make([]*Surveyor, threads), make([][]uint64, threads)
-	g, windows := log.Geometry, log.Geometry.Windows(l.n)
 	return par.For(ctx, threads, (windows+sampleWindows-1)/sampleWindows, func(worker, task int) error {
-		from, to := task*sampleWindows, min((task+1)*sampleWindows, windows)
-		for from < to && log.Has(from) {
-			from++
-		}
+		to := min((task+1)*sampleWindows, windows)
+		from := firstMissing(log, task*sampleWindows, to)
 		if from == to {
 			return nil
 		}
@@ -46,7 +43,7 @@ func (l *Ladder) FillSamples(ctx context.Context, env job.Env, csa *frame.File, 
 		lo, _ := g.Window(from, l.n)
 		_, hi := g.Window(to-1, l.n)
 		grid := SampleGrid(log, lo, hi, rows[worker])
-		if err := surveyors[worker].Survey(ctx, text, lo, hi, grid); err != nil {
+		if err := surveyors[worker].Survey(ctx, csa.Text, lo, hi, grid); err != nil {
 			return err
 		}
 		for window := from; window < to; window++ {
@@ -56,6 +53,14 @@ func (l *Ladder) FillSamples(ctx context.Context, env job.Env, csa *frame.File, 
 		}
 		return nil
 	})
+}
+
+// firstMissing returns the first of the windows [from, to) that a log lacks, or to.
+func firstMissing(log *scanlog.Samples, from, to int) int {
+	for from < to && log.Has(from) {
+		from++
+	}
+	return from
 }
 
 // SampleGrid returns the grid of the SA samples in the text [lo, hi), with its rows in room.

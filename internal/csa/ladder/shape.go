@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	// LeastRunLength is the n/R from which a ladder pays.
-	LeastRunLength = 20
+	// leastRunLength is the n/R from which a ladder pays.
+	leastRunLength = 32
 
 	maxLevels  = 4
 	maxContext = 16
@@ -34,6 +34,9 @@ type Shape struct {
 	Ratio     uint64 // of the rows of one level to those of the next
 	Levels    uint64 // with rungs, Ψ not counted; the top is one more
 }
+
+// Pays reports whether a text of n symbols and that many runs is better served with a ladder.
+func Pays(n, runs uint64) bool { return n/runs >= leastRunLength }
 
 // ShapeFor returns the shape for a text of n symbols and that many runs. The top gets about
 // a row for every two runs, and no less than one for every two anchors.
@@ -79,5 +82,5 @@ func (s Shape) level(band uint64) (level int) {
 }
 
 func (s Shape) valid() bool {
-	return s.BandShift <= maxRungShift && s.Context <= maxContext && s.Ratio >= 2 && s.Ratio <= 64 && s.Levels >= 1 && s.Levels <= maxLevels
+	return s.BandShift <= maxRungShift && s.Context >= 1 && s.Context <= maxContext && s.Ratio >= 2 && s.Ratio <= 64 && s.Levels >= 1 && s.Levels <= maxLevels
 }

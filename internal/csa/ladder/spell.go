@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/par"
 )
@@ -12,14 +13,25 @@ import (
 // spell, once for all that are alike. It is safe for concurrent use until Close.
 type Speller struct {
 	*Ladder
+	levels *Transient
 	known  int                     // the highest level that it can spell
 	codes  [maxLevels + 1][]byte   // of each level's rungs, back to back
 	starts [maxLevels + 1][]uint64 // in codes, by rung
 }
 
-// NewSpeller spells as many levels as fit, with that much memory left over. The caller defers Close.
-func (t *Transient) NewSpeller(ctx context.Context, reserve int64) (*Speller, error) {
-	s, memory := &Speller{Ladder: &t.b.Ladder}, t.b.spare().Memory-reserve
+// TrySpeller is TryTransient for a Speller, which spells as many levels as leave reserve bytes over.
+func TrySpeller(ctx context.Context, env job.Env, csa CSA, runs uint64, g job.Geometry, reserve int64) (*Speller, error) {
+	env.Memory -= reserve
+	t, err := TryTransient(ctx, env, csa, runs, g)
+	if t == nil {
+		return nil, err
+	}
+	return newSpeller(ctx, t)
+}
+
+// newSpeller takes over a Transient.
+func newSpeller(ctx context.Context, t *Transient) (*Speller, error) {
+	s, memory := &Speller{Ladder: &t.b.Ladder, levels: t}, t.b.spare().Memory
 	for level := 1; level <= s.highest(); level++ {
 		m, length := s.maps[level], uint64(0)
 		for rung := range m.rungs {
@@ -76,8 +88,12 @@ func (s *Speller) learn(ctx context.Context, threads, level int, length uint64) 
 	})
 }
 
-// Close releases the memory.
+// Close releases the memory. The Speller may be nil.
 func (s *Speller) Close() {
+	if s == nil {
+		return
+	}
+	s.levels.Close()
 	for level := range s.codes {
 		mem.Free(s.codes[level])
 		mem.Free(s.starts[level])
@@ -85,11 +101,13 @@ func (s *Speller) Close() {
 }
 
 // Read fills dst with the letter codes of up to walk.Lanes stretches, each at its Start.
-// None is empty or holds a marker.
+// None holds a marker.
 func (s *Speller) Read(dst []byte, stretches []walk.Lane) {
 	var here, above []trip
 	for _, lane := range stretches {
-		here = append(here, trip{at: lane.Row, position: lane.Start, end: lane.Start + lane.Len})
+		if lane.Len > 0 {
+			here = append(here, trip{at: lane.Row, position: lane.Start, end: lane.Start + lane.Len})
+		}
 	}
 	for level := 0; level <= s.known; level++ {
 		for len(here) > 0 {

@@ -2,6 +2,7 @@ package ladder
 
 import (
 	"context"
+	"errors"
 
 	"github.com/slcp/slcp/internal/sys/job"
 )
@@ -9,9 +10,21 @@ import (
 // Transient is the levels of a ladder in memory, for one pass over a CSA. It has no positions.
 type Transient struct{ b *builder }
 
-// NewTransient builds one. It pays for the CSA's pages out of env.Memory, and fails with a
-// *job.MemoryError unless those and all levels fit. The caller defers Close.
-func NewTransient(ctx context.Context, env job.Env, csa CSA, s Shape) (*Transient, error) {
+// TryTransient builds one for a CSA with that many runs, whose pages it pays for out of env.Memory.
+// It returns nil if a ladder does not pay or does not fit. Otherwise the caller defers Close.
+func TryTransient(ctx context.Context, env job.Env, csa CSA, runs uint64, g job.Geometry) (*Transient, error) {
+	n := csa.BWT.Rows()
+	if !Pays(n, runs) {
+		return nil, nil
+	}
+	t, err := newTransient(ctx, env, csa, ShapeFor(n, runs, g))
+	if _, short := errors.AsType[*job.MemoryError](err); short {
+		return nil, nil
+	}
+	return t, err
+}
+
+func newTransient(ctx context.Context, env job.Env, csa CSA, s Shape) (*Transient, error) {
 	b, err := newBuilder(ctx, env, csa, s)
 	if err != nil {
 		return nil, err

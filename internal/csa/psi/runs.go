@@ -30,7 +30,7 @@ func (v *Vector) AppendRuns(dst []Run, lo, hi uint64) []Run {
 		return dst
 	}
 	list := runCollector{runs: dst, own: len(dst), lo: lo, hi: hi}
-	for number := v.findRow(lo); list.row < hi; number++ {
+	for number, _ := v.findRow(lo); list.row < hi; number++ {
 		list.addBlock(v.block(number))
 	}
 	return list.runs
@@ -79,16 +79,4 @@ func (l *runCollector) add(symbol uint16, position, ones uint64) {
 		}
 	}
 	l.runs = append(l.runs, Run{Row: from, Next: next, Len: to - from, Symbol: symbol})
-}
-
-// findRow returns the number of the block that holds a row.
-func (v *Vector) findRow(row uint64) uint64 {
-	number := hint(v.byRow.Word(row>>v.selectShift), row, v.selectShift)
-	if b := v.block(number); row-b.row() < b.ones() {
-		return number
-	}
-	number = v.gallop(number, v.blocks.Len()/blockWords, row, (*block).row)
-	b := v.block(number)
-	v.file.Require(row-b.row() < b.ones(), "a row is in none of its blocks")
-	return number
 }

@@ -81,18 +81,26 @@ func (v *Vector) psi(row uint64) (next uint64, symbol, before uint16) {
 	if row < v.markers && v.Wrap != nil {
 		return v.Wrap(row), 0, 0
 	}
-	number := hint(v.byRow.Word(row>>v.selectShift), row, v.selectShift)
-	b := v.block(number)
-	// A hint that falls short mostly does so by one block, which the kernel has fetched.
-	if row-b.row() >= b.ones() && (number+1)*blockWords < v.blocks.Len() {
-		b = v.block(number + 1)
-	}
-	if row-b.row() >= b.ones() {
-		b = v.block(v.gallop(number, v.blocks.Len()/blockWords, row, (*block).row))
-		v.file.Require(row-b.row() < b.ones(), "a row is in none of its blocks")
-	}
+	_, b := v.findRow(row)
 	next, run := b.sel(row - b.row())
 	return next, b.symbol(), uint16(run)
+}
+
+// findRow returns the block that holds a row.
+func (v *Vector) findRow(row uint64) (number uint64, b *block) {
+	number = hint(v.byRow.Word(row>>v.selectShift), row, v.selectShift)
+	b = v.block(number)
+	// A hint that falls short mostly does so by one block, which the kernel has fetched.
+	if row-b.row() >= b.ones() && (number+1)*blockWords < v.blocks.Len() {
+		number++
+		b = v.block(number)
+	}
+	if row-b.row() >= b.ones() {
+		number = v.gallop(number, v.blocks.Len()/blockWords, row, (*block).row)
+		b = v.block(number)
+		v.file.Require(row-b.row() < b.ones(), "a row is in none of its blocks")
+	}
+	return number, b
 }
 
 // findPosition returns the block that answers rank.

@@ -2,7 +2,6 @@ package walk
 
 import (
 	"context"
-	"fmt"
 
 	"github.com/slcp/slcp/internal/csa/anchor"
 	"github.com/slcp/slcp/internal/csa/psi"
@@ -49,7 +48,7 @@ func Discover(ctx context.Context, env job.Env, bwt *psi.Vector, anchorShift uin
 		total += length + 1
 	}
 	if total != d.n {
-		return nil, nil, fmt.Errorf("%w: %d of its %d rows belong to no sequence", psi.ErrInvalid, d.n-total, d.n)
+		return nil, nil, psi.StrayRows(d.n-total, d.n)
 	}
 	count := uint64(0)
 	for _, length := range lengths {

@@ -8,12 +8,13 @@ import (
 )
 
 // WriteDocument commits a file whose one section is a short text.
-func WriteDocument(fs vfs.FS, path, kind string, text []byte) error {
+func WriteDocument(fs vfs.FS, path, kind string, version uint32, text []byte) error {
 	out, err := Create(fs, path, kind)
 	if err != nil {
 		return err
 	}
 	defer out.Abort()
+	out.SetVersion(version)
 	words := make([]uint64, (len(text)+7)/8)
 	copy(mem.Cast[byte](words), text)
 	out.Section()

@@ -14,8 +14,14 @@ import (
 	"hash/crc32"
 )
 
-// Version is the format version that this build writes, and the newest that it reads.
-const Version = 1
+// The format versions. A file states the first that has all of it, so that an index
+// without a ladder stays the same for every release.
+const (
+	FirstVersion  = 1
+	LadderVersion = 2
+	// Version is the newest that this build reads.
+	Version = LadderVersion
+)
 
 const (
 	magic      = "SLCP\r\n\x1a\n"

@@ -44,9 +44,14 @@ func Create(fs vfs.FS, path, kind string) (*Writer, error) {
 		return nil, err
 	}
 	copy(buffer, magic)
-	binary.LittleEndian.PutUint32(buffer[len(magic):], Version)
+	binary.LittleEndian.PutUint32(buffer[len(magic):], FirstVersion)
 	copy(buffer[kindOffset:headerSize], kind)
 	return &Writer{fs: fs, path: path, file: file, buffer: buffer[:headerSize]}, nil
+}
+
+// SetVersion states a later format version than the first. It precedes the first section.
+func (w *Writer) SetVersion(version uint32) {
+	binary.LittleEndian.PutUint32(w.buffer[len(magic):], version)
 }
 
 // Section starts the next section.

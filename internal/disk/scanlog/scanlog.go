@@ -42,7 +42,7 @@ type Key struct {
 }
 
 func (k Key) header() []byte {
-	return mem.Cast[byte]([]uint64{magic, frame.Version, k.CSA, k.Windows, k.Setting})
+	return mem.Cast[byte]([]uint64{magic, frame.FirstVersion, k.CSA, k.Windows, k.Setting})
 }
 
 // Record is the result for one window. Note is a word of it that stays in memory.

@@ -61,7 +61,7 @@ type cursor struct {
 
 // New returns a Source whose LCP values come through one kind, or the fastest if via is empty.
 func New(x *store.Index, via store.Kind) (*Source, error) {
-	s := &Source{Index: x, lcp: FirstLCPReader(x, ForLCP...), plcp: FirstLCPReader(x, ForPLCP...)}
+	s := &Source{Index: x, lcp: FirstLCPReader(x, fastestForLCP(x)...), plcp: FirstLCPReader(x, ForPLCP...)}
 	s.cursors.New = func() any { return new(cursor) }
 	s.letters[0] = Marker
 	for code := range x.CSA.Alphabet.Size() {
@@ -111,11 +111,11 @@ func (s *Source) read(with func(c *cursor)) error {
 	return s.Guard(func() { with(c) })
 }
 
-func (s *Source) walk(c *cursor, sp *Span) {
+func (s *Source) spanReader(c *cursor) *SpanReader {
 	if c.text == nil {
 		c.text = NewSpanReader(s.Index)
 	}
-	c.text.Read(sp)
+	return c.text
 }
 
 func (s *Source) spell(dst []uint64, symbols []uint16) {

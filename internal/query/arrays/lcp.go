@@ -2,6 +2,7 @@ package arrays
 
 import (
 	"github.com/slcp/slcp/internal/codec/lcpcode"
+	"github.com/slcp/slcp/internal/csa/ladder"
 	"github.com/slcp/slcp/internal/csa/walk"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/query/store"
@@ -29,9 +30,9 @@ type LCPReader interface {
 type Costs struct {
 	File    *frame.Table
 	Steps   uint64        // about how many steps of Ψ an LCP lookup takes; 0 only for dac
-	Locates bool          // an LCP lookup reads the SA samples
+	Locates bool          // an LCP lookup is one of SA first
 	Walks   bool          // Fill needs the text walked
-	Random  []*frame.File // what Fill reads all over, other than the CSA
+	Random  []*frame.File // what Fill reads all over
 }
 
 // The kinds, fastest first, for each use.
@@ -39,6 +40,14 @@ var (
 	ForLCP  = []store.Kind{store.DAC, store.Sampled, store.PLCPPlain, store.PLCP, store.PLCPSparse}
 	ForPLCP = []store.Kind{store.PLCPPlain, store.PLCP, store.DAC, store.Sampled, store.PLCPSparse}
 )
+
+// fastestForLCP is ForLCP for an index. With a ladder, the way through SA can beat the samples.
+func fastestForLCP(x *store.Index) []store.Kind {
+	if sampled, ok := x.LCPs[store.Sampled]; ok && climbs(x) && x.Ladder.Steps() < sampled.Rate/2 {
+		return []store.Kind{store.DAC, store.PLCPPlain, store.PLCP, store.Sampled, store.PLCPSparse}
+	}
+	return ForLCP
+}
 
 // FirstLCPReader returns an LCPReader for the first of the kinds that the index has, or nil.
 func FirstLCPReader(x *store.Index, kinds ...store.Kind) LCPReader {
@@ -66,11 +75,13 @@ func FirstLCPReader(x *store.Index, kinds ...store.Kind) LCPReader {
 const batchLen = 16 * walk.Lanes
 
 // CursorMemory bounds what a Cursor holds.
-const CursorMemory = 256 << 10
+const CursorMemory = 384 << 10
 
 // Cursor is one goroutine's scratch space. Its zero value is ready.
 type Cursor struct {
 	walk.Chaser
+	ladder               *ladder.Cursor // made when first needed
+	saved                []uint64       // by a lookup of SA or ISA
 	rows, positions, far []uint64
 	places               []int
 	pairs                []walk.Pair

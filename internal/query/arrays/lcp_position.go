@@ -11,11 +11,11 @@ type code interface {
 type byPosition[C code] struct{ lcpFile }
 
 func (r *byPosition[C]) Costs() Costs {
-	return Costs{File: r.table.Table, Steps: r.x.Samples.Rate/2 + 1, Locates: true}
+	return Costs{File: r.table.Table, Steps: SuffixSteps(r.x), Locates: true}
 }
 
 func (r *byPosition[C]) LCP(c *Cursor, rows []uint64) {
-	r.x.Samples.SA(&c.Chaser, rows)
+	c.sa(r.x, rows)
 	r.PLCP(c, rows)
 }
 

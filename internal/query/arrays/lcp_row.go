@@ -20,7 +20,7 @@ func (r *byRow) LCP(c *Cursor, rows []uint64) {
 }
 
 func (r *byRow) PLCP(c *Cursor, positions []uint64) {
-	r.x.Samples.ISA(&c.Chaser, positions)
+	c.isa(r.x, positions)
 	r.LCP(c, positions)
 }
 

@@ -6,20 +6,19 @@ import (
 
 	"github.com/slcp/slcp/internal/codec/lcpcode"
 	"github.com/slcp/slcp/internal/csa/walk"
-	"github.com/slcp/slcp/internal/disk/frame"
 )
 
 // sparse reads plcp-sparse.
 type sparse struct{ lcpFile }
 
 func (r *sparse) Costs() Costs {
-	return Costs{File: r.table.Table, Steps: 2*r.x.Samples.Rate + r.table.Rate, Locates: true, Walks: true, Random: []*frame.File{r.x.Samples.Table.File}}
+	return Costs{File: r.table.Table, Steps: 4*SuffixSteps(r.x) + r.table.Rate, Locates: true, Walks: true, Random: SuffixFiles(r.x)}
 }
 
 func (r *sparse) LCP(c *Cursor, rows []uint64) {
 	for batch := range slices.Chunk(rows, batchLen) {
 		c.rows = append(c.rows[:0], batch...)
-		r.x.Samples.SA(&c.Chaser, batch)
+		c.sa(r.x, batch)
 		r.resolve(c, c.rows, batch)
 	}
 }
@@ -34,7 +33,7 @@ func (r *sparse) PLCP(c *Cursor, positions []uint64) {
 				c.rows, c.positions, c.places = append(c.rows, position), append(c.positions, position), append(c.places, i)
 			}
 		}
-		r.x.Samples.ISA(&c.Chaser, c.rows)
+		c.isa(r.x, c.rows)
 		r.resolveInto(c, batch)
 	}
 }
@@ -90,7 +89,7 @@ func (r *sparse) resolve(c *Cursor, rows, positions []uint64) {
 			c.far = append(c.far, p.A)
 		}
 	}
-	samples.SA(&c.Chaser, c.far)
+	c.sa(r.x, c.far)
 	count, next := len(c.far), 0
 	for i, p := range c.pairs {
 		if skips(p) {
@@ -99,7 +98,7 @@ func (r *sparse) resolve(c *Cursor, rows, positions []uint64) {
 			c.far, next = append(c.far, positions[i]+p.Length), next+1
 		}
 	}
-	samples.ISA(&c.Chaser, c.far)
+	c.isa(r.x, c.far)
 	next = 0
 	for i, p := range c.pairs {
 		if skips(p) {

@@ -17,20 +17,20 @@ func (s *Source) Lookup(a Array, values []uint64) error {
 func (s *Source) lookup(c *cursor, a Array, values []uint64) {
 	switch a {
 	case SA:
-		s.Samples.SA(&c.Chaser, values)
+		c.sa(s.Index, values)
 	case DA:
-		s.Samples.SA(&c.Chaser, values)
+		c.sa(s.Index, values)
 		for i, position := range values {
 			values[i] = s.CSA.Text.Sequence(position)
 		}
 	case ISA:
-		s.Samples.ISA(&c.Chaser, values)
+		c.isa(s.Index, values)
 	case LCP:
 		s.lcp.LCP(&c.Cursor, values)
 	case PLCP:
 		s.plcp.PLCP(&c.Cursor, values)
 	case Text:
-		s.Samples.ISA(&c.Chaser, values)
+		c.isa(s.Index, values)
 		fallthrough
 	default:
 		for rows := range slices.Chunk(values, walk.Lanes) {
@@ -66,7 +66,7 @@ func (s *Source) Letters(dst []byte, position uint64) error {
 	return s.read(func(c *cursor) {
 		symbols := make([]uint16, min(len(dst), 1<<maxBlockShift))
 		for part := range slices.Chunk(dst, 1<<maxBlockShift) {
-			s.walk(c, &Span{Start: position, Len: uint64(len(part)), Symbols: symbols[:len(part)]})
+			s.spanReader(c).readNear(&c.Cursor, &Span{Start: position, Len: uint64(len(part)), Symbols: symbols[:len(part)]})
 			for i := range part {
 				part[i] = byte(s.letters[symbols[i]%512])
 			}

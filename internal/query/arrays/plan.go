@@ -25,13 +25,14 @@ func Shortage(have, need int64) error {
 	return &job.MemoryError{What: "this read of the index", Need: need, Have: have}
 }
 
-func usable(budget int64) int64 { return budget - machine.Reserve(budget) }
+// Usable returns what the budget of a process leaves for its work.
+func Usable(budget int64) int64 { return budget - machine.Reserve(budget) }
 
 // Hold returns a *job.MemoryError unless the budget of a process has room for that many bytes.
 func Hold(budget, bytes int64) error {
 	need := budget
-	for usable(need) < bytes {
-		need += bytes - usable(need)
+	for Usable(need) < bytes {
+		need += bytes - Usable(need)
 	}
 	if need > budget {
 		return Shortage(budget, need)
@@ -95,11 +96,11 @@ type Plan struct {
 // env.Memory is the budget of the whole process.
 func (n *Needs) Fit(x *store.Index, env job.Env) (*Plan, error) {
 	p := &Plan{Threads: max(env.Threads, 1), resident: n.Resident}
-	for p.Threads > 1 && n.total(x, p.Threads) > usable(env.Memory) {
+	for p.Threads > 1 && n.total(x, p.Threads) > Usable(env.Memory) {
 		p.Threads--
 	}
 	need := n.total(x, p.Threads)
-	if p.Spare = usable(env.Memory) - need; p.Spare < 0 {
+	if p.Spare = Usable(env.Memory) - need; p.Spare < 0 {
 		return nil, Hold(env.Memory, need)
 	}
 	var others int64

@@ -9,7 +9,7 @@ import (
 func (s *Source) steps(a Array) uint64 {
 	switch a {
 	case SA, DA:
-		return s.Samples.Rate/2 + 1
+		return SuffixSteps(s.Index)
 	case LCP:
 		return s.lcp.Costs().Steps
 	}
@@ -51,13 +51,13 @@ func (sc *scan) rowNeeds(skip []Array) Needs {
 		case a == Psi:
 			needs.Resident = append(needs.Resident, sc.CSA.File)
 		case a != LCP:
-			needs.Resident = append(needs.Resident, sc.CSA.File, sc.Samples.Table.File)
+			needs.Resident = append(needs.Resident, SuffixFiles(sc.Index)...)
 		case sc.steps(LCP) == 0:
 			needs.Stream(sc.lcp.Costs().File)
 		default:
 			needs.Resident = append(needs.Resident, sc.CSA.File, sc.lcp.Costs().File.File)
 			if sc.lcp.Costs().Locates {
-				needs.Resident = append(needs.Resident, sc.Samples.Table.File)
+				needs.Resident = append(needs.Resident, SuffixFiles(sc.Index)...)
 			}
 		}
 	}

@@ -150,7 +150,7 @@ func (t *textReader) fill(c *cursor, w *worker) {
 		sp.Symbols = w.symbols
 	}
 	if t.walks {
-		t.walk(c, &sp)
+		t.spanReader(c).Read(&sp)
 	}
 	for i, a := range t.arrays {
 		dst := w.block.Values[i]

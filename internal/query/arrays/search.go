@@ -1,13 +1,7 @@
 package arrays
 
 import (
-	"context"
-	"slices"
-
 	"github.com/slcp/slcp/internal/csa/walk"
-	"github.com/slcp/slcp/internal/sys/job"
-	"github.com/slcp/slcp/internal/sys/mem"
-	"github.com/slcp/slcp/internal/sys/par"
 )
 
 // Find reports the rows of each pattern that occurs. None is empty.
@@ -49,52 +43,4 @@ func (s *Source) find(patterns [][]byte, found func(i int, lo, hi uint64)) {
 		active = kept
 		s.CSA.BWT.RankAll(symbols[:2*active], rows[:2*active])
 	}
-}
-
-// Positions passes the text positions of the rows [lo, hi) to send, in rising order, in parts
-// that may be empty. It looks them up and sorts them, unless it is quicker or
-// the only thing that fits to walk the whole text and pick them out.
-func (s *Source) Positions(ctx context.Context, env job.Env, lo, hi uint64, send func([]uint64) error) error {
-	if lo == hi {
-		return nil
-	}
-	needs := Needs{Fixed: 8 * int64(hi-lo), Worker: CursorMemory}
-	needs.Resident = append(needs.Resident, s.CSA.File, s.Samples.Table.File)
-	plan, err := needs.Fit(s.Index, env)
-	if err != nil || hi-lo > max(s.CSA.Symbols/s.steps(SA), walk.Lanes) {
-		return s.pickPositions(ctx, env, lo, hi, send)
-	}
-	positions, err := mem.Alloc[uint64](int(hi - lo))
-	if err != nil {
-		return err
-	}
-	defer mem.Free(positions)
-	count(positions, lo)
-	const task = 32 * walk.Lanes
-	err = par.For(ctx, plan.Threads, (len(positions)-1)/task+1, func(_, i int) error {
-		return s.Lookup(SA, positions[i*task:min((i+1)*task, len(positions))])
-	})
-	if err != nil {
-		return err
-	}
-	slices.Sort(positions)
-	return send(positions)
-}
-
-func (s *Source) pickPositions(ctx context.Context, env job.Env, lo, hi uint64, send func([]uint64) error) error {
-	return s.Scan(ctx, env, Request{
-		Arrays: []Array{ISA}, To: s.CSA.Symbols,
-		Prepare: func(b *Block) error {
-			rows, kept := b.Values[0], 0
-			for i, row := range rows {
-				rows[kept] = b.Start + uint64(i)
-				if within(row, lo, hi) {
-					kept++
-				}
-			}
-			b.Values[0] = rows[:kept]
-			return nil
-		},
-		Visit: func(b *Block) error { return send(b.Values[0]) },
-	})
 }

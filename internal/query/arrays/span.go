@@ -5,7 +5,10 @@ import (
 	"github.com/slcp/slcp/internal/query/store"
 )
 
-const blockSteps = 64 // a block stays in the second-level cache
+const (
+	blockSteps = 64 // a block stays in the second-level cache
+	fewSamples = 16 // do not start enough lanes to hide the latency of memory
+)
 
 // Span is the text positions [Start, Start+Len). Each slice is nil or has Len entries,
 // which are those of psi.Vector.Psi.
@@ -41,6 +44,21 @@ func (r *SpanReader) Read(s *Span) {
 		return
 	}
 	r.split(s.Start, s.Start+s.Len)
+	r.fill(s)
+}
+
+// readNear is Read for a lookup. With a ladder, a span that is short beside
+// the rate gets lanes of its own, and the text before it is not walked.
+func (r *SpanReader) readNear(c *Cursor, s *Span) {
+	if !climbs(r.x) || s.Len == 0 || s.Len >= fewSamples*r.x.Samples.Rate {
+		r.Read(s)
+		return
+	}
+	r.startLanes(s.Start, s.Start+s.Len, max(s.Len/walk.Lanes+1, blockSteps), func(positions []uint64) { c.isa(r.x, positions) })
+	r.fill(s)
+}
+
+func (r *SpanReader) fill(s *Span) {
 	w := r.walker
 	for w.Start(r.lanes); w.Next(0); {
 		gather(w, s.Rows, w.Rows, s.Start)
@@ -58,13 +76,18 @@ func (r *SpanReader) split(lo, hi uint64) {
 	}
 	first := lo / rate * rate
 	length := ((hi-first-1)/rate/walk.Lanes + 1) * rate
+	r.startLanes(first, hi, length, func(positions []uint64) { r.x.Samples.ISA(&r.chaser, positions) })
+}
+
+// startLanes covers the text [first, hi) with lanes of a length, whose rows isa finds.
+func (r *SpanReader) startLanes(first, hi, length uint64, isa func(positions []uint64)) {
 	var rows [walk.Lanes]uint64
 	r.lanes = r.lanes[:0]
 	for start := first; start < hi; start += length {
 		rows[len(r.lanes)] = start
 		r.lanes = append(r.lanes, walk.Lane{Start: start, Len: min(length, hi-start), ID: len(r.lanes)})
 	}
-	r.x.Samples.ISA(&r.chaser, rows[:len(r.lanes)])
+	isa(rows[:len(r.lanes)])
 	for i := range r.lanes {
 		r.lanes[i].Row = rows[i]
 	}

@@ -22,7 +22,7 @@ const (
 func (l *Locator) locateFrequent(ctx context.Context, word *Word) error {
 	rows := word.rows()
 	plan, err := l.plan(2 * 8 * int64(rows))
-	steps := min(l.source.Samples.Rate/2+1, lookupSteps)
+	steps := min(arrays.SuffixSteps(l.source.Index), lookupSteps)
 	if err != nil || l.shared.ranges == nil && rows > l.source.CSA.Symbols/steps {
 		return l.pick(ctx, word)
 	}

@@ -5,7 +5,6 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/query/arrays"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/mem"
@@ -85,7 +84,7 @@ func NewLocator(source *arrays.Source, env job.Env, reserve int64, out Output) *
 // plan returns how lookups fit the budget, beside that many further bytes.
 func (l *Locator) plan(bytes int64) (*arrays.Plan, error) {
 	needs := arrays.Needs{
-		Resident: []*frame.File{l.source.CSA.File, l.source.Samples.Table.File}, Fixed: l.reserve + bytes, Worker: WorkerBytes,
+		Resident: arrays.SuffixFiles(l.source.Index), Fixed: l.reserve + bytes, Worker: WorkerBytes,
 	}
 	return needs.Fit(l.source.Index, l.env)
 }

@@ -17,11 +17,12 @@ import (
 // Kind is what a file of an index holds.
 type Kind string
 
-// Every index has the first three. The others are the LCP kinds.
+// Every index has the first three, and one with long runs has a ladder. The others are the LCP kinds.
 const (
 	CSA        Kind = "csa"
 	Samples    Kind = "sa_samples"
 	Names      Kind = "names"
+	Ladder     Kind = "ladder"
 	PLCP       Kind = "plcp"
 	Sampled    Kind = "sampled"
 	PLCPPlain  Kind = "plcp-plain"
@@ -31,6 +32,9 @@ const (
 
 // LCPKinds lists the LCP kinds.
 var LCPKinds = []Kind{PLCP, Sampled, PLCPPlain, PLCPSparse, DAC}
+
+// Kinds lists all kinds.
+var Kinds = append([]Kind{CSA, Ladder, Samples, Names}, LCPKinds...)
 
 // UsesRate reports whether the LCP rate shapes files of this kind.
 func (k Kind) UsesRate() bool { return k == Sampled || k == PLCPSparse }
@@ -59,13 +63,21 @@ type Manifest struct {
 	LCP         *LCPStats       `json:"lcp"`    // nil without an LCP kind
 }
 
+// Version returns the format version of the index.
+func (m *Manifest) Version() uint32 {
+	if _, ok := m.Files[Ladder]; ok {
+		return frame.LadderVersion
+	}
+	return frame.FirstVersion
+}
+
 // Write commits the manifest durably to path.
 func (m *Manifest) Write(fs vfs.FS, path string) error {
 	text, err := json.Marshal(m)
 	if err != nil {
 		return err
 	}
-	return frame.WriteDocument(fs, path, manifestKind, text)
+	return frame.WriteDocument(fs, path, manifestKind, m.Version(), text)
 }
 
 // ReadManifest reads the manifest at path.
@@ -77,15 +89,18 @@ func ReadManifest(path string) (m Manifest, err error) {
 	if json.Unmarshal(text, &m) != nil {
 		return m, &frame.Error{Path: path, Reason: "it cannot be parsed"}
 	}
-	required := 0
+	required, hasLCP := 0, false
 	for kind := range m.Files {
-		if kind == CSA || kind == Samples || kind == Names {
+		switch {
+		case kind == CSA || kind == Samples || kind == Names:
 			required++
-		} else if !slices.Contains(LCPKinds, kind) {
+		case slices.Contains(LCPKinds, kind):
+			hasLCP = true
+		case kind != Ladder:
 			return m, &frame.Error{Path: path, Reason: "it lists a file of an unknown kind"}
 		}
 	}
-	if required != 3 || (m.LCP != nil) != (len(m.Files) > required) {
+	if required != 3 || (m.LCP != nil) != hasLCP {
 		return m, &frame.Error{Path: path, Reason: "its list of files is incomplete"}
 	}
 	return m, nil

@@ -10,6 +10,7 @@ import (
 	"syscall"
 
 	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/csa/ladder"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/disk/names"
 )
@@ -34,6 +35,7 @@ const MaxLCPRate = 1 << 29
 type Index struct {
 	Manifest
 	CSA     *diskbwt.CSA
+	Ladder  *ladder.Ladder // or nil
 	Samples *diskbwt.Samples
 	Names   *names.List
 	LCPs    map[Kind]LCP
@@ -74,6 +76,12 @@ func (x *Index) open(dir string) (err error) {
 		return err
 	}
 	x.Mapped[CSA] = x.CSA.File
+	if _, ok := x.Files[Ladder]; ok {
+		if x.Ladder, err = ladder.Open(path(Ladder), x.UnderLadder()); err != nil {
+			return err
+		}
+		x.Mapped[Ladder] = x.Ladder.File()
+	}
 	if x.Samples, err = diskbwt.OpenSamples(path(Samples), x.CSA); err != nil {
 		return err
 	}
@@ -106,6 +114,11 @@ func (x *Index) open(dir string) (err error) {
 		}
 	}
 	return nil
+}
+
+// UnderLadder returns the CSA as its ladder sees it.
+func (x *Index) UnderLadder() ladder.CSA {
+	return ladder.CSA{File: x.CSA.File, BWT: x.CSA.BWT, Text: x.CSA.Text}
 }
 
 func foreign(path string) error {

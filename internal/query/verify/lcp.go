@@ -24,6 +24,11 @@ func (w *worker) plcp(ctx context.Context, s *textSummary, lo, hi uint64) {
 	if !known {
 		return
 	}
+	if !w.deep && w.plcpAlone() {
+		code := lcpcode.Runs(w.LCPs[store.PLCP].Window(int(lo >> w.CSA.Geometry.WindowShift)))
+		w.summarize(s, lo, hi, func(visit func(lcpcode.Step)) { code.Steps(uint32(hi-lo), visit) })
+		return
+	}
 	values := w.values[:hi-lo]
 	if w.deep {
 		w.recompute(ctx, s, values)
@@ -47,7 +52,21 @@ func (w *worker) plcp(ctx context.Context, s *textSummary, lo, hi uint64) {
 			}
 		}
 	}
-	w.summarize(s, values, lo)
+	w.summarize(s, lo, hi, func(visit func(lcpcode.Step)) { stepsOf(values, visit) })
+}
+
+// plcpAlone reports whether plcp is the only kind in text order, so that no other needs its values.
+func (c *checker) plcpAlone() bool {
+	return c.exact == store.PLCP && c.readers[store.PLCPPlain] == nil && c.readers[store.PLCPSparse] == nil
+}
+
+// stepsOf visits the steps of a window's values.
+func stepsOf(values []uint64, visit func(lcpcode.Step)) {
+	for i, value := range values {
+		if i+1 == len(values) || value != values[i+1]+1 {
+			visit(lcpcode.Step{Last: uint32(i), Value: value})
+		}
+	}
 }
 
 func about(position uint64) string { return fmt.Sprintf("PLCP[%d]", position) }
@@ -133,39 +152,40 @@ func (w *worker) compare(kind, truth store.Kind, values []uint64, position uint6
 	}
 }
 
-// summarize counts a window's values, and sums what the row-ordered kinds must hold for them.
-func (w *worker) summarize(s *textSummary, values []uint64, lo uint64) {
-	term := func(i int) uint64 {
-		if w.deep {
-			return hash(w.walked.Rows[i], values[i])
-		}
-		return hash(0, values[i])
-	}
-	s.first = values[0]
-	if w.readers[store.DAC] != nil {
-		for i := range values {
-			s.dac += term(i)
-		}
-	}
+// summarize counts the steps of the text window [lo, hi), and sums what the row-ordered kinds must hold for them.
+func (w *worker) summarize(s *textSummary, lo, hi uint64, steps func(visit func(lcpcode.Step))) {
+	truth, _ := w.truth()
 	table, sampled := w.LCPs[store.Sampled]
-	period, first := table.Rate+1, 0
-	for i, value := range values {
-		if i+1 < len(values) {
-			if value > values[i+1] {
-				continue
+	dac := w.readers[store.DAC] != nil
+	period, first, lastEnd := table.Rate+1, lo, uint64(0)
+	steps(func(step lcpcode.Step) {
+		last := lo + uint64(step.Last)
+		end := last + step.Value
+		term := func(position uint64) uint64 {
+			if w.deep {
+				return hash(w.walked.Rows[position-lo], end-position)
 			}
+			return hash(0, end-position)
+		}
+		if first == lo {
+			s.first = end - lo
+		} else if end < lastEnd {
+			w.Mapped[truth].Fail("its matches do not end in order")
+		}
+		if last+1 < hi {
 			s.stats.StrictlyMinimalCount++
-			s.stats.StrictlyMinimalSum += value
+			s.stats.StrictlyMinimalSum += step.Value
 		}
-		s.stats.Max = max(s.stats.Max, values[first])
+		s.stats.Max = max(s.stats.Max, end-first)
+		for position := first; dac && position <= last; position++ {
+			s.dac += term(position)
+		}
 		if sampled {
-			s.sampled += term(i)
-			if uint64(i-first) >= period {
-				for j := first + int((period-(lo+uint64(first))%period)%period); j < i; j += int(period) {
-					s.sampled += term(j)
-				}
+			s.sampled += term(last)
+			for position := (first + period - 1) / period * period; last-first >= period && position < last; position += period {
+				s.sampled += term(position)
 			}
 		}
-		first = i + 1
-	}
+		first, lastEnd = last+1, end
+	})
 }

@@ -75,7 +75,7 @@ func check(ctx context.Context, env job.Env, x *store.Index, deep bool) (err err
 	if err := c.plan.Start(ctx, x.CSA.Symbols); err != nil {
 		return err
 	}
-	for _, kind := range append([]store.Kind{store.CSA, store.Samples, store.Names}, store.LCPKinds...) {
+	for _, kind := range store.Kinds {
 		if file := x.Mapped[kind]; file != nil {
 			if err := file.Verify(ctx, c.plan.Threads, kind != store.CSA); err != nil {
 				return err
@@ -86,6 +86,9 @@ func check(ctx context.Context, env job.Env, x *store.Index, deep bool) (err err
 		if err := x.Guard(pass); err != nil {
 			return err
 		}
+	}
+	if err := c.ladder(ctx); err != nil {
+		return err
 	}
 	workers := make([]worker, c.plan.Threads)
 	defer func() {
@@ -109,6 +112,22 @@ func check(ctx context.Context, env job.Env, x *store.Index, deep bool) (err err
 		}
 	}
 	return x.Guard(c.totals)
+}
+
+// ladder builds the ladder again, if the index has one, and compares the two.
+func (c *checker) ladder(ctx context.Context) error {
+	if c.Ladder == nil {
+		return nil
+	}
+	c.plan.Release()
+	env := c.env
+	env.Memory, env.Progress = arrays.Usable(env.Memory), nil
+	defer c.Ladder.File().Evict()
+	err := c.Ladder.Verify(ctx, env, c.UnderLadder())
+	if short, ok := errors.AsType[*job.MemoryError](err); ok {
+		return arrays.Hold(c.env.Memory, short.Need)
+	}
+	return err
 }
 
 // records reads the name and the length of every record.

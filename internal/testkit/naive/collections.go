@@ -67,10 +67,49 @@ func Collections(seed uint64, size int) []Collection {
 	}
 }
 
-// Named returns one of Collections.
+// Pangenomes returns collections of about size symbols whose runs are long enough for a ladder
+// once that is a few thousand.
+func Pangenomes(seed uint64, size int) []Collection {
+	r := rand.New(rand.NewPCG(seed, uint64(size)))
+	const length = 40
+	copies := func(name string, a alphabet.Alphabet, letters string, vary func(genome []byte) []byte) Collection {
+		c, genome := Collection{Name: name, Alphabet: a}, make([]byte, length)
+		for i := range genome {
+			genome[i] = letters[r.IntN(len(letters))]
+		}
+		for total := 0; total < size; total += len(c.Sequences[len(c.Sequences)-1]) + 1 {
+			c.Sequences = append(c.Sequences, vary(slices.Clone(genome)))
+		}
+		return c
+	}
+	mutate := func(genome []byte) []byte {
+		if r.IntN(30) == 0 {
+			genome[r.IntN(length)] = "ACGT"[r.IntN(4)]
+		}
+		return genome
+	}
+	insert := func(unit string, most int) func([]byte) []byte {
+		return func(genome []byte) []byte {
+			return slices.Insert(genome, length/2, bytes.Repeat([]byte(unit), most-r.IntN(4)*r.IntN(2)*most/5)...)
+		}
+	}
+	chain := copies("one chromosome", alphabet.DNA, "ACGT", mutate)
+	chain.Sequences = [][]byte{bytes.Join(chain.Sequences, nil), nil}
+	return []Collection{
+		copies("variants", alphabet.DNA, "ACGT", mutate),
+		copies("gaps that differ", alphabet.DNA, "ACGT", insert("N", 90)),
+		copies("homopolymers", alphabet.DNA, "ACGT", insert("C", 60)),
+		copies("a satellite", alphabet.DNA, "ACGT", insert("GGAAT", 40)),
+		copies("protein copies", alphabet.Protein, "ACDEFGHIKLMNPQRSTVWY", mutate),
+		chain,
+		{"one gap", alphabet.DNA, [][]byte{slices.Concat([]byte("GATT"), bytes.Repeat([]byte("N"), size/4), []byte("ACA"))}},
+	}
+}
+
+// Named returns one of Collections or Pangenomes.
 func Named(t testing.TB, name string, size int) Collection {
 	t.Helper()
-	for _, c := range Collections(1, size) {
+	for _, c := range append(Collections(1, size), Pangenomes(1, size)...) {
 		if c.Name == name {
 			return c
 		}

@@ -1,0 +1,101 @@
+package arrays
+
+import (
+	"slices"
+
+	"github.com/slcp/slcp/internal/csa/ladder"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/query/store"
+)
+
+// sharing is how many times as quick the steps of consecutive rows are on a ladder,
+// where they go through the same cache lines.
+const sharing = 4
+
+// SuffixFiles returns the files that lookups of SA and ISA read all over.
+func SuffixFiles(x *store.Index) []*frame.File {
+	files := []*frame.File{x.CSA.File, x.Samples.Table.File}
+	if climbs(x) {
+		files = append(files, x.Ladder.File())
+	}
+	return files
+}
+
+// SuffixBytes returns the size of those other than the CSA.
+func SuffixBytes(x *store.Index) (bytes int64) {
+	for _, file := range SuffixFiles(x)[1:] {
+		bytes += file.Size()
+	}
+	return bytes
+}
+
+// FitLadder has an index do without its ladder, unless the budget of the process holds that
+// beside the files that a lookup needs, with a quarter to spare. The samples then answer.
+func FitLadder(x *store.Index, budget int64) {
+	need := int64(0)
+	for _, lcp := range x.LCPs {
+		need = max(need, lcp.Size())
+	}
+	if need+x.CSA.File.Size()+SuffixBytes(x) > Usable(budget)/4*3 {
+		x.Ladder = nil
+	}
+}
+
+// SuffixSteps returns about what a lookup of SA costs among consecutive rows, in steps of Ψ.
+func SuffixSteps(x *store.Index) uint64 {
+	if climbs(x) {
+		return x.Ladder.Steps()/sharing + 1
+	}
+	return x.Samples.Rate/2 + 1
+}
+
+// climbs reports whether the index has a ladder that beats its samples.
+func climbs(x *store.Index) bool { return x.Ladder != nil && x.Ladder.Steps() < x.Samples.Rate }
+
+// sa replaces each row by its text position.
+func (c *Cursor) sa(x *store.Index, rows []uint64) {
+	if !climbs(x) {
+		x.Samples.SA(&c.Chaser, rows)
+		return
+	}
+	for batch := range slices.Chunk(rows, ladder.ClimbLen) {
+		c.saved = append(c.saved[:0], batch...)
+		x.Ladder.SA(c.climber(), batch)
+		lost := c.saved[:0]
+		for i, position := range batch {
+			if position == ladder.Lost {
+				lost = append(lost, c.saved[i])
+			}
+		}
+		x.Samples.SA(&c.Chaser, lost)
+		for i := 0; len(lost) > 0; i++ {
+			if batch[i] == ladder.Lost {
+				batch[i], lost = lost[0], lost[1:]
+			}
+		}
+	}
+}
+
+// isa replaces each text position by its row.
+func (c *Cursor) isa(x *store.Index, positions []uint64) {
+	if !climbs(x) {
+		x.Samples.ISA(&c.Chaser, positions)
+		return
+	}
+	for batch := range slices.Chunk(positions, ladder.ClimbLen) {
+		c.saved = c.saved[:0]
+		for i, position := range batch {
+			distance := position % x.Samples.Rate
+			batch[i], c.saved = position-distance, append(c.saved, distance)
+		}
+		x.Samples.ISA(&c.Chaser, batch)
+		x.Ladder.Skip(c.climber(), batch, c.saved)
+	}
+}
+
+func (c *Cursor) climber() *ladder.Cursor {
+	if c.ladder == nil {
+		c.ladder = new(ladder.Cursor)
+	}
+	return c.ladder
+}
