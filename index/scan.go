@@ -69,13 +69,13 @@ func (x *Index) Range(ctx context.Context, a Array, from, to uint64) iter.Seq2[u
 }
 
 // relay yields, on the loop's own goroutine, the values that run sends from any other.
-func relay(run func(send func([]uint64) error) error) iter.Seq2[uint64, error] {
-	return func(yield func(uint64, error) bool) {
+func relay[T any](run func(send func([]T) error) error) iter.Seq2[T, error] {
+	return func(yield func(T, error) bool) {
 		var err error
-		ready, used, quit := make(chan []uint64), make(chan struct{}), make(chan struct{})
+		ready, used, quit := make(chan []T), make(chan struct{}), make(chan struct{})
 		go func() {
 			defer close(ready)
-			err = run(func(values []uint64) error {
+			err = run(func(values []T) error {
 				ready <- values
 				select {
 				case <-used:
@@ -98,7 +98,8 @@ func relay(run func(send func([]uint64) error) error) iter.Seq2[uint64, error] {
 			used <- struct{}{}
 		}
 		if err != nil {
-			yield(0, err)
+			var none T
+			yield(none, err)
 		}
 	}
 }

@@ -69,6 +69,7 @@ Exit status: 0 success, 1 failure, 2 bad command line, 3 memory budget too small
 		a.dumpCommand(),
 		a.countCommand(),
 		a.locateCommand(),
+		a.memsCommand(),
 		a.extractCommand(),
 		a.kmersCommand(),
 		a.uniqueCommand(),

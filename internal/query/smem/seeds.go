@@ -1,0 +1,95 @@
+package smem
+
+import (
+	"context"
+
+	"github.com/slcp/slcp/internal/csa/psi"
+	"github.com/slcp/slcp/internal/input/alphabet"
+	"github.com/slcp/slcp/internal/query/arrays"
+	"github.com/slcp/slcp/internal/sys/mem"
+	"github.com/slcp/slcp/internal/sys/par"
+)
+
+const (
+	bases = 4
+	// maxSeedBytes holds strings of ten letters. A larger table would push the CSA out of the cache.
+	maxSeedBytes = seedBytes << 20
+	seedBytes    = 16
+	// lettersPerSeed is how many letters of queries repay one entry of the table.
+	lettersPerSeed = 32
+)
+
+// seeds is the rows of every string of some number of bases. The first base is the highest digit of its place.
+type seeds struct {
+	length int
+	rows   []span
+	all    uint64 // the number of rows of the empty string
+}
+
+func newSeeds(n uint64) (s seeds, err error) {
+	if s.rows, err = mem.Alloc[span](1); err == nil {
+		s.rows[0], s.all = span{0, n}, n
+	}
+	return s, err
+}
+
+// grow lengthens the strings for as long as the table has at most that many.
+func (s *seeds) grow(ctx context.Context, source *arrays.Source, threads, most int) error {
+	const grain = 1 << 14
+	for bases*len(s.rows) <= most {
+		longer, err := mem.Alloc[span](bases * len(s.rows))
+		if err != nil {
+			return err
+		}
+		for base := range bases {
+			copy(longer[base*len(s.rows):], s.rows)
+		}
+		mem.Free(s.rows)
+		s.length, s.rows = s.length+1, longer
+		ends := mem.Cast[uint64](longer)
+		err = par.For(ctx, threads, (len(ends)+grain-1)/grain, func(_, i int) error {
+			return source.Guard(func() { prepend(source.CSA.BWT, ends, i*grain, min((i+1)*grain, len(ends))) })
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// prepend takes a step from ends[lo:hi], with the base in whose quarter of ends each lies.
+func prepend(bwt *psi.Vector, ends []uint64, lo, hi int) {
+	var symbols [psi.Batch]uint16
+	quarter := len(ends) / bases
+	for lo < hi {
+		base := lo / quarter
+		part := ends[lo:min(lo+psi.Batch, hi, (base+1)*quarter)]
+		for i := range part {
+			symbols[i] = backward.symbol(byte(base))
+		}
+		bwt.RankAll(symbols[:len(part)], part)
+		lo += len(part)
+	}
+}
+
+// start gives an empty walk its rows, and reports whether it could take the first steps too.
+func (s *seeds) start(w *walk, codes []byte, minCount uint64) bool {
+	w.rows = span{0, s.all}
+	step := w.way.step()
+	if s.length == 0 || (w.limit-w.at)*step < s.length {
+		return false
+	}
+	place := 0
+	for i := range s.length {
+		code := codes[w.way.next(w.at+i*step)]
+		if code == alphabet.N {
+			return false
+		}
+		place |= int(w.way.symbol(code)-1) << (2 * i)
+	}
+	if s.rows[place].len() < minCount {
+		return false
+	}
+	w.rows, w.at = s.rows[place], w.at+s.length*step
+	return true
+}
