@@ -125,6 +125,11 @@ func TestKernelsPast32Bits(t *testing.T) {
 				if want := l.rank(symbol, position); next[i] != want {
 					t.Fatalf("%s: the rank of %d at %d is %d, want %d", name, symbol, position, next[i], want)
 				}
+				ranges := []Range{{position - 1, position}}
+				v.RankRanges(first[:1], ranges)
+				if want := (Range{l.rank(symbol, position-1), next[i]}); ranges[0] != want {
+					t.Fatalf("%s: the ranks of %d up to %d are %v, want %v", name, symbol, position, ranges[0], want)
+				}
 			}
 		}
 	})

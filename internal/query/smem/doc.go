@@ -6,7 +6,7 @@
 // next SMEM can have, and finds its start. The other goes forward from there, and finds its end.
 // Both are plain backward search, since a step forward is a step back on the other strand.
 //
-// A thread takes a step of 64 walks at once, so that their cache misses overlap (walker.go), and
+// A thread takes a step of 128 walks at once, so that their cache misses overlap (walker.go), and
 // a table gives the first steps of each (seeds.go). A long query is cut into sections, each of
 // which finds the SMEMs that start in it. A match may be as long as a chromosome, so the blocks of
 // such a query are first searched on their own and joined in pairs, fours and so on (tree.go).

@@ -214,7 +214,7 @@ func (f *Finder) tasks(b *Batch) (tasks []task) {
 	first, letters := 0, 0
 	for i := range f.sections {
 		s := &f.sections[i]
-		if letters+s.last-s.first > most || letters >= usualTaskLetters && i-first >= 4*lanes {
+		if letters+s.last-s.first > most || letters >= usualTaskLetters && i-first >= 2*lanes {
 			tasks = append(tasks, task{f.sections[first:i], letters, s.query})
 			first, letters = i, 0
 		}

@@ -1,32 +1,35 @@
 package smem
 
-import "github.com/slcp/slcp/internal/query/arrays"
+import (
+	"github.com/slcp/slcp/internal/csa/psi"
+	"github.com/slcp/slcp/internal/query/arrays"
+)
 
 // joint asks for the rows of one string followed by another.
 type joint struct {
-	head, tail span
+	head, tail psi.Range
 	headLen    int
-	whole      span // the answer
+	whole      psi.Range // the answer
 
-	bounds [2]span // where whole.lo and whole.hi may still be, both ends included
+	bounds [2]psi.Range // where whole.Lo and whole.Hi may still be, both ends included
 }
 
 // middle returns the row to try for a bound, if it is not yet known.
 func (j *joint) middle(side int) (row uint64, open bool) {
 	b := j.bounds[side]
-	return b.lo + b.len()/2, b.lo < b.hi
+	return b.Lo + b.Len()/2, b.Lo < b.Hi
 }
 
 // narrow takes in that the head is followed by the row after, where it starts at a row.
 func (j *joint) narrow(row, after uint64) {
-	for side, least := range [2]uint64{j.tail.lo, j.tail.hi} {
+	for side, least := range [2]uint64{j.tail.Lo, j.tail.Hi} {
 		b := &j.bounds[side]
 		switch {
-		case row < b.lo || row >= b.hi:
+		case row < b.Lo || row >= b.Hi:
 		case after < least:
-			b.lo = row + 1
+			b.Lo = row + 1
 		default:
-			b.hi = row
+			b.Hi = row
 		}
 	}
 }
@@ -47,9 +50,9 @@ type probe struct {
 func (r *joiner) join(source *arrays.Source, joints []joint) error {
 	for i := range joints {
 		j := &joints[i]
-		j.bounds = [2]span{j.head, j.head}
-		if j.tail.len() == source.CSA.Symbols { // the empty string
-			j.bounds = [2]span{{j.head.lo, j.head.lo}, {j.head.hi, j.head.hi}}
+		j.bounds = [2]psi.Range{j.head, j.head}
+		if j.tail.Len() == source.CSA.Symbols { // the empty string
+			j.bounds = [2]psi.Range{{Lo: j.head.Lo, Hi: j.head.Lo}, {Lo: j.head.Hi, Hi: j.head.Hi}}
 		}
 	}
 	for r.choose(joints) {
@@ -62,7 +65,7 @@ func (r *joiner) join(source *arrays.Source, joints []joint) error {
 	}
 	for i := range joints {
 		j := &joints[i]
-		j.whole = span{j.bounds[0].lo, j.bounds[1].lo}
+		j.whole = psi.Range{Lo: j.bounds[0].Lo, Hi: j.bounds[1].Lo}
 	}
 	return nil
 }

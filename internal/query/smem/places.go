@@ -58,7 +58,7 @@ func (p *Placer) lookUp() error {
 	p.positions, p.next = p.positions[:0], 0
 	for len(p.waiting) > 0 && len(p.positions) < placesTogether {
 		m := &p.waiting[0]
-		p.positions = append(p.positions, m.rows.lo+p.taken)
+		p.positions = append(p.positions, m.rows.Lo+p.taken)
 		p.taken++
 		if p.taken == p.Count(m) {
 			p.waiting, p.taken = p.waiting[1:], 0

@@ -3,17 +3,19 @@ package smem
 import (
 	"context"
 	"slices"
+
+	"github.com/slcp/slcp/internal/csa/psi"
 )
 
 // Match is an SMEM: the letters [From, To) of a query.
 type Match struct {
 	Query    int // within its batch
 	From, To int
-	rows     span // of its reverse complement
+	rows     psi.Range // of its reverse complement
 }
 
 // Count returns how often the match occurs, on both strands.
-func (m *Match) Count() uint64 { return m.rows.len() }
+func (m *Match) Count() uint64 { return m.rows.Len() }
 
 // section is a query, or a part of a long one. It finds the SMEMs that start after first
 // and up to last, and one at first if the query starts there.
@@ -54,7 +56,7 @@ func (k *worker) search(ctx context.Context, codes []byte, sections []section) e
 	}
 	k.matches = slices.Grow(k.matches[:0], len(k.found))[:len(k.found)]
 	for _, f := range k.found {
-		if f.rows.lo > f.rows.hi || f.rows.hi > k.source.CSA.Symbols {
+		if f.rows.Lo > f.rows.Hi || f.rows.Hi > k.source.CSA.Symbols {
 			return rankOutOfRange(k.source)
 		}
 		k.matches[k.starts[f.section]] = f.Match

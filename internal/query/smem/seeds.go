@@ -22,13 +22,13 @@ const (
 // seeds is the rows of every string of some number of bases. The first base is the highest digit of its place.
 type seeds struct {
 	length int
-	rows   []span
+	rows   []psi.Range
 	all    uint64 // the number of rows of the empty string
 }
 
 func newSeeds(n uint64) (s seeds, err error) {
-	if s.rows, err = mem.Alloc[span](1); err == nil {
-		s.rows[0], s.all = span{0, n}, n
+	if s.rows, err = mem.Alloc[psi.Range](1); err == nil {
+		s.rows[0], s.all = psi.Range{Lo: 0, Hi: n}, n
 	}
 	return s, err
 }
@@ -37,7 +37,7 @@ func newSeeds(n uint64) (s seeds, err error) {
 func (s *seeds) grow(ctx context.Context, source *arrays.Source, threads, most int) error {
 	const grain = 1 << 14
 	for bases*len(s.rows) <= most {
-		longer, err := mem.Alloc[span](bases * len(s.rows))
+		longer, err := mem.Alloc[psi.Range](bases * len(s.rows))
 		if err != nil {
 			return err
 		}
@@ -74,7 +74,7 @@ func prepend(bwt *psi.Vector, ends []uint64, lo, hi int) {
 
 // start gives an empty walk its rows, and reports whether it could take the first steps too.
 func (s *seeds) start(w *walk, codes []byte, minCount uint64) bool {
-	w.rows = span{0, s.all}
+	w.rows = psi.Range{Lo: 0, Hi: s.all}
 	step := w.way.step()
 	if s.length == 0 || (w.limit-w.at)*step < s.length {
 		return false
@@ -87,7 +87,7 @@ func (s *seeds) start(w *walk, codes []byte, minCount uint64) bool {
 		}
 		place |= int(w.way.symbol(code)-1) << (2 * i)
 	}
-	if s.rows[place].len() < minCount {
+	if s.rows[place].Len() < minCount {
 		return false
 	}
 	w.rows, w.at = s.rows[place], w.at+s.length*step

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math/bits"
 
+	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/sys/par"
 )
 
@@ -16,9 +17,9 @@ type tree struct {
 }
 
 // node has the rows that a walk over it ends with, in each direction. It is zero if its letters do not occur.
-type node [2]span
+type node [2]psi.Range
 
-func (n *node) occurs() bool { return n[backward].len() > 0 }
+func (n *node) occurs() bool { return n[backward].Len() > 0 }
 
 func newTree(origin, length int, shift uint) *tree {
 	t := &tree{origin: origin, shift: shift}
@@ -33,7 +34,7 @@ func (t *tree) start(block int) int { return t.origin + block<<t.shift }
 
 // ahead returns the longest node that occurs, starts where a walk stands and ends within its limit.
 // The length is 0 if there is none.
-func (t *tree) ahead(w *walk) (rows span, length int) {
+func (t *tree) ahead(w *walk) (rows psi.Range, length int) {
 	offset, room := w.at-t.origin, (w.limit-w.at)*w.way.step()
 	aligned := min(bits.TrailingZeros(uint(offset)), bits.Len(uint(room))-1)
 	for shift := aligned; shift >= int(t.shift); shift-- {
@@ -41,7 +42,7 @@ func (t *tree) ahead(w *walk) (rows span, length int) {
 			return n[w.way], 1 << shift
 		}
 	}
-	return span{}, 0
+	return psi.Range{}, 0
 }
 
 func (t *tree) canJump(w *walk) bool {
@@ -93,7 +94,7 @@ func (f *Finder) growTrees(ctx context.Context, codes []byte, trees []*tree) err
 		if len(nodes) == 0 {
 			return nil
 		}
-		grain := min(4*lanes, (len(nodes)+f.threads-1)/f.threads)
+		grain := min(2*lanes, (len(nodes)+f.threads-1)/f.threads)
 		err := par.For(ctx, f.threads, (len(nodes)+grain-1)/grain, func(worker, i int) error {
 			k, lo, hi := &f.worker(worker).walker, i*grain, min((i+1)*grain, len(nodes))
 			if level == 0 {
@@ -135,7 +136,7 @@ func (k *walker) joinHalves(nodes []nodeRef, level int) error {
 		return err
 	}
 	for i, n := range nodes {
-		if whole := (node{backward: k.joints[2*i].whole, forward: k.joints[2*i+1].whole}); whole[backward].len() >= k.minCount {
+		if whole := (node{backward: k.joints[2*i].whole, forward: k.joints[2*i+1].whole}); whole[backward].Len() >= k.minCount {
 			n.tree.levels[level][n.i] = whole
 		}
 	}

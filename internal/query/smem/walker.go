@@ -8,16 +8,11 @@ import (
 )
 
 const (
-	// lanes is how many walks step together. Each takes two ranks.
-	lanes = psi.Batch / 2
+	// lanes is how many walks step together.
+	lanes = psi.Batch
 	// roundsPerCheck is how many steps the lanes take between looks at the context.
 	roundsPerCheck = 1 << 10
 )
-
-// span is the rows [lo, hi).
-type span struct{ lo, hi uint64 }
-
-func (s span) len() uint64 { return s.hi - s.lo }
 
 // direction is the way in which a walk goes along a query.
 type direction uint8
@@ -41,7 +36,7 @@ var symbolOf = [2][8]uint16{backward: {1, 2, 3, 4, 5}, forward: {4, 3, 2, 1, 5}}
 // walk lengthens a match in one direction for as long as it occurs. Its places are
 // boundaries between the codes of a batch.
 type walk struct {
-	rows     span // of the letters between from and at; going forward, of their reverse complement
+	rows     psi.Range // of the letters between from and at; going forward, of their reverse complement
 	from, at int
 	pause    int // the limit, or the end of a block before it
 	limit    int // it cannot get further
@@ -72,8 +67,8 @@ type walker struct {
 	next, end int // the errands that have not begun
 
 	walks   [lanes]walk
-	rows    [2 * lanes]uint64
-	symbols [2 * lanes]uint16
+	rows    [lanes]psi.Range
+	symbols [lanes]uint16
 	active  int
 
 	jumping []walk // wait until there are enough to jump together
@@ -132,26 +127,23 @@ func (k *walker) fill() {
 // load sets a lane up for the next step of its walk.
 func (k *walker) load(lane int) {
 	w := &k.walks[lane]
-	symbol := w.way.symbol(k.codes[w.way.next(w.at)])
-	k.rows[2*lane], k.rows[2*lane+1] = w.rows.lo, w.rows.hi
-	k.symbols[2*lane], k.symbols[2*lane+1] = symbol, symbol
+	k.rows[lane], k.symbols[lane] = w.rows, w.way.symbol(k.codes[w.way.next(w.at)])
 }
 
 // stepAll takes a step in every lane.
 func (k *walker) stepAll() {
-	k.source.CSA.BWT.RankAll(k.symbols[:2*k.active], k.rows[:2*k.active])
+	k.source.CSA.BWT.RankRanges(k.symbols[:k.active], k.rows[:k.active])
 	var stopped [lanes]uint8
 	count, codes, minCount := 0, k.codes, k.minCount
 	for lane := range k.walks[:k.active] {
-		w, rows := &k.walks[lane], span{k.rows[2*lane], k.rows[2*lane+1]}
-		if rows.len() < minCount {
+		w, rows := &k.walks[lane], k.rows[lane]
+		if rows.Len() < minCount {
 			w.limit = w.at
 		} else {
 			w.rows = rows
 			w.at += w.way.step()
 			if w.at != w.pause {
-				symbol := w.way.symbol(codes[w.way.next(w.at)])
-				k.symbols[2*lane], k.symbols[2*lane+1] = symbol, symbol
+				k.symbols[lane] = w.way.symbol(codes[w.way.next(w.at)])
 				continue
 			}
 		}
@@ -201,7 +193,7 @@ func (k *walker) jumpAll() error {
 		w := &k.jumping[i]
 		rows, length := w.tree.ahead(w)
 		if w.at == w.from {
-			w.rows = span{0, k.source.CSA.Symbols}
+			w.rows = psi.Range{Lo: 0, Hi: k.source.CSA.Symbols}
 		}
 		k.joints = append(k.joints, joint{head: rows, headLen: length, tail: w.rows})
 	}
@@ -210,7 +202,7 @@ func (k *walker) jumpAll() error {
 	}
 	for i, j := range k.joints {
 		w := &k.jumping[i]
-		if j.whole.len() >= k.minCount {
+		if j.whole.Len() >= k.minCount {
 			w.rows, w.at = j.whole, w.at+w.way.step()*j.headLen
 		} else {
 			w.limit = w.at + w.way.step()*(j.headLen-1)
