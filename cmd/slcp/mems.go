@@ -10,12 +10,16 @@ import (
 
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/input/seqio"
+	"github.com/slcp/slcp/internal/query/arrays"
 	"github.com/slcp/slcp/internal/query/smem"
 	"github.com/slcp/slcp/internal/sys/job"
 )
 
 // The parts of the budget, as divisors, for the window of a zstd or xz file, and for decoding ahead.
 const windowShare, aheadShare = 16, 32
+
+// mostLabelTable keeps the spelling of all records' names ahead to a moment.
+const mostLabelTable = 16 << 20
 
 type memsFlags struct {
 	queryFlags
@@ -74,14 +78,7 @@ func (f *memsFlags) mems(ctx context.Context, stdin io.Reader, q *query, paths [
 		Format: format, Alphabet: alphabet.DNA, DropGaps: f.dropGaps,
 		MaxWindow: max(q.env.Memory/windowShare, 1), Threads: q.env.Threads, Ahead: q.env.Memory / aheadShare,
 	}
-	held := seqio.Memory + options.MaxWindow + options.Ahead
-	if f.positions > 0 {
-		if err := q.labelRecords(ctx, f.uniqueNames); err != nil {
-			return err
-		}
-		held += q.labelBytes + q.Info().Bytes["names"] + q.env.Memory/sideShare
-	}
-	finder, err := smem.NewFinder(q.source, q.env, smem.Rules{MinLength: int(f.minLength), MinCount: int(f.minCount)}, held)
+	finder, err := f.newFinder(ctx, q, seqio.Memory+options.MaxWindow+options.Ahead)
 	if err != nil {
 		return err
 	}
@@ -93,6 +90,26 @@ func (f *memsFlags) mems(ctx context.Context, stdin io.Reader, q *query, paths [
 	}
 	q.total = 0
 	return finder.Run(ctx, func(queue *smem.Queue) error { return readQueries(ctx, q, options, inputs, queue) }, out)
+}
+
+// newFinder fits a search into the budget, beside the bytes that reading holds.
+func (f *memsFlags) newFinder(ctx context.Context, q *query, held int64) (*smem.Finder, error) {
+	if f.positions > 0 {
+		if err := q.labelRecords(ctx, f.uniqueNames); err != nil {
+			return nil, err
+		}
+		table := min(q.env.Memory/sideShare, mostLabelTable)
+		if err := q.labels.Tabulate(table); err != nil {
+			return nil, err
+		}
+		held += q.labelBytes + q.Info().Bytes["names"] + table
+	}
+	arrays.FitLadder(q.source.Index, q.env.Memory-held-smem.LeastBytes)
+	finder, err := smem.NewFinder(q.source, q.env, smem.Rules{MinLength: int(f.minLength), MinCount: int(f.minCount)}, held)
+	if short, ok := errors.AsType[*job.MemoryError](err); ok {
+		short.Need += (short.Need - short.Have) / 4 // the shares grow with the budget
+	}
+	return finder, err
 }
 
 func readQueries(ctx context.Context, q *query, options seqio.Options, inputs []seqio.Input, queue *smem.Queue) error {

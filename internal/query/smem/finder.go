@@ -9,6 +9,7 @@ import (
 	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/query/arrays"
+	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/par"
 )
@@ -68,7 +69,8 @@ const (
 	lettersPerLookupStep = 32
 	leastBlockShift      = 12
 	mostBlockShift       = 14
-	sectionBlocks        = 16
+	// sectionLetters is the longest section, and so the least that a worker must have room for.
+	sectionLetters = 64 << 10
 
 	// matchBytes is what a worker holds for each letter, if an SMEM starts at every one.
 	matchBytes = 128
@@ -78,6 +80,10 @@ const (
 	leastBatchBytes, batchPerThread   = 256 << 10, 4 << 20
 	// batchCopies covers two batches of up to twice the size, and their growing.
 	batchCopies = 8
+
+	leastWorker = sectionLetters*matchBytes + leastOutputBytes + arrays.CursorMemory
+	// LeastBytes is what the least search holds beside the files of the index.
+	LeastBytes = leastWorker + batchCopies*leastBatchBytes
 )
 
 // NewFinder fails unless the index has both strands, and the budget of the process has room
@@ -99,18 +105,16 @@ func NewFinder(source *arrays.Source, env job.Env, rules Rules, held int64) (*Fi
 // fit gives the workers a quarter of what the least search leaves, the batches an eighth, and the
 // seeds a sixteenth. So more than half is left for a long query, which is there twice while it grows.
 func (f *Finder) fit(held int64) (err error) {
-	f.sectionBlocks = sectionBlocks
 	f.blockShift = uint(min(max(bits.Len64(lettersPerLookupStep*arrays.SuffixSteps(f.source.Index)), leastBlockShift), mostBlockShift))
-	leastTask := sectionBlocks << f.blockShift
-	leastWorker := leastTask*matchBytes + leastOutputBytes + arrays.CursorMemory
-	needs := arrays.Needs{Resident: arrays.SuffixFiles(f.source.Index), Fixed: held + int64(leastWorker) + batchCopies*leastBatchBytes}
+	f.sectionBlocks = sectionLetters >> f.blockShift
+	needs := arrays.Needs{Resident: arrays.SuffixFiles(f.source.Index), Fixed: held + LeastBytes}
 	if f.plan, err = needs.Fit(f.source.Index, f.env); err != nil {
 		return err
 	}
 	spare := int(f.plan.Spare)
 	f.threads = min(f.plan.Threads, 1+spare/4/leastWorker)
 	further := (spare/4+leastWorker)/f.threads - leastWorker
-	f.taskLetters = min(leastTask+further/2/matchBytes, mostTaskLetters)
+	f.taskLetters = min(sectionLetters+further/2/matchBytes, mostTaskLetters)
 	f.outputBytes = min(leastOutputBytes+further/2, mostOutputBytes)
 	f.batchBytes = min(leastBatchBytes+spare/8/batchCopies, f.threads*batchPerThread)
 	f.seedEntries = min(spare/16, maxSeedBytes) / seedBytes
@@ -125,6 +129,9 @@ const sparePerLetter = 4
 // tooLong returns the error for a query of more than the longest.
 func (f *Finder) tooLong(what string, length int) error {
 	more := int64(length-f.longest) * sparePerLetter
+	if ladder := f.source.Mapped[store.Ladder]; ladder != nil && f.source.Ladder == nil {
+		more += ladder.Size() // a larger budget would take it up
+	}
 	more += more / 4 // the reserve grows with the budget, as the caller's shares may
 	return &job.MemoryError{What: fmt.Sprintf("%s, of %d letters,", what, length), Need: f.env.Memory + more, Have: f.env.Memory}
 }

@@ -93,7 +93,11 @@ func (q *Queue) Symbols(codes []byte) error {
 func (q *Queue) End() error {
 	b := q.filling
 	if q.length > q.finder.longest {
-		return q.finder.tooLong(fmt.Sprintf("query %d", q.Count()+1), q.length)
+		what := "a query"
+		if name := b.Name(b.Len()); len(name) > 0 {
+			what = fmt.Sprintf("query %.80q", name)
+		}
+		return q.finder.tooLong(what, q.length)
 	}
 	b.bounds = append(b.bounds, len(b.codes))
 	if len(b.codes)+len(b.names)+b.Len()*queryBytes < q.finder.batchBytes {
