@@ -65,6 +65,7 @@ Exit status: 0 success, 1 failure, 2 bad command line, 3 memory budget too small
 		a.importCommand(),
 		a.exportCommand(),
 		a.statsCommand(),
+		a.recordsCommand(),
 		a.verifyCommand(),
 		a.dumpCommand(),
 		a.countCommand(),
@@ -74,6 +75,7 @@ Exit status: 0 success, 1 failure, 2 bad command line, 3 memory budget too small
 		a.kmersCommand(),
 		a.uniqueCommand(),
 		a.repeatsCommand(),
+		a.mumsCommand(),
 		manualCommand(),
 	)
 	root.InitDefaultCompletionCmd()

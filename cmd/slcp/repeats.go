@@ -8,17 +8,21 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slcp/slcp/internal/analysis"
-	"github.com/slcp/slcp/internal/query/arrays"
 	"github.com/slcp/slcp/internal/query/search"
 )
 
 // repeatsTogether is how many repeats share their lookups.
 const repeatsTogether = 4096
 
+type repeatFlags struct {
+	queryFlags
+	length, count, records, genomes, top positive
+	rule                                 genomeRule
+	bed                                  bool
+}
+
 func (a *app) repeatsCommand() *cobra.Command {
-	var f queryFlags
-	var length, count, records, top positive
-	var asBED bool
+	var f repeatFlags
 	command := &cobra.Command{
 		Use:   "repeats INDEX --min-length L",
 		Short: "List the maximal repeats",
@@ -30,37 +34,49 @@ The columns are a label, the length, the number of occurrences, the number of re
 hold it, and the record, start and end of its first occurrence, counted as in BED.
 With --bed, print every occurrence as BED6, named by the repeat's label.`,
 		Example: "  slcp repeats genomes.slcp --min-length 1000 --top 10\n  slcp repeats genomes.slcp --min-length 500 --min-count 5 --bed > repeats.bed",
-		Args:    cobra.ExactArgs(1),
+		Args:    cobra.MatchAll(cobra.ExactArgs(1), f.rule.onlyWith("min-genomes")),
 		RunE: func(command *cobra.Command, args []string) error {
-			return a.query(command, &f, args[0], func(q *query) error {
-				if err := q.labelRecords(command.Context(), f.uniqueNames); err != nil {
-					return err
-				}
-				q.warnOfScratch()
-				p := repeatPrinter{bed: bed{query: q}}
-				emit, reserve := p.table, q.labelBytes
-				if asBED {
-					reserve += p.prepareToLocate()
-					emit = func(found []analysis.Repeat) error { return p.places(command.Context(), found) }
-				} else {
-					_, _ = q.out.WriteString("#repeat\tlength\toccurrences\tsequences\trecord\tstart\tend\n") // an error sticks
-				}
-				return analysis.Repeats(command.Context(), q.analysis(), q.Index, analysis.RepeatOptions{
-					MinLength: uint64(length), MinCount: uint64(count), MinRecords: uint64(records), Top: int(min(top, 1<<40)), Reserve: reserve,
-				}, emit)
-			})
+			return a.query(command, &f.queryFlags, args[0], func(q *query) error { return f.run(command.Context(), q) })
 		},
 	}
 	flags := command.Flags()
-	flags.Var(&length, "min-length", "the least length")
+	flags.Var(&f.length, "min-length", "the least length")
 	_ = command.MarkFlagRequired("min-length") // it has just been defined
-	flags.Var(&count, "min-count", "the fewest occurrences (default: 2)")
-	flags.Var(&records, "min-sequences", "the fewest records that hold a repeat (default: 1)")
-	flags.Var(&top, "top", "only the N longest, longest first (default: all, in suffix order)")
-	flags.BoolVar(&asBED, "bed", false, "print every occurrence")
+	flags.Var(&f.count, "min-count", "the fewest occurrences (default: 2)")
+	flags.Var(&f.records, "min-sequences", "the fewest records that hold a repeat (default: 1)")
+	flags.Var(&f.genomes, "min-genomes", "the fewest genomes that hold a repeat (default: 1)")
+	flags.Var(&f.top, "top", "only the N longest, longest first (default: all, in suffix order)")
+	flags.BoolVar(&f.bed, "bed", false, "print every occurrence")
+	f.rule.addFlag(command)
 	f.addUniqueNames(command)
 	f.addFlags(command)
 	return command
+}
+
+func (f *repeatFlags) run(ctx context.Context, q *query) (err error) {
+	if err := q.labelRecords(ctx, f.uniqueNames); err != nil {
+		return err
+	}
+	o := analysis.RepeatOptions{
+		MinLength: uint64(f.length), MinCount: uint64(f.count), MinRecords: uint64(f.records), MinGenomes: uint64(f.genomes),
+		Top: int(min(f.top, 1<<40)), Reserve: q.labelBytes, Locates: f.bed,
+	}
+	if f.genomes > 0 {
+		if o.Genomes, err = q.genomes(ctx, f.rule); err != nil {
+			return err
+		}
+		o.Reserve += o.Genomes.Bytes()
+	}
+	q.warnOfScratch()
+	p := repeatPrinter{bed: bed{query: q}}
+	emit := p.table
+	if f.bed {
+		o.Reserve += p.prepareToLocate()
+		emit = func(found []analysis.Repeat) error { return p.places(ctx, found) }
+	} else {
+		_, _ = q.out.WriteString("#repeat\tlength\toccurrences\tsequences\trecord\tstart\tend\n") // an error sticks
+	}
+	return analysis.Repeats(ctx, q.analysis(), q.Index, o, emit)
 }
 
 type repeatPrinter struct {
@@ -92,13 +108,13 @@ func (p *repeatPrinter) table(found []analysis.Repeat) error {
 	return nil
 }
 
-// prepareToLocate returns the bytes that places will hold, mapped files included.
+// prepareToLocate returns the bytes that places will hold, besides the files of SA.
 func (p *repeatPrinter) prepareToLocate() int64 {
 	env := p.env
 	env.Progress = nil // the scan reports it
 	printer := p.newHitPrinter(env.Memory / sideShare)
 	p.locator = search.NewLocator(p.source, env, printer.bytes(), printer.output())
-	return printer.bytes() + int64(env.Threads)*search.WorkerBytes + search.NestedBytes + arrays.SuffixBytes(p.source.Index)
+	return printer.bytes() + int64(env.Threads)*search.WorkerBytes + search.NestedBytes
 }
 
 // places prints a repeat with very many occurrences in several parts, each in text order.

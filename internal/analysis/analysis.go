@@ -1,15 +1,18 @@
 // Package analysis answers questions about a collection from its index alone: distinct
-// k-mers, shortest unique substrings and maximal repeats.
+// k-mers, shortest unique substrings, maximal repeats and multi-MUMs.
 //
-// In all three a word lies within one sequence and, in DNA, holds no N.
+// In all of them a word lies within one sequence and, in DNA, holds no N.
 package analysis
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/slcp/slcp/index"
 	"github.com/slcp/slcp/internal/query/arrays"
 	"github.com/slcp/slcp/internal/query/search"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/vfs"
 )
 
 // Env is what an analysis may use. Memory and Threads are those that the index was opened with.
@@ -18,6 +21,16 @@ type Env struct {
 	Threads  int
 	Work     string              // the folder for scratch files
 	Progress func(entries int64) // may be nil; hears of n entries in all
+}
+
+func (e Env) scratch() *job.Env { return &job.Env{FS: vfs.OS{}, Dir: e.Work} }
+
+// explainScratch adds the remedy to an error from a scratch file.
+func explainScratch(work *job.Env, err error) error {
+	if err != nil {
+		return fmt.Errorf("cannot use %s for scratch files: %w; choose another work folder", work.Dir, err)
+	}
+	return nil
 }
 
 // suffixBytes returns the size of the files other than the CSA that SA lookups read all over.

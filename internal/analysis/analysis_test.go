@@ -5,12 +5,14 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"maps"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/slcp/slcp/index"
+	"github.com/slcp/slcp/internal/analysis/genome"
+	"github.com/slcp/slcp/internal/analysis/region"
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/testkit/indextest"
@@ -26,6 +28,8 @@ type subject struct {
 	strands   int
 	gap       int // the letter that words do not hold, or -1
 	words     map[string][]place
+	maximal   []string // the words that are maximal repeats
+	layout    *genome.Layout
 }
 
 type place struct{ sequence, offset int }
@@ -37,27 +41,55 @@ func eachSubject(t *testing.T, check func(t *testing.T, s *subject)) {
 			both := seed == 1 && c.Alphabet == alphabet.DNA
 			t.Run(fmt.Sprint(c.Name, seed), func(t *testing.T) {
 				t.Parallel()
-				s := &subject{env: Env{Memory: 1 << 30, Threads: 1 + i%3, Work: t.TempDir()}, sequences: c.Sequences, strands: 1, gap: -1, words: map[string][]place{}}
-				s.Index = open(t, indextest.Build(t, c, pipeline.Options{BothStrands: both, LCP: kinds[(i+seed)%len(kinds)]}), s.env)
-				if both {
-					s.sequences, s.strands = naive.BothStrands(c.Sequences), 2
-				}
-				if c.Alphabet == alphabet.DNA {
-					s.gap = 'N'
-				}
-				for number, sequence := range s.sequences {
-					text := string(sequence)
-					for from := range len(text) {
-						for to := from + 1; to <= len(text) && int(text[to-1]) != s.gap; to++ {
-							s.words[text[from:to]] = append(s.words[text[from:to]], place{number, from})
-						}
-					}
-				}
-				check(t, s)
+				check(t, newSubject(t, c, pipeline.Options{BothStrands: both, LCP: kinds[(i+seed)%len(kinds)]}, 1+i%3, 2+i%4))
 			})
 		}
 	}
 }
+
+// newSubject deals the records to at most that many genomes, in no order.
+func newSubject(t *testing.T, c naive.Collection, o pipeline.Options, threads, genomes int) *subject {
+	r := rand.New(rand.NewPCG(uint64(len(c.Sequences)), uint64(genomes)))
+	return newSubjectOf(t, c, o, threads, func(int) int { return r.IntN(genomes) })
+}
+
+func newSubjectOf(t *testing.T, c naive.Collection, o pipeline.Options, threads int, genomeOf func(record int) int) *subject {
+	s := &subject{env: Env{Memory: 1 << 30, Threads: threads, Work: t.TempDir()}, sequences: c.Sequences, strands: 1, gap: -1, words: map[string][]place{}}
+	s.Index = open(t, indextest.Build(t, c, o), s.env)
+	if o.BothStrands {
+		s.sequences, s.strands = naive.BothStrands(c.Sequences), 2
+	}
+	if c.Alphabet == alphabet.DNA {
+		s.gap = 'N'
+	}
+	for number, sequence := range s.sequences {
+		text := string(sequence)
+		for from := range len(text) {
+			for to := from + 1; to <= len(text) && int(text[to-1]) != s.gap; to++ {
+				s.words[text[from:to]] = append(s.words[text[from:to]], place{number, from})
+			}
+		}
+	}
+	for word, places := range s.words {
+		if len(places) > 1 && !s.extends(places, -1) && !s.extends(places, len(word)) {
+			s.maximal = append(s.maximal, word)
+		}
+	}
+	names := region.Names{Len: uint64(len(c.Sequences)), Append: func(dst []byte, record uint64) ([]byte, error) {
+		return fmt.Appendf(dst, "%d#1#", genomeOf(int(record))), nil
+	}}
+	genomes, err := genome.Group(t.Context(), names, genome.PanSN, func(int64) error { return nil })
+	if err == nil {
+		s.layout, err = genome.NewLayout(genomes, s.Record)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+// tunings take both ways to the rows, with and without scratch files.
+var tunings = []tuning{{}, {byClusters, 2, 2}, {byClusters, 7, 9}, {bySorting, 7, 0}}
 
 func open(t *testing.T, dir string, env Env) *index.Index {
 	x, err := index.Open(dir, index.Options{Memory: env.Memory, Threads: env.Threads})
@@ -78,6 +110,11 @@ func TestAgainstBruteForce(t *testing.T) {
 		}
 		for _, o := range []RepeatOptions{{MinLength: 1}, {MinLength: 5}, {MinLength: 2, MinCount: 4, MinRecords: 2}, {MinLength: 3, Top: 4}} {
 			s.checkRepeats(t, o)
+		}
+		s.checkRepeats(t, RepeatOptions{MinLength: maxWordLen + 1})
+		s.checkRepeats(t, RepeatOptions{MinLength: 4, MinGenomes: 2, Genomes: s.layout.Grouping})
+		for _, minLength := range []uint64{1, 5, maxWordLen + 1} {
+			s.checkMUMs(t, minLength)
 		}
 	})
 }
@@ -146,13 +183,13 @@ func (s *subject) checkRepeats(t *testing.T, o RepeatOptions) {
 	}
 	first := func(word string) uint64 { return uint64(starts[s.words[word][0].sequence] + s.words[word][0].offset) }
 	var want []Repeat
-	for _, word := range slices.Sorted(maps.Keys(s.words)) {
-		places, records := s.words[word], map[int]bool{}
+	for _, word := range s.maximal {
+		places, records, genomes := s.words[word], map[int]bool{}, map[uint64]bool{}
 		for _, p := range places {
 			records[p.sequence/s.strands] = true
+			genomes[s.layout.Of(uint64(p.sequence/s.strands))] = true
 		}
-		if len(word) < int(o.MinLength) || len(places) < max(2, int(o.MinCount)) || len(records) < int(o.MinRecords) ||
-			s.extends(places, -1) || s.extends(places, len(word)) ||
+		if len(word) < int(o.MinLength) || len(places) < int(o.MinCount) || len(records) < int(o.MinRecords) || len(genomes) < int(o.MinGenomes) ||
 			s.strands == 2 && first(string(naive.BothStrands([][]byte{[]byte(word)})[1])) < first(word) {
 			continue
 		}
@@ -163,9 +200,9 @@ func (s *subject) checkRepeats(t *testing.T, o RepeatOptions) {
 		want = append(want, Repeat{uint64(len(word)), rows[0], uint64(len(records)), first(word)})
 	}
 	want = longest(want, cmp.Or(o.Top, len(want)))
-	for _, stackRoom := range []int64{1 << 20, 2, 7} {
+	for _, o.tuning = range tunings {
 		var got []Repeat
-		err := repeats(t.Context(), s.env, s.Index, o, stackRoom, func(found []Repeat) error {
+		err := Repeats(t.Context(), s.env, s.Index, o, func(found []Repeat) error {
 			got = append(got, found...)
 			return nil
 		})
@@ -173,7 +210,7 @@ func (s *subject) checkRepeats(t *testing.T, o RepeatOptions) {
 			got = longest(got, len(got))
 		}
 		if err != nil || !slices.Equal(got, want) {
-			t.Errorf("repeats %+v with room for %d intervals: %v\n%v\nwant\n%v", o, stackRoom, err, got, want)
+			t.Errorf("repeats %+v: %v\n%v\nwant\n%v", o, err, got, want)
 		}
 	}
 }

@@ -13,29 +13,81 @@ const (
 	// stackShare is the part of the budget, as a divisor, that the shared stack may keep in memory.
 	stackShare  = 8
 	repeatBatch = 4096
-	// noMirror is past every position, and does not overflow when one is added.
+	// noMirror is far past every position, and does not overflow when one is added.
 	noMirror = math.MaxInt64
 )
 
 // errTooDeep has a worker leave its block to the shared stack.
 var errTooDeep = errors.New("the intervals nest too deep")
 
+// repeatRules says which intervals to report.
 type repeatRules struct {
 	RepeatOptions
 	*stretches
 	gap uint64 // the BWT letter that, like a marker, matches nothing
+
+	// unique asks for the repeats that no genome holds twice. Their records are not counted.
+	unique bool
+	// shifts, if not nil, is added to the positions of each record, so that First follows another order of the records.
+	shifts []uint64
 }
+
+// leastRows returns the fewest occurrences that a repeat can have.
+func (r *repeatRules) leastRows() uint64 { return max(2, r.MinCount, r.MinRecords, r.MinGenomes) }
+
+// match cuts the LCP value at a position short at the first N, and makes it 0 if it is then too short.
+func (r *repeatRules) match(position, length uint64) uint64 {
+	if length < r.MinLength {
+		return 0
+	}
+	s := &r.list[r.reaching(position)]
+	if position < s.from || s.to-position < r.MinLength {
+		return 0
+	}
+	return min(length, s.to-position)
+}
+
+// startsRun reports whether a BWT letter fails to match the one before.
+func (r *repeatRules) startsRun(before, letter uint64) bool {
+	return letter != before || letter == r.gap || letter == index.Marker
+}
+
+// block is some rows in rising order. It skips rows only before an entry whose match is 0.
+type block struct {
+	start          uint64
+	offsets        []uint32 // of the rows from start; empty if none is skipped
+	lcp, positions []uint64 // lcp as repeatRules.match gives it
+	heads          []bool   // whether the row starts a run of the BWT
+}
+
+func (b *block) row(i int) uint64 {
+	if len(b.offsets) == 0 {
+		return b.start + uint64(i)
+	}
+	return b.start + uint64(b.offsets[i])
+}
+
+// unit is what the holders of a repeat are counted in.
+type unit int
+
+const (
+	byRecord unit = iota
+	byGenome
+	units
+)
 
 // interval is the rows from lo on that share length symbols, as far as they have been seen.
 type interval struct {
 	length, lo uint64
-	twice      uint64 // rows whose record an earlier one has
+	twice      [units]uint64 // rows whose record or genome an earlier one has
 	// The least start of an occurrence, and the least last position of one on the other strand.
 	first, mirror uint64
 }
 
 func (v *interval) absorb(child *interval) {
-	v.twice, v.first, v.mirror = v.twice+child.twice, min(v.first, child.first), min(v.mirror, child.mirror)
+	v.twice[byRecord] += child.twice[byRecord]
+	v.twice[byGenome] += child.twice[byGenome]
+	v.first, v.mirror = min(v.first, child.first), min(v.mirror, child.mirror)
 }
 
 // intervals is the stack of open LCP intervals. It takes rows in rising order,
@@ -43,57 +95,93 @@ func (v *interval) absorb(child *interval) {
 type intervals struct {
 	*repeatRules
 	stack   stack
-	lastRow []uint64 // of each record, plus one
+	lastRow [units][]uint64 // of each record and each genome, plus one
 
-	leaf    interval // the row before
-	letter  uint64   // its BWT letter
-	changed uint64   // the last row whose letter does not match the one before
+	leaf     interval // the row before
+	lastHead uint64   // the last row that starts a run
 
 	found []Repeat
 	emit  func([]Repeat) error // if nil, found keeps as many as the stack does
 }
 
-// add takes the entries [from, to) of a block of LCP, SA and BWT, in which short matches are 0.
-func (t *intervals) add(b *index.Block, from, to int) error {
-	if t.lastRow == nil {
-		t.lastRow = make([]uint64, uint64(len(t.starts)-1)/t.strands)
+// holders returns how many records and genomes must be told apart: 0 of those that are not counted.
+func (r *repeatRules) holders() (counts [units]uint64) {
+	if !r.unique {
+		counts[byRecord] = uint64(len(r.starts)-1) / r.strands
 	}
-	lcp, positions, letters := b.Values[0], b.Values[1], b.Values[2]
+	if r.Genomes != nil {
+		counts[byGenome] = r.Genomes.Len()
+	}
+	return counts
+}
+
+// add takes the entries [from, to) of a block.
+func (t *intervals) add(b *block, from, to int) error {
+	if t.lastRow[byRecord] == nil {
+		for u, count := range t.holders() {
+			t.lastRow[u] = make([]uint64, count)
+		}
+	}
+	lcp := b.lcp
 	for i := from; i < to; i++ {
-		row, length := b.Start+uint64(i), lcp[i]
+		length := lcp[i]
 		if length > 0 || len(t.stack.top) > 0 {
-			if err := t.reach(row, length); err != nil {
+			if err := t.reach(length); err != nil {
 				return err
 			}
 		}
 		if length == 0 && i+1 < len(lcp) && lcp[i+1] == 0 {
 			continue
 		}
-		if letters[i] != t.letter || letters[i] == t.gap || letters[i] == index.Marker {
-			t.letter, t.changed = letters[i], row
+		row := b.row(i)
+		if b.heads[i] {
+			t.lastHead = row
 		}
-		position := positions[i]
-		sequence := t.list[t.reaching(position)].sequence
-		t.leaf = interval{lo: row, first: position, mirror: noMirror}
-		if t.strands == 2 {
-			t.leaf.mirror = 2*(t.starts[reverseStrand(sequence)]-1) - position
-			sequence /= 2
-		}
-		if before := t.lastRow[sequence]; length > 0 && before > t.stack.firstRow {
-			if err := t.stack.countTwice(before - 1); err != nil {
+		record := t.setLeaf(row, b.positions[i])
+		if !t.unique {
+			if err := t.count(byRecord, record); err != nil {
 				return err
 			}
 		}
-		t.lastRow[sequence] = row + 1
+		if t.Genomes != nil {
+			if err := t.count(byGenome, t.Genomes.Of(record)); err != nil {
+				return err
+			}
+		}
 	}
 	return nil
+}
+
+// setLeaf makes a row the latest, and returns its record.
+func (t *intervals) setLeaf(row, position uint64) (record uint64) {
+	record = t.list[t.reaching(position)].sequence
+	t.leaf = interval{lo: row, first: position, mirror: noMirror}
+	if t.strands == 2 {
+		t.leaf.mirror = 2*(t.starts[reverseStrand(record)]-1) - position
+		record /= 2
+	}
+	if t.shifts != nil {
+		t.leaf.first += t.shifts[record]
+		t.leaf.mirror += t.shifts[record]
+	}
+	return record
+}
+
+// count charges the leaf to the innermost open interval that has an earlier row of its holder.
+func (t *intervals) count(u unit, holder uint64) error {
+	before := t.lastRow[u][holder]
+	t.lastRow[u][holder] = t.leaf.lo + 1
+	if len(t.stack.top) == 0 || before <= t.stack.firstRow {
+		return nil
+	}
+	return t.stack.countTwice(u, before-1)
 }
 
 // reverseStrand returns the second sequence of the record that has this one, with both strands.
 func reverseStrand(sequence uint64) uint64 { return sequence | 1 }
 
-// reach closes the intervals that a row with this match is outside of, and opens its own.
-func (t *intervals) reach(row, length uint64) error {
+// reach closes the intervals that the row after the leaf, with this match, is outside of, and opens its own.
+func (t *intervals) reach(length uint64) error {
 	child := t.leaf
 	for len(t.stack.top) > 0 {
 		v := &t.stack.top[len(t.stack.top)-1]
@@ -108,8 +196,8 @@ func (t *intervals) reach(row, length uint64) error {
 		if err := t.stack.pop(); err != nil {
 			return err
 		}
-		if t.changed > child.lo {
-			if err := t.report(&child, row); err != nil {
+		if t.lastHead > child.lo {
+			if err := t.report(&child); err != nil {
 				return err
 			}
 		}
@@ -121,12 +209,16 @@ func (t *intervals) reach(row, length uint64) error {
 	return t.stack.push(child)
 }
 
-func (t *intervals) report(v *interval, hi uint64) error {
-	r := Repeat{Length: v.length, Rows: index.Rows{From: v.lo, To: hi}, Records: hi - v.lo - v.twice, First: v.first}
-	if r.Rows.Len() < t.MinCount || r.Records < t.MinRecords || v.first+v.length > v.mirror+1 {
+func (t *intervals) report(v *interval) error {
+	rows := index.Rows{From: v.lo, To: t.leaf.lo + 1}
+	records, genomes := rows.Len()-v.twice[byRecord], rows.Len()-v.twice[byGenome]
+	if rows.Len() < t.MinCount || records < t.MinRecords || genomes < t.MinGenomes || t.unique && genomes < rows.Len() {
 		return nil
 	}
-	t.found = append(t.found, r)
+	if v.first+v.length > v.mirror+1 { // its reverse complement comes first, and stands for it
+		return nil
+	}
+	t.found = append(t.found, Repeat{Length: v.length, Rows: rows, Records: records, First: v.first})
 	switch {
 	case t.emit == nil && len(t.found) > t.stack.room:
 		return errTooDeep
@@ -136,9 +228,9 @@ func (t *intervals) report(v *interval, hi uint64) error {
 	return nil
 }
 
-// end closes every interval before a row.
-func (t *intervals) end(row uint64) error {
-	if err := t.reach(row, 0); err != nil {
+// end closes every interval.
+func (t *intervals) end() error {
+	if err := t.reach(0); err != nil {
 		return err
 	}
 	return t.flush()

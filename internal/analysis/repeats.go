@@ -1,14 +1,14 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
 
 	"github.com/slcp/slcp/index"
+	"github.com/slcp/slcp/internal/analysis/genome"
 	"github.com/slcp/slcp/internal/input/alphabet"
-	"github.com/slcp/slcp/internal/sys/job"
-	"github.com/slcp/slcp/internal/sys/vfs"
 )
 
 // Repeat is a word that occurs more than once, and loses an occurrence if it is extended
@@ -23,106 +23,147 @@ type Repeat struct {
 // RepeatOptions chooses among the repeats.
 type RepeatOptions struct {
 	MinLength, MinCount, MinRecords uint64
-	Top                             int   // if not 0, only that many, longest first
-	Reserve                         int64 // the bytes that emit holds, mapped files included
+	MinGenomes                      uint64
+	Genomes                         *genome.Grouping // may be nil if MinGenomes is 0
+	Top                             int              // if not 0, only that many, longest first
+
+	Reserve int64 // the bytes that emit holds, mapped files included but for those of SA
+	Locates bool  // whether emit looks up SA
+
+	tuning tuning
 }
 
-// repeatWorker is one goroutine's block. Its rows before head and from tail on
-// belong to intervals that other blocks share.
-type repeatWorker struct {
-	intervals
-	head, tail int
+// tuning lets tests send small data down every path. The zero value leaves the choices to the budget and the data.
+type tuning struct {
+	method    method
+	stackRoom int64 // the most open intervals in memory
+	mumRoom   int64 // the most matches in memory
 }
 
 // Repeats passes the maximal repeats to emit in batches, in row order of their ends.
 //
-// They are the LCP intervals whose rows do not all have one BWT letter. One pass in row order
-// finds them with a stack, and counts their records by charging each row that repeats a
-// record to the deepest interval that holds both (Hui, 1992), so no pair is ever listed.
+// They are the LCP intervals whose rows do not all have one BWT letter. So each lies in a cluster,
+// a range of rows that share the least length, around the head of a run. Only those rows are looked up
+// (seeds.go, clusters.go), unless they are so many that sorting all rows is far quicker (feed.go).
+//
+// One pass over them in row order finds the intervals with a stack (intervals.go). It counts their records by
+// charging each row that repeats a record to the deepest interval that holds both (Hui, 1992), so no
+// pair is ever listed.
 func Repeats(ctx context.Context, env Env, x *index.Index, o RepeatOptions, emit func([]Repeat) error) error {
-	return repeats(ctx, env, x, o, env.Memory/stackShare/intervalBytes, emit)
-}
-
-// repeats keeps at most stackRoom open intervals in memory.
-func repeats(ctx context.Context, env Env, x *index.Index, o RepeatOptions, stackRoom int64, emit func([]Repeat) error) error {
-	stretches, err := findStretches(ctx, env, x)
+	o.Reserve += 2 * repeatBytes * int64(o.Top)
+	rules, err := newRepeatRules(ctx, env, x, o)
 	if err != nil {
 		return err
 	}
-	info := x.Info()
-	o.MinLength = max(o.MinLength, 1)
-	rules := &repeatRules{RepeatOptions: o, stretches: stretches, gap: index.Marker}
-	if info.Alphabet == alphabet.DNA.String() {
-		rules.gap = 'N'
+	if o.Top == 0 {
+		return findRepeats(ctx, env, x, rules, emit)
 	}
-	// Intervals nest as deep as the longest repeat, but only do so in a tandem repeat.
-	stackRoom = max(min(int64(info.MaxLCP)+1, stackRoom), 2)
-	reserve := stretches.bytes() + 8*int64(info.Records)*int64(env.Threads+1) + stackRoom*intervalBytes + 2*repeatBytes*int64(o.Top) + o.Reserve
 	var best []Repeat
-	pass := func(found []Repeat) error {
-		if o.Top == 0 {
-			return emit(found)
-		}
+	err = findRepeats(ctx, env, x, rules, func(found []Repeat) error {
 		best = append(best, found...)
 		if len(best) >= 2*o.Top {
 			best = longest(best, o.Top)
 		}
 		return nil
-	}
-	workers := make([]repeatWorker, env.Threads)
-	shared := intervals{repeatRules: rules, stack: stack{room: int(stackRoom), work: &job.Env{FS: vfs.OS{}, Dir: env.Work}}, emit: pass}
-	defer shared.stack.close()
-	err = x.Scan(ctx, index.Scan{
-		Arrays: []index.Array{index.LCP, index.SA, index.BWT}, To: x.Len(), Progress: env.Progress,
-		Reserve: reserve, PerEntry: (intervalBytes + 2*repeatBytes) / 4,
-		Prepare: func(b *index.Block) error { return workers[b.Worker].prepare(rules, b) },
-		Visit: func(b *index.Block) error {
-			w := &workers[b.Worker]
-			if err := shared.add(b, 0, w.head); err != nil || w.head == len(b.Values[0]) {
-				return err
-			}
-			if err := errors.Join(shared.end(b.Start+uint64(w.head)), pass(w.found)); err != nil {
-				return err
-			}
-			return shared.add(b, w.tail, len(b.Values[0]))
-		},
 	})
-	if err == nil {
-		err = shared.end(x.Len())
-	}
-	if err != nil || o.Top == 0 {
+	if err != nil {
 		return err
 	}
 	return emit(longest(best, o.Top))
 }
 
-// prepare cuts each match short at the first N, and finds the repeats that lie within the block.
-func (w *repeatWorker) prepare(rules *repeatRules, b *index.Block) error {
-	lcp, size := b.Values[0], len(b.Values[0])
-	w.head, w.tail = size, size
-	for i, length := range lcp {
-		if length >= rules.MinLength {
-			position := b.Values[1][i]
-			s := &rules.list[rules.reaching(position)]
-			length = min(length, s.to-position)
-			if position < s.from {
-				length = 0
-			}
-		}
-		if length < rules.MinLength {
-			length, w.head, w.tail = 0, min(w.head, i), i
-		}
-		lcp[i] = length
+func newRepeatRules(ctx context.Context, env Env, x *index.Index, o RepeatOptions) (*repeatRules, error) {
+	stretches, err := findStretches(ctx, env, x)
+	if err != nil {
+		return nil, err
+	}
+	o.MinLength = max(o.MinLength, 1)
+	rules := &repeatRules{RepeatOptions: o, stretches: stretches, gap: index.Marker}
+	if x.Info().Alphabet == alphabet.DNA.String() {
+		rules.gap = 'N'
+	}
+	return rules, nil
+}
+
+// repeatPass is one pass in row order. Each worker finds the repeats that lie within
+// its block, and the shared stack those that cross the end of one.
+type repeatPass struct {
+	x       *index.Index
+	env     Env
+	rules   *repeatRules
+	reserve int64 // the bytes that it holds, apart from blocks
+	workers []repeatWorker
+	shared  intervals
+}
+
+func findRepeats(ctx context.Context, env Env, x *index.Index, rules *repeatRules, emit func([]Repeat) error) error {
+	// Intervals nest as deep as the longest repeat, but only do so in a tandem repeat.
+	stackRoom := cmp.Or(rules.tuning.stackRoom, env.Memory/stackShare/intervalBytes)
+	stackRoom = max(min(int64(x.Info().MaxLCP)+1, stackRoom), 2)
+	holders := rules.holders()
+	lastRowBytes := 8 * int64(holders[byRecord]+holders[byGenome])
+	p := &repeatPass{
+		x: x, env: env, rules: rules, workers: make([]repeatWorker, env.Threads),
+		reserve: rules.bytes() + lastRowBytes*int64(env.Threads+1) + stackRoom*intervalBytes + rules.Reserve,
+		shared:  intervals{repeatRules: rules, stack: stack{room: int(stackRoom), work: env.scratch()}, emit: emit},
+	}
+	defer p.shared.stack.close()
+	for i := range p.workers {
+		p.workers[i].repeatRules = rules
+	}
+	if err := p.feed(ctx, rules.tuning.method); err != nil {
+		return err
+	}
+	return p.shared.end()
+}
+
+// visit follows a worker's prepare, for one block at a time and in order.
+func (p *repeatPass) visit(worker int) error {
+	w := &p.workers[worker]
+	size := len(w.block.lcp)
+	if err := p.shared.add(w.block, 0, w.from); err != nil || w.from == size {
+		return err
+	}
+	if err := p.shared.end(); err != nil {
+		return err
+	}
+	if err := p.shared.emit(w.found); err != nil {
+		return err
+	}
+	return p.shared.add(w.block, w.to, size)
+}
+
+// repeatWorker is one goroutine's block. Its entries outside [from, to)
+// belong to intervals that other blocks share.
+type repeatWorker struct {
+	intervals
+	block    *block
+	from, to int
+}
+
+// roomShare is how many rows a block spans for each interval or repeat that its worker may hold.
+const roomShare = 4
+
+// prepare finds the repeats that lie within a block, which spans that many rows.
+func (w *repeatWorker) prepare(b *block, span int) error {
+	size := len(b.lcp)
+	w.block, w.found = b, w.found[:0]
+	w.from, w.to = slices.Index(b.lcp, 0), size-1
+	if w.from < 0 {
+		w.from = size
+		return nil
+	}
+	for b.lcp[w.to] > 0 {
+		w.to--
+	}
+	w.stack = stack{top: w.stack.top[:0], room: span/roomShare + 1}
+	err := w.add(b, w.from, w.to)
+	if err == nil {
+		err = w.end()
 	}
 	// A block that is dense with repeats is left to the shared stack, which does not hold them.
-	w.repeatRules, w.found = rules, w.found[:0]
-	w.stack = stack{top: w.stack.top[:0], room: size/4 + 1}
-	err := w.add(b, w.head, w.tail)
-	if err == nil {
-		err = w.end(b.Start + uint64(w.tail))
-	}
 	if errors.Is(err, errTooDeep) {
-		w.head, err = size, nil
+		w.from, err = size, nil
 	}
 	return err
 }

@@ -1,7 +1,6 @@
 package analysis
 
 import (
-	"fmt"
 	"sort"
 
 	"github.com/slcp/slcp/internal/sys/job"
@@ -10,7 +9,7 @@ import (
 )
 
 // storedBytes is the size of an interval.
-const storedBytes = 40
+const storedBytes = 48
 
 // stack is nested intervals, the innermost last. A tandem repeat nests one for each copy of its
 // unit, so when memory is full the outer half goes to a scratch file.
@@ -43,7 +42,7 @@ func (s *stack) storeHalf() (err error) {
 	}
 	if s.file == nil {
 		if s.file, err = s.work.Scratch(); err != nil {
-			return s.explain(err)
+			return explainScratch(s.work, err)
 		}
 	}
 	half := s.room / 2
@@ -65,12 +64,12 @@ func (s *stack) pop() error {
 	return s.read(s.top, s.stored)
 }
 
-// countTwice adds to twice in the innermost interval that holds a row. Each record
+// countTwice adds to twice in the innermost interval that holds a row. Each holder
 // can reach into the file only once after each storeHalf.
-func (s *stack) countTwice(row uint64) (err error) {
+func (s *stack) countTwice(u unit, row uint64) (err error) {
 	if s.top[0].lo <= row {
 		after := sort.Search(len(s.top), func(i int) bool { return s.top[i].lo > row })
-		s.top[after-1].twice++
+		s.top[after-1].twice[u]++
 		return nil
 	}
 	one := make([]interval, 1)
@@ -86,25 +85,18 @@ func (s *stack) countTwice(row uint64) (err error) {
 	if err != nil {
 		return err
 	}
-	one[0].twice++
+	one[0].twice[u]++
 	return s.write(one, after-1)
 }
 
 func (s *stack) read(dst []interval, from int) error {
 	_, err := s.file.ReadAt(mem.Cast[byte](dst), int64(from)*storedBytes)
-	return s.explain(err)
+	return explainScratch(s.work, err)
 }
 
 func (s *stack) write(src []interval, from int) error {
 	_, err := s.file.WriteAt(mem.Cast[byte](src), int64(from)*storedBytes)
-	return s.explain(err)
-}
-
-func (s *stack) explain(err error) error {
-	if err != nil {
-		return fmt.Errorf("cannot use %s for scratch files: %w; choose another work folder", s.work.Dir, err)
-	}
-	return nil
+	return explainScratch(s.work, err)
 }
 
 func (s *stack) close() {

@@ -1,0 +1,47 @@
+package main
+
+import (
+	"context"
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/slcp/slcp/internal/analysis/genome"
+	"github.com/slcp/slcp/internal/query/arrays"
+)
+
+// genomeRule is the flag that says how records group into genomes.
+type genomeRule string
+
+func (r *genomeRule) addFlag(command *cobra.Command) {
+	command.Flags().StringVar((*string)(r), "genomes", genome.Auto,
+		"group records into genomes by `RULE`: pansn, record, or a file of record, tab, genome (default: pansn if all names have that form, else record)")
+}
+
+// onlyWith refuses a rule that nothing would use.
+func (r *genomeRule) onlyWith(flag string) cobra.PositionalArgs {
+	return func(command *cobra.Command, _ []string) error {
+		if *r != genome.Auto && !command.Flags().Changed(flag) {
+			return errors.New("--genomes has no effect without --" + flag)
+		}
+		return nil
+	}
+}
+
+func (q *query) genomes(ctx context.Context, rule genomeRule) (*genome.Grouping, error) {
+	held := q.labelBytes + q.Info().Bytes["names"]
+	return genome.Group(ctx, q.names(), string(rule), func(bytes int64) error { return arrays.Hold(q.env.Memory, held+bytes) })
+}
+
+// genomeNames spells genomes for a column. It belongs to one goroutine.
+type genomeNames struct {
+	*query
+	genomes *genome.Grouping
+	name    []byte
+}
+
+// column appends a tab and a genome's name.
+func (n *genomeNames) column(dst []byte, genome uint64) (_ []byte, err error) {
+	n.name, err = n.genomes.AppendName(n.name[:0], genome)
+	return n.field(append(dst, '\t'), n.name), err
+}

@@ -1,0 +1,179 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime/debug"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"github.com/slcp/slcp/internal/analysis"
+	"github.com/slcp/slcp/internal/analysis/export"
+	"github.com/slcp/slcp/internal/analysis/genome"
+	"github.com/slcp/slcp/internal/analysis/synteny"
+	"github.com/slcp/slcp/internal/input/alphabet"
+	"github.com/slcp/slcp/internal/query/arrays"
+)
+
+type mumFlags struct {
+	queryFlags
+	prefix, picture       string
+	minLength, minGenomes positive
+	rule                  genomeRule
+	bed                   bool
+}
+
+func (a *app) mumsCommand() *cobra.Command {
+	f := mumFlags{minLength: 20}
+	command := &cobra.Command{
+		Use:   "mums INDEX -o PREFIX",
+		Short: "Find the matches that genomes share (multi-MUMs), and draw their synteny",
+		Long: `Find the multi-MUMs: stretches that occur exactly once in every genome, and cannot be extended
+in all of them. With --min-genomes, some genomes may lack a match, but none may hold it twice.
+No match holds an N or crosses the end of a record. Build with --both-strands to see inversions.
+
+PREFIX.mums has a line for each match, in order along the first genome: its length, its offset in
+each genome, and its strand in each. PREFIX.lengths lists the genomes and their records. Both are
+in the format of mumemto. slcp records shows how the records group into genomes.`,
+		Example: "  slcp mums genomes.slcp -o core --plot synteny.svg\n  slcp mums genomes.slcp -o shared --min-genomes 3 --min-length 100 --bed",
+		Args:    cobra.MatchAll(cobra.ExactArgs(1), f.check),
+		RunE: func(command *cobra.Command, args []string) error {
+			var summary string
+			err := a.query(command, &f.queryFlags, args[0], func(q *query) (err error) {
+				summary, err = f.run(command.Context(), q)
+				return err
+			})
+			if err == nil && !a.quiet {
+				_, _ = fmt.Fprintln(a.stderr, summary) // there is nowhere else to report to
+			}
+			return err
+		},
+	}
+	flags := command.Flags()
+	flags.StringVarP(&f.prefix, "output", "o", "", "write `PREFIX`.mums and PREFIX.lengths")
+	_ = command.MarkFlagRequired("output") // it has just been defined
+	flags.Var(&f.minLength, "min-length", "the least length")
+	flags.Var(&f.minGenomes, "min-genomes", "the fewest genomes that hold a match (default: all)")
+	flags.BoolVar(&f.bed, "bed", false, "also write PREFIX.bed, with the record, start and end of each match in each genome")
+	flags.StringVar(&f.picture, "plot", "", "also draw the synteny in `FILE`, which ends with .svg or .png")
+	f.rule.addFlag(command)
+	f.addUniqueNames(command)
+	f.addFlags(command)
+	return command
+}
+
+func (f *mumFlags) format() synteny.Format { return synteny.Format(filepath.Ext(f.picture)) }
+
+func (f *mumFlags) check(command *cobra.Command, _ []string) error {
+	switch {
+	case f.picture != "" && f.format() != synteny.SVG && f.format() != synteny.PNG:
+		return errors.New("the name for --plot must end with .svg or .png")
+	case f.minGenomes == 1:
+		return errors.New("--min-genomes must be at least 2; slcp unique finds what occurs only once")
+	case command.Flags().Changed("output") && (f.prefix == "" || f.prefix == "-" || os.IsPathSeparator(f.prefix[len(f.prefix)-1])):
+		return errors.New("-o takes the start of the files' names, such as results/core")
+	}
+	return nil
+}
+
+// run writes the files, and returns a line that sums them up.
+func (f *mumFlags) run(ctx context.Context, q *query) (summary string, err error) {
+	o, err := f.options(ctx, q)
+	if err != nil {
+		return "", err
+	}
+	files := export.Set{FS: q.env.FS}
+	defer files.Discard()
+	w, err := f.newWriter(q, &files, o.Layout)
+	if err != nil {
+		return "", err
+	}
+	if q.Info().Alphabet == alphabet.DNA.String() && !q.Info().BothStrands {
+		q.warn("the index has one strand, so these are forward matches only; build with --both-strands to find inverted ones too")
+	}
+	q.warnOfScratch()
+	if err := analysis.MUMs(ctx, q.analysis(), q.Index, o, analysis.MUMOutput{Prepare: w.prepare, Visit: w.visit}); err != nil {
+		return "", err
+	}
+	if err := w.writeLengths(); err != nil {
+		return "", err
+	}
+	if w.plot != nil {
+		if err := f.draw(ctx, q, w); err != nil {
+			return "", err
+		}
+	}
+	if w.count == 0 {
+		q.warn("no match was found; check the genomes with slcp records, or lower --min-genomes or --min-length")
+	}
+	summary = fmt.Sprintf("%s.mums: %s multi-MUMs in %s genomes", f.prefix, humanize.Comma(int64(w.count)), humanize.Comma(int64(o.Layout.Len())))
+	return summary, files.Publish()
+}
+
+// options groups the records, and checks the flags against the result.
+func (f *mumFlags) options(ctx context.Context, q *query) (o analysis.MUMOptions, err error) {
+	if f.bed {
+		if err := q.labelRecords(ctx, f.uniqueNames); err != nil {
+			return o, err
+		}
+	}
+	genomes, err := q.genomes(ctx, f.rule)
+	if err != nil {
+		return o, err
+	}
+	info := q.Info()
+	o.MinLength, o.MinGenomes = uint64(f.minLength), cmp.Or(uint64(f.minGenomes), genomes.Len())
+	switch {
+	case genomes.Len() == 1:
+		return o, errors.New("the index holds one genome, and a multi-MUM needs two; add another, or group the records with --genomes")
+	case o.MinGenomes > genomes.Len():
+		return o, fmt.Errorf("--min-genomes is %d, but the index holds %d genomes; slcp records lists them", o.MinGenomes, genomes.Len())
+	}
+	o.Reserve, o.PerCopy = q.labelBytes+genomes.Bytes()+genome.LayoutBytes(genomes)+info.Bytes["names"], mumFieldBytes
+	if f.bed {
+		o.PerCopy += bedLineBytes + 2*info.Bytes["names"]/int64(info.Records)
+	}
+	if f.picture != "" {
+		if err := synteny.Check(genomes.Len()); err != nil {
+			return o, err
+		}
+		o.Reserve += synteny.Bytes(genomes.Len(), info.Records, f.format())
+	}
+	if err := arrays.Hold(q.env.Memory, o.Reserve); err != nil {
+		return o, err
+	}
+	o.Layout, err = genome.NewLayout(genomes, q.Record)
+	return o, err
+}
+
+// newWriter opens the files, so that a bad path fails before the work.
+func (f *mumFlags) newWriter(q *query, files *export.Set, layout *genome.Layout) (w *mumWriter, err error) {
+	w = newMUMWriter(q, layout)
+	if w.mums, err = files.Create(f.prefix + ".mums"); err != nil {
+		return nil, err
+	}
+	if w.lengths, err = files.Create(f.prefix + ".lengths"); err != nil {
+		return nil, err
+	}
+	if f.bed {
+		if w.bed, err = files.Create(f.prefix + ".bed"); err != nil {
+			return nil, err
+		}
+	}
+	if f.picture != "" {
+		w.plot = synteny.New(layout)
+		w.picture, err = files.Create(f.picture)
+	}
+	return w, err
+}
+
+func (f *mumFlags) draw(ctx context.Context, q *query, w *mumWriter) error {
+	debug.FreeOSMemory() // the picture takes the room that the search had
+	units := map[string]string{alphabet.DNA.String(): "bp", alphabet.Protein.String(): "aa", alphabet.Bytes.String(): "B"}
+	return w.plot.Write(ctx, w.picture, f.format(), units[q.Info().Alphabet])
+}

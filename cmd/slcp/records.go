@@ -1,0 +1,60 @@
+package main
+
+import (
+	"context"
+	"strconv"
+
+	"github.com/spf13/cobra"
+)
+
+func (a *app) recordsCommand() *cobra.Command {
+	var f queryFlags
+	var rule genomeRule
+	command := &cobra.Command{
+		Use:   "records INDEX",
+		Short: "List the records, and the genomes that they belong to",
+		Long: `Print each record's number, counted from 0, and its name, genome and length.
+
+If every name has the PanSN form sample#haplotype#contig, as after build --name-by-file, the genome
+is sample#haplotype. Otherwise each record is a genome. --genomes overrides that.`,
+		Example: "  slcp records genomes.slcp\n  slcp records genomes.slcp --genomes strains.tsv",
+		Args:    cobra.ExactArgs(1),
+		RunE: func(command *cobra.Command, args []string) error {
+			return a.query(command, &f, args[0], func(q *query) error { return q.printRecords(command.Context(), rule) })
+		},
+	}
+	rule.addFlag(command)
+	f.addFlags(command)
+	return command
+}
+
+func (q *query) printRecords(ctx context.Context, rule genomeRule) error {
+	genomes, err := q.genomes(ctx, rule)
+	if err != nil {
+		return err
+	}
+	if _, err := q.hold(genomes.Bytes(), "names"); err != nil {
+		return err
+	}
+	names := genomeNames{query: q, genomes: genomes}
+	_, _ = q.out.WriteString("#number\tname\tgenome\tlength\n") // an error sticks
+	q.total = q.Info().Records
+	for i := range q.total {
+		record, err := q.Record(i)
+		if err != nil {
+			return err
+		}
+		line := q.field(append(strconv.AppendUint(q.out.AvailableBuffer(), i, 10), '\t'), []byte(record.Name))
+		if line, err = names.column(line, genomes.Of(i)); err != nil {
+			return err
+		}
+		if err := q.write(append(column(line, record.Length), '\n')); err != nil {
+			return err
+		}
+		q.env.Advance(1)
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,186 @@
+package analysis
+
+import (
+	"cmp"
+	"fmt"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/slcp/slcp/internal/analysis/genome"
+	"github.com/slcp/slcp/internal/input/alphabet"
+	"github.com/slcp/slcp/internal/testkit/indextest"
+	"github.com/slcp/slcp/internal/testkit/naive"
+	"github.com/slcp/slcp/pipeline"
+)
+
+// bruteMUMs tries the definition on every maximal repeat.
+func (s *subject) bruteMUMs(minLength, minGenomes uint64) (mums []MUM) {
+	for _, word := range s.maximal {
+		places := s.words[word]
+		if uint64(len(word)) < minLength || uint64(len(places)) < minGenomes {
+			continue
+		}
+		m, holders := MUM{Length: uint64(len(word))}, map[uint64]bool{}
+		for _, p := range places {
+			c := genome.Copy{Record: uint64(p.sequence / s.strands), From: uint64(p.offset), Reverse: p.sequence%s.strands == 1}
+			if c.Reverse {
+				c.From = uint64(len(s.sequences[p.sequence]) - p.offset - len(word))
+			}
+			c.Genome = s.layout.Of(c.Record)
+			m.Copies, holders[c.Genome] = append(m.Copies, c), true
+		}
+		slices.SortFunc(m.Copies, func(a, b genome.Copy) int { return cmp.Compare(a.Genome, b.Genome) })
+		if len(holders) == len(places) && !m.Copies[0].Reverse {
+			mums = append(mums, m)
+		}
+	}
+	key := func(m MUM) []uint64 {
+		return []uint64{m.Copies[0].Genome, m.Copies[0].Record, m.Copies[0].From, m.Length}
+	}
+	slices.SortFunc(mums, func(a, b MUM) int { return slices.Compare(key(a), key(b)) })
+	for i := range mums {
+		mums[i].Number = uint64(i + 1)
+	}
+	return mums
+}
+
+// checkMUMs checks the partial and the strict ones, and returns how many are strict.
+func (s *subject) checkMUMs(t *testing.T, minLength uint64) (strict int) {
+	for _, minGenomes := range slices.Compact([]uint64{2, max(s.layout.Len(), 2)}) {
+		want := s.bruteMUMs(minLength, minGenomes)
+		o := MUMOptions{MinLength: minLength, MinGenomes: minGenomes, Layout: s.layout}
+		for _, o.tuning = range tunings {
+			var got []MUM
+			err := MUMs(t.Context(), s.env, s.Index, o, MUMOutput{
+				Prepare: func(int, []MUM) error { return nil },
+				Visit: func(_ int, mums []MUM) error {
+					for _, m := range mums {
+						got = append(got, MUM{m.Number, m.Length, slices.Clone(m.Copies)})
+					}
+					return nil
+				},
+			})
+			if err != nil || !reflect.DeepEqual(got, want) {
+				t.Errorf("MUMs %+v: %v\n%v\nwant\n%v", o, err, got, want)
+			}
+		}
+		strict = len(want)
+	}
+	return strict
+}
+
+// drafts returns copies of one genome with a palindrome and a repeat. One in rarity has each kind of
+// change, and is cut into contigs on either strand. The records of all are shuffled together.
+func drafts(r *rand.Rand, genomes, rarity int) (c naive.Collection, genomeOf []int) {
+	random := func(n int) (s []byte) {
+		for range n {
+			s = append(s, "ACGT"[r.IntN(4)])
+		}
+		return s
+	}
+	reverse := func(s []byte) []byte { return naive.BothStrands([][]byte{s})[1] }
+	arm, repeat := random(5), random(8)
+	ancestor := slices.Concat(random(10), repeat, random(25), arm, reverse(arm), random(20), repeat, random(5))
+	c = naive.Collection{Name: "drafts", Alphabet: alphabet.DNA}
+	for g := range genomes {
+		s := slices.Clone(ancestor)
+		for _, letters := range []string{"ACGT", "N"} {
+			if r.IntN(rarity) == 0 {
+				s[r.IntN(len(s))] = letters[r.IntN(len(letters))]
+			}
+		}
+		cuts := []int{0, len(s)}
+		if r.IntN(rarity) == 0 {
+			cuts = []int{0, 0, r.IntN(15), 15 + r.IntN(2), len(s) - r.IntN(15), len(s)}
+		}
+		for i, to := range cuts[1:] {
+			contig := s[cuts[i]:to]
+			if r.IntN(3*rarity) == 0 {
+				contig = reverse(contig)
+			}
+			c.Sequences, genomeOf = append(c.Sequences, contig), append(genomeOf, g)
+		}
+	}
+	r.Shuffle(len(genomeOf), func(i, j int) {
+		c.Sequences[i], c.Sequences[j], genomeOf[i], genomeOf[j] = c.Sequences[j], c.Sequences[i], genomeOf[j], genomeOf[i]
+	})
+	return c, genomeOf
+}
+
+func TestDraftGenomesAgainstBruteForce(t *testing.T) {
+	strict := 0
+	for seed := range 12 {
+		// The last two are alike enough for a ladder, and their clusters span several tasks.
+		genomes, rarity, ladder := 2+seed/2, 1+seed%3/2, seed >= 10
+		if ladder {
+			genomes, rarity = 220, 90
+		}
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			c, genomeOf := drafts(rand.New(rand.NewPCG(uint64(seed), 15)), genomes, rarity)
+			s := newSubjectOf(t, c, pipeline.Options{BothStrands: seed%2 == 0, SARate: 8 + 20*seed}, 1+seed%3, func(i int) int { return genomeOf[i] })
+			if ladder != (s.Info().Bytes["ladder"] > 0) {
+				t.Fatalf("%d runs in %d rows are not what the test is for", s.Info().Runs, s.Len())
+			}
+			for _, minLength := range []uint64{6, maxWordLen, maxWordLen + 1} {
+				strict += s.checkMUMs(t, minLength)
+				s.checkRepeats(t, RepeatOptions{MinLength: minLength, MinGenomes: uint64(genomes/2 + 1), Genomes: s.layout.Grouping})
+			}
+		})
+	}
+	if strict < 20 {
+		t.Errorf("only %d strict multi-MUMs were compared", strict)
+	}
+}
+
+// Gaps, satellites and long copies have too many words for brute force, but sorting is checked against that.
+func TestClustersAgreeWithSorting(t *testing.T) {
+	for i, c := range naive.Pangenomes(3, 6000) {
+		t.Run(c.Name, func(t *testing.T) {
+			t.Parallel()
+			env := Env{Memory: 1 << 30, Threads: 1 + i%3, Work: t.TempDir()}
+			x := open(t, indextest.Build(t, c, pipeline.Options{BothStrands: i%2 == 1 && c.Alphabet == alphabet.DNA, SARate: 200}), env)
+			for _, o := range []RepeatOptions{{MinLength: 12}, {MinLength: 35}, {MinLength: 70, MinCount: 5}} {
+				var found [bySorting + 1][]Repeat
+				for _, o.tuning.method = range []method{byClusters, bySorting} {
+					err := Repeats(t.Context(), env, x, o, func(more []Repeat) error {
+						found[o.tuning.method] = append(found[o.tuning.method], more...)
+						return nil
+					})
+					if err != nil {
+						t.Fatal(err)
+					}
+				}
+				if !slices.Equal(found[byClusters], found[bySorting]) {
+					t.Errorf("%+v: clusters give\n%v\nand sorting\n%v", o, found[byClusters], found[bySorting])
+				}
+			}
+		})
+	}
+}
+
+// Copies of one sequence have one repeat, so only its rows should be looked up, however many tasks the other clusters span.
+func TestOnlyClustersWithAHeadAreLookedUp(t *testing.T) {
+	const copies = 300
+	c := naive.Collection{Alphabet: alphabet.DNA, Sequences: slices.Repeat(naive.Named(t, "random", 50).Sequences, copies)}
+	env := Env{Memory: 1 << 30, Threads: 1}
+	x := open(t, indextest.Build(t, c, pipeline.Options{}), env)
+	for _, minLength := range []uint64{20, 40} {
+		rules, err := newRepeatRules(t.Context(), env, x, RepeatOptions{MinLength: minLength})
+		if err != nil {
+			t.Fatal(err)
+		}
+		feed, rows := newClusterFeed(&repeatPass{x: x, env: env, rules: rules}), 0
+		for task := range feed.tasks() {
+			b, err := feed.find(0, task)
+			if err != nil {
+				t.Fatal(err)
+			}
+			rows += len(b.lcp)
+		}
+		if rows != copies {
+			t.Errorf("for a length of %d, %d rows were looked up; want %d", minLength, rows, copies)
+		}
+	}
+}

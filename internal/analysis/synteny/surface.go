@@ -1,0 +1,123 @@
+package synteny
+
+import (
+	"bufio"
+	"fmt"
+	"html"
+	"image"
+	"image/color"
+	"image/png"
+	"io"
+	"math"
+
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/font/liberation"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/vgimg"
+)
+
+// point counts in points from the top left.
+type point struct{ x, y float64 }
+
+// align is the part of a text that lies to the left of its point.
+type align float64
+
+const alignStart, alignMiddle, alignEnd align = 0, 0.5, 1
+
+// surface is a picture in one format. finish returns the first error from writing it.
+type surface interface {
+	fill(corners [4]point, colour color.NRGBA)
+	text(baseline point, text string, size float64, a align)
+	finish() error
+}
+
+func face(size float64) font.Face {
+	return font.DefaultCache.Lookup(font.Font{Typeface: "Liberation", Variant: "Sans"}, vg.Length(size))
+}
+
+func init() { font.DefaultCache.Add(liberation.Collection()) }
+
+func textWidth(text string, size float64) float64 {
+	f := face(size)
+	return float64(f.Width(text))
+}
+
+// vector writes SVG as it goes. An error sticks in the writer until finish.
+type vector struct{ out *bufio.Writer }
+
+func newVector(w io.Writer, width, height float64) vector {
+	v := vector{bufio.NewWriter(w)}
+	_, _ = fmt.Fprintf(v.out, `<?xml version="1.0" encoding="UTF-8"?>
+<svg xmlns="http://www.w3.org/2000/svg" width="%.0[1]fpt" height="%.0[2]fpt" viewBox="0 0 %.0[1]f %.0[2]f" font-family="Liberation Sans, Arial, Helvetica, sans-serif">
+<rect width="100%%" height="100%%" fill="white"/>
+`, width, height)
+	return v
+}
+
+func (v vector) fill(p [4]point, c color.NRGBA) {
+	_, _ = fmt.Fprintf(v.out, `<polygon points="%.2f,%.2f %.2f,%.2f %.2f,%.2f %.2f,%.2f" fill="#%02x%02x%02x" fill-opacity="%.2f"/>`+"\n",
+		p[0].x, p[0].y, p[1].x, p[1].y, p[2].x, p[2].y, p[3].x, p[3].y, c.R, c.G, c.B, float64(c.A)/math.MaxUint8)
+}
+
+func (v vector) text(at point, text string, size float64, a align) {
+	anchor := map[align]string{alignStart: "start", alignMiddle: "middle", alignEnd: "end"}[a]
+	_, _ = fmt.Fprintf(v.out, `<text x="%.2f" y="%.2f" font-size="%.3g" text-anchor="%s">%s</text>`+"\n", at.x, at.y, size, anchor, html.EscapeString(text))
+}
+
+func (v vector) finish() error {
+	_, _ = v.out.WriteString("</svg>\n")
+	return v.out.Flush()
+}
+
+// raster holds the pixels of a PNG until finish.
+type raster struct {
+	canvas *vgimg.Canvas
+	height float64
+	out    io.Writer
+}
+
+// pixelsPerPoint is lower for a very tall picture.
+func pixelsPerPoint(genomes int) float64 {
+	const many = 300
+	if genomes > many {
+		return 1.5
+	}
+	return 2
+}
+
+// pixelBytes bounds what a raster holds.
+func pixelBytes(genomes int) int64 {
+	const widest, perPixel = 2*margin + maxNamesWidth + axisWidth + rightWidth, 2 * 4 // the canvas copies its image
+	scale := pixelsPerPoint(genomes)
+	return int64(perPixel * widest * scale * height(genomes) * scale)
+}
+
+func newRaster(w io.Writer, width, height, scale float64) raster {
+	pixels := image.NewRGBA(image.Rect(0, 0, int(width*scale), int(height*scale)))
+	canvas := vgimg.NewWith(vgimg.UseImage(pixels), vgimg.UseDPI(int(scale*float64(vg.Inch))))
+	return raster{canvas, height, w}
+}
+
+// flip gives a point as the canvas counts it, from the bottom.
+func (r raster) flip(p point) vg.Point {
+	return vg.Point{X: vg.Length(p.x), Y: vg.Length(r.height - p.y)}
+}
+
+func (r raster) fill(corners [4]point, colour color.NRGBA) {
+	var path vg.Path
+	path.Move(r.flip(corners[0]))
+	for _, corner := range corners[1:] {
+		path.Line(r.flip(corner))
+	}
+	path.Close()
+	r.canvas.SetColor(colour)
+	r.canvas.Fill(path)
+}
+
+func (r raster) text(at point, text string, size float64, a align) {
+	at.x -= float64(a) * textWidth(text, size)
+	r.canvas.SetColor(color.Black)
+	r.canvas.FillString(face(size), r.flip(at), text)
+}
+
+func (r raster) finish() error { return png.Encode(r.out, r.canvas.Image()) }
