@@ -109,7 +109,7 @@ func (r *run) cutChunk(ctx context.Context, in *intake, round plan.Round) (*chun
 	}
 	text, err := chunksort.Cut(ctx, sequences, chunksort.Options{
 		Sigma: a.Size(), Memory: round.Room(), Share: r.budget.ChunkShare(), MaxSymbols: r.config.ChunkSize,
-		Threads: r.config.Threads, WindowShift: g.WindowShift, AnchorShift: g.AnchorShift, Progress: in.sorting.advance,
+		Threads: r.config.Threads, WindowShift: g.WindowShift, AnchorShift: g.AnchorShift, Progress: in.sorting.advance, Lender: in.spool,
 	})
 	if short, ok := errors.AsType[*job.MemoryError](err); ok {
 		if round.Chunks > 0 {

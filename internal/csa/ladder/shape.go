@@ -2,8 +2,6 @@ package ladder
 
 import (
 	"math/bits"
-	"os"
-	"strconv"
 
 	"github.com/slcp/slcp/internal/sys/job"
 )
@@ -14,18 +12,10 @@ const (
 
 	maxLevels  = 4
 	maxContext = 16
+	maxRatio   = 8
+	// bandRuns is about how many runs a band has, and runsPerTop how many there are for each row of the top.
+	bandRuns, runsPerTop = 16, 2
 )
-
-var maxRatio = envOr("RATIO", 8)
-var topShare = envOr("TOP", 2)
-var bandRuns = envOr("BAND", 16)
-
-func envOr(name string, v uint64) uint64 {
-	if x, err := strconv.Atoi(os.Getenv(name)); err == nil {
-		return uint64(x)
-	}
-	return v
-}
 
 // Shape decides, with the CSA, every byte of a ladder.
 type Shape struct {
@@ -48,7 +38,7 @@ func ShapeFor(n, runs uint64, g job.Geometry) Shape {
 		Ratio:     maxRatio,
 		Levels:    1,
 	}
-	thinning := min(topShare*runLength, 2<<g.AnchorShift)
+	thinning := min(runsPerTop*runLength, 2<<g.AnchorShift)
 	for s.thinning() < thinning {
 		s.Levels++
 	}

@@ -38,10 +38,46 @@ func (v *Vector) Psi(rows, next []uint64, symbols, before []uint16) {
 		default:
 			count = selectAVX2(v, rows[lo:hi], next[lo:hi], symbols[lo:hi], before[lo:hi], &missed, machine.PDEP)
 		}
-		for _, at := range missed[:count] {
-			i := lo + int(at)
-			next[i], symbols[i], before[i] = v.psi(next[i])
+		if count > 0 {
+			v.selectMissed(missed[:count], next[lo:hi], symbols[lo:hi], before[lo:hi])
 		}
+	}
+}
+
+// selectMissed finishes the places that a kernel left, whose rows are in next. Where runs are
+// dense, as in gaps, a bucket has hundreds of blocks. The searches take their steps in turn
+// and without branches, so that their cache misses overlap.
+func (v *Vector) selectMissed(places []uint8, next []uint64, symbols, before []uint16) {
+	var firsts, counts [Batch]uint64 // the row is in one of the count blocks after first, or in first
+	blocks, directory, widest := v.blocks.Unchecked, v.byRow.Unchecked, uint64(0)
+	lastBlock := uint64(len(blocks))/blockWords - 1
+	for j, i := range places {
+		bucket, last := next[i]>>v.selectShift, lastBlock
+		if bucket+1 < uint64(len(directory)) {
+			last = min(directory[bucket+1]%maxBlocks, last)
+		}
+		firsts[j] = min(hint(directory[bucket], next[i], v.selectShift), last)
+		counts[j] = last - firsts[j]
+		widest |= counts[j]
+	}
+	for ; widest > 0; widest /= 2 {
+		for j, i := range places {
+			first := firsts[j]
+			middle := first + (counts[j]+1)/2
+			if (*block)(blocks[min(middle, lastBlock)*blockWords:]).row() <= next[i] {
+				first = middle
+			}
+			firsts[j], counts[j] = first, counts[j]/2
+		}
+	}
+	for j, i := range places {
+		row, b := next[i], (*block)(blocks[min(firsts[j], lastBlock)*blockWords:])
+		if row < v.markers || row-b.row() >= b.ones() {
+			next[i], symbols[i], before[i] = v.psi(row)
+			continue
+		}
+		position, run := b.sel(row - b.row())
+		next[i], symbols[i], before[i] = position, b.symbol(), uint16(run)
 	}
 }
 

@@ -2,7 +2,7 @@
 // since how a chunk is sorted depends on lengths that are known only once it is read.
 //
 // One goroutine writes. Another sees the sequences at the front as a chunksort.Sequences,
-// and drops them once it has its chunk. The files have no names and are never synced:
+// and drops them once it has its chunk. A parser releases text as it goes. The file has no name and is never synced:
 // after a crash the input is read again.
 package spool
 
@@ -42,9 +42,13 @@ type Spool struct {
 
 	mu       sync.Mutex
 	moved    sync.Cond
-	segments map[int64]vfs.File
-	flushed  int64 // written by the writer only
-	settled  int64 // bytes before this belong to entries or to nobody
+	file     vfs.File        // nil until it is needed
+	segments map[int64]int64 // the slot in the file of each that is kept
+	free     []int64         // slots. Writing over the last one freed is quickest, as its pages are cached.
+	oldest   int64           // no earlier segment is kept
+	released int64           // bytes before this are not needed
+	flushed  int64           // written by the writer only
+	settled  int64           // bytes before this belong to entries or to nobody
 	entries  []Entry
 	asked    int // entries that the reader has asked for
 	ended    bool
@@ -54,19 +58,19 @@ type Spool struct {
 // sorter by a number of symbols. The caller defers Close.
 func New(env job.Env, ahead int64) *Spool {
 	s := &Spool{
-		env: env, ahead: ahead, segmentSize: max(ahead, 1<<10), segments: map[int64]vfs.File{},
+		env: env, ahead: ahead, segmentSize: max(ahead/64, 1<<10), segments: map[int64]int64{},
 		maxEntries: int(max(env.Memory/(2*entryBytes), 4)), buffer: make([]byte, 0, min(max(env.Memory/8, 64), 512<<10)),
 	}
 	s.moved.L = &s.mu
 	return s
 }
 
-// Close releases the files.
+// Close releases the file.
 func (s *Spool) Close() {
-	for _, file := range s.segments {
-		_ = file.Close() // nothing in it is wanted any more
+	if s.file != nil {
+		_ = s.file.Close() // nothing in it is wanted any more
 	}
-	clear(s.segments)
+	s.file = nil
 }
 
 // wait holds s.mu and blocks until ready.
@@ -83,41 +87,6 @@ func (s *Spool) wait(ctx context.Context, ready func() bool) error {
 		s.moved.Wait()
 	}
 	return ctx.Err()
-}
-
-// transfer reads or writes the bytes at offset, a segment at a time.
-func (s *Spool) transfer(data []byte, offset int64, op func(vfs.File, []byte, int64) (int, error)) (err error) {
-	for len(data) > 0 && err == nil {
-		segment, at := offset/s.segmentSize, offset%s.segmentSize
-		size := min(int64(len(data)), s.segmentSize-at)
-		s.mu.Lock()
-		file := s.segments[segment]
-		if file == nil {
-			if file, err = s.env.Scratch(); err == nil {
-				s.segments[segment] = file
-			}
-		}
-		s.mu.Unlock()
-		if err == nil {
-			_, err = op(file, data[:size], at)
-		}
-		data, offset = data[size:], offset+size
-	}
-	return err
-}
-
-// trim holds s.mu and frees the segments that nobody will read.
-func (s *Spool) trim() {
-	limit := s.settled
-	if i := slices.IndexFunc(s.entries, func(e Entry) bool { return e.Length != gap }); i >= 0 {
-		limit = s.entries[i].offset
-	}
-	for segment, file := range s.segments {
-		if (segment+1)*s.segmentSize <= limit {
-			_ = file.Close() // nothing in it is wanted any more
-			delete(s.segments, segment)
-		}
-	}
 }
 
 // Front waits for the first sequence in the queue. ok is false at the end of the input.

@@ -67,6 +67,17 @@ func takeChunk(ctx context.Context, s *Spool, first Entry, most int, got [][]byt
 		got[int(first.Number)+count] = codes
 		offset += length
 	}
+	text := bytes.Join(got[first.Number:][:count], nil)
+	s.Release(offset)
+	if count%2 == 0 {
+		if err := s.Restore(text, 0); err != nil {
+			return err
+		}
+		again := make([]byte, offset)
+		if _, err := s.ReadAt(again, 0); err != nil || !bytes.Equal(again, text) {
+			return errors.Join(err, errors.New("what was restored differs"))
+		}
+	}
 	s.Drop(count)
 	return nil
 }

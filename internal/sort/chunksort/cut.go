@@ -105,7 +105,7 @@ func (c *cut) lengths(memory int64, taken *extent) func(int) (int64, bool, error
 func (c *cut) source() pfp.Source {
 	return pfp.Source{
 		Symbols: c.seqs, Length: c.lengths(math.MaxInt64, new(extent)), Sigma: c.Sigma,
-		AnchorShift: c.AnchorShift, WindowShift: c.WindowShift, Threads: c.Threads, Memory: c.Memory, Progress: c.Progress,
+		AnchorShift: c.AnchorShift, WindowShift: c.WindowShift, Threads: c.Threads, Memory: c.Memory, Progress: c.Progress, Lender: c.Lender,
 	}
 }
 
@@ -143,11 +143,14 @@ func (c *cut) parsed() (*Chunk, error) {
 			return chunk, nil
 		}
 	}
-	parse.Close()
+	if err != nil {
+		parse.Close()
+		return nil, err
+	}
 	if c.Progress != nil {
 		c.Progress(-parse.Reported())
 	}
-	return nil, err
+	return nil, parse.GiveUp(c.ctx)
 }
 
 // induced loads what should fit, and less if the text has more seeds than expected.

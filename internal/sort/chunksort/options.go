@@ -6,6 +6,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/slcp/slcp/internal/sort/pfp"
 	"github.com/slcp/slcp/internal/sys/job"
 )
 
@@ -43,6 +44,7 @@ type Options struct {
 	// Progress, if not nil, hears of the work that Cut does on a parsed chunk, in symbols.
 	// It gets a negative number for work that is given up.
 	Progress func(symbols int64)
+	Lender   pfp.Lender // of the sequences, or nil
 }
 
 // shortage returns the error for a first sequence that cannot be sorted in the memory given.

@@ -129,7 +129,7 @@ func (r *reader) plan(b *block) error {
 	return nil
 }
 
-// scan lists the next spans, as many as fit, and hashes the phrases among them.
+// scan lists the next spans, as many as fit.
 func (b *block) scan() {
 	spans := b.spans[:0]
 	for int(b.segment) < len(b.segments) && len(spans)+2 <= cap(spans) {
@@ -147,7 +147,6 @@ func (b *block) scan() {
 		}
 		b.segment, b.lo, b.next = b.segment+1, p.end, p.end
 	}
-	hashSpans(b.text, spans)
 	b.spans = spans
 }
 
@@ -183,5 +182,6 @@ func (b *block) each(visit func(b *block) error) error {
 			return err
 		}
 		b.scan()
+		hashSpans(b.text, b.spans)
 	}
 }

@@ -35,11 +35,11 @@ func (c *climber) climb(out stream) error {
 	if len(codes) > maxPhrase {
 		return errFull
 	}
-	var room [lookUpBatch + 1]span
+	var room [leadSpacing * lookUpBatch]span
 	lo, anchors := int32(0), c.in.anchors.items
 	for at := int32(c.scanned); int(at) < len(codes); {
 		spans := room[:0]
-		for ; int(at) < len(codes) && len(spans) < lookUpBatch; at++ {
+		for ; int(at) < len(codes) && len(spans) < len(room)-1; at++ {
 			if codes[at] == endCode {
 				spans = append(spans, span{lo: lo, hi: at, phrase: unknown}, span{lo: lo, hi: at, phrase: sequenceEnd})
 				lo = at + 1
@@ -65,7 +65,6 @@ func (c *climber) climb(out stream) error {
 // pass appends phrases and their anchors to out, and returns the anchors that come later.
 func (c *climber) pass(spans []span, anchors []int, out stream) ([]int, error) {
 	codes := c.in.codes.items
-	hashSpans(codes, spans)
 	c.lookUp(codes, spans)
 	err := errors.Join(out.codes.reserve(len(spans)), out.anchors.reserve(len(anchors)), c.offsets.reserve(len(anchors)))
 	if err != nil {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/slcp/slcp/internal/sys/mem"
 )
@@ -71,37 +72,88 @@ func codeBytes[C code]() int {
 // lookUpBatch is how many lookups wait for memory together.
 const lookUpBatch = 128
 
-// lookUp numbers nearly all the hashed spans that the dictionary holds, and changes nothing in it.
-// A lookup is three dependent loads, so each is prefetched for a whole batch.
+// leadSpacing is how many spans share one lookup by hash, where the text follows the dictionary.
+const leadSpacing = 8
+
+// lookUp numbers nearly all the whole phrases among spans that the dictionary holds, and hashes
+// the rest. It changes nothing in the dictionary.
+//
+// Phrases are numbered as they first came, so a copy of earlier text has consecutive numbers.
+// Only every so manyth span is looked up by its hash. The others are compared with the phrases
+// that follow, which lie in the next few cache lines, and are looked up if they differ.
 func (d *dictionary[C]) lookUp(text []C, spans []span) {
 	if d.size.phrases == 0 {
+		hashSpans(text, spans)
 		return
 	}
-	var ahead [2 * lookUpBatch]uint64
-	var guesses [lookUpBatch]int32
-	raw, stored, size := mem.Cast[byte](text), mem.Cast[byte](d.text.items), codeBytes[C]()
-	starts := d.starts.items
-	for len(spans) > 0 {
-		some := spans[:min(len(spans), lookUpBatch)]
-		spans = spans[len(some):]
-		for i := range some {
-			ahead[i] = d.known.home(some[i].hash)
-		}
-		mem.Prefetch(mem.Cast[uint64](d.known.slots.items), ahead[:len(some)])
-		for i := range some {
-			guesses[i] = max(d.known.guess(some[i].hash), 0)
-			ahead[i] = uint64(guesses[i])
-		}
-		mem.Prefetch(mem.Cast[uint64](starts), ahead[:len(some)])
-		for i, guess := range guesses[:len(some)] {
-			ahead[2*i], ahead[2*i+1] = uint64(starts[guess]*size)/8, uint64(starts[guess+1]*size-1)/8
-		}
-		mem.Prefetch(mem.Cast[uint64](stored), ahead[:2*len(some)])
-		for i, guess := range guesses[:len(some)] {
-			s := &some[i]
-			if s.phrase == unknown && bytes.Equal(raw[int(s.lo)*size:int(s.hi)*size], stored[starts[guess]*size:starts[guess+1]*size]) {
-				s.phrase = guess
+	raw := mem.Cast[byte](text)
+	var room [leadSpacing * lookUpBatch]uint16
+	for batch := range slices.Chunk(spans, len(room)) {
+		places := room[:0]
+		for i := 0; i < len(batch); i += leadSpacing {
+			if batch[i].phrase == unknown {
+				places = append(places, uint16(i))
 			}
+		}
+		d.lookUpByHash(raw, batch, places, leadSpacing)
+		for some := range slices.Chunk(d.follow(raw, batch, room[:0]), lookUpBatch) {
+			d.lookUpByHash(raw, batch, some, 1)
+		}
+	}
+}
+
+// follow numbers the spans that continue from their leads, and appends the places of the other phrases.
+func (d *dictionary[C]) follow(raw []byte, spans []span, places []uint16) []uint16 {
+	stored, starts, size := mem.Cast[byte](d.text.items), d.starts.items, codeBytes[C]()
+	guess := 0
+	for i := range spans {
+		s := &spans[i]
+		guess++
+		if s.phrase >= 0 {
+			guess = int(s.phrase)
+		}
+		switch {
+		case s.phrase != unknown || i%leadSpacing == 0:
+		case guess+1 < len(starts) && bytes.Equal(raw[int(s.lo)*size:int(s.hi)*size], stored[starts[guess]*size:starts[guess+1]*size]):
+			s.phrase = int32(guess)
+		default:
+			places = append(places, uint16(i))
+		}
+	}
+	return places
+}
+
+// lookUpByHash looks up the spans at up to lookUpBatch places, and fetches so many phrases from each on.
+// A lookup is three dependent loads, so each is prefetched for the whole batch.
+func (d *dictionary[C]) lookUpByHash(raw []byte, spans []span, places []uint16, fetched int) {
+	const lineWords = 8
+	var (
+		ahead   [(leadSpacing + 1) * lookUpBatch]uint64
+		guesses [lookUpBatch]int32
+	)
+	stored, starts, size := mem.Cast[byte](d.text.items), d.starts.items, codeBytes[C]()
+	for i, place := range places {
+		s := &spans[place]
+		s.hash = hashOf(raw[int(s.lo)*size : int(s.hi)*size])
+		ahead[i] = d.known.home(s.hash)
+	}
+	mem.Prefetch(mem.Cast[uint64](d.known.slots.items), ahead[:len(places)])
+	for i, place := range places {
+		guesses[i] = max(d.known.guess(spans[place].hash), 0)
+		ahead[2*i], ahead[2*i+1] = uint64(guesses[i]), uint64(int(guesses[i])+fetched)
+	}
+	mem.Prefetch(mem.Cast[uint64](starts), ahead[:2*len(places)])
+	lines := fetched - fetched/4 + 1
+	for i, guess := range guesses[:len(places)] {
+		for line := range lines {
+			ahead[i*lines+line] = uint64(starts[guess]*size/8 + line*lineWords)
+		}
+	}
+	mem.Prefetch(mem.Cast[uint64](stored), ahead[:lines*len(places)])
+	for i, place := range places {
+		s, guess := &spans[place], guesses[i]
+		if bytes.Equal(raw[int(s.lo)*size:int(s.hi)*size], stored[starts[guess]*size:starts[guess+1]*size]) {
+			s.phrase = guess
 		}
 	}
 }

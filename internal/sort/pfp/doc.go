@@ -34,5 +34,5 @@
 //
 // The peak is about 2D + 100k bytes; size.go has the model. Since r is not known while
 // reading, every array is paid for in a ledger, and Read starts again with fewer
-// sequences if that runs out.
+// sequences if that runs out. Their text is then spelled from the dictionaries (keep.go).
 package pfp

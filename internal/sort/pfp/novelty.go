@@ -34,7 +34,7 @@ func Repetitive(ctx context.Context, src Source, share float64) (bool, error) {
 	r, err := newReader(src, books)
 	for err == nil {
 		var blocks []block
-		blocks, err = r.round(ctx, func() error { return nil }, func(*block) {})
+		blocks, err = r.round(ctx, func() error { return nil }, func(b *block) { hashSpans(b.text, b.spans) })
 		for i := 0; i < len(blocks) && err == nil; i++ {
 			err = blocks[i].each(tally)
 		}

@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"github.com/slcp/slcp/internal/csa/psi"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/vfs"
 	"github.com/slcp/slcp/internal/testkit/naive"
 	"github.com/slcp/slcp/internal/testkit/runtest"
 )
@@ -86,6 +88,49 @@ func TestRandomCollections(t *testing.T) {
 				t.Fatalf("took %d of %d sequences", got, len(c.Sequences))
 			}
 		})
+	}
+}
+
+// lender is a text that forgets what it releases.
+type lender struct {
+	job.Env
+	text     []byte
+	released int64
+}
+
+func (l *lender) ReadAt(codes []byte, offset int64) (int, error) {
+	return copy(codes, l.text[offset:]), nil
+}
+
+func (l *lender) Release(offset int64) {
+	l.released = offset
+	clear(l.text[:offset])
+}
+
+func (l *lender) Restore(codes []byte, offset int64) error {
+	copy(l.text[offset:], codes)
+	return nil
+}
+
+func TestAParseThatIsGivenUpRestoresItsText(t *testing.T) {
+	lower(t, &upperSpacing, 2)
+	for seed := range uint64(60) {
+		r := rand.New(rand.NewPCG(seed, 7))
+		c := []func(*rand.Rand, int) naive.Chunk{naive.RandomChunk, withTriggers}[seed%2](r, 16<<r.IntN(13))
+		want := bytes.Join(c.Sequences, nil)
+		l := &lender{Env: job.Env{FS: vfs.OS{}, Dir: t.TempDir()}, text: slices.Clone(want)}
+		src := source(c)
+		src.Symbols, src.Lender, src.Threads, src.Memory = l, l, 1, 100<<10<<r.IntN(8)
+		p, err := Read(t.Context(), src)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if p.Sequences() > 0 && l.released != int64(p.Symbols()-p.Sequences()) {
+			t.Errorf("seed %d: %d of %d symbols were released", seed, l.released, p.Symbols())
+		}
+		if err := p.GiveUp(t.Context()); err != nil || !bytes.Equal(l.text, want) {
+			t.Fatalf("seed %d: the text differs: %v", seed, err)
+		}
 	}
 }
 

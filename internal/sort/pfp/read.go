@@ -86,6 +86,9 @@ func (p *parser) climb() error {
 	}
 	p.src.Progress(int64(p.ended.symbols/readShare - p.taken.symbols/readShare))
 	p.taken = p.ended
+	if p.src.Lender != nil {
+		p.src.Lender.Release(int64(p.taken.symbols - p.taken.sequences))
+	}
 	if now.memory(p.src.WindowShift) > p.src.Memory {
 		return errFull
 	}

@@ -18,6 +18,7 @@ type Source struct {
 	Memory      int64
 	// Progress, if not nil, hears of Read's share of the symbols. What Read gives up again is negative.
 	Progress func(symbols int64)
+	Lender   Lender // of Symbols, or nil
 }
 
 // Read reports one symbol in readShare as done, and Sort the others.
@@ -30,6 +31,7 @@ type Parse struct {
 	books   *ledger
 	nodes   *sorter[byte]
 	windows *windower
+	kept    *keepsake
 }
 
 // Read parses as many sequences as can be sorted in src.Memory, which may be none.
@@ -48,8 +50,11 @@ func Read(ctx context.Context, src Source) (*Parse, error) {
 		if err == nil {
 			return p, nil
 		}
-		p.Close()
 		if !errors.Is(err, errFull) {
+			p.Close()
+			return nil, err
+		}
+		if err := p.GiveUp(ctx); err != nil {
 			return nil, err
 		}
 		src.Progress(-reported)
@@ -82,6 +87,9 @@ func (p *Parse) read(ctx context.Context, src Source) error {
 	p.size, p.planned = up.taken, up.taken.memory(src.WindowShift)
 	if p.sequences == 0 {
 		return errFull
+	}
+	if p.kept, err = up.keep(); err != nil {
+		return err
 	}
 	bwt, err := up.order(ctx)
 	for i := upperLevels - 1; i >= 0 && err == nil; i-- {
@@ -178,5 +186,19 @@ func (p *Parse) Sort(ctx context.Context, put Put, progress func(symbols int64))
 	return anchors, nil
 }
 
+// GiveUp is Close for a parse that will not be sorted. It restores the text to its Lender.
+func (p *Parse) GiveUp(ctx context.Context) error {
+	defer p.Close()
+	p.books.close()
+	if p.kept == nil {
+		return nil
+	}
+	return p.kept.restore(ctx)
+}
+
 // Close frees the parse. It may be called again.
-func (p *Parse) Close() { p.books.close() }
+func (p *Parse) Close() {
+	p.books.close()
+	p.kept.close()
+	p.kept = nil
+}
