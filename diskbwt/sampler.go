@@ -24,7 +24,7 @@ func OpenSampleLog(ctx context.Context, env job.Env, csa *CSA, rate uint64, path
 	if rate == 0 || rate > MaxRate {
 		return nil, fmt.Errorf("the SA sample rate must be from 1 to %d", MaxRate)
 	}
-	return scanlog.OpenSamples(ctx, env.FS, path, csa.File.ID, csa.grid(rate))
+	return scanlog.OpenSamples(ctx, env, path, csa.File.ID, csa.grid(rate))
 }
 
 // WriteSamples walks the text windows that the log lacks, and writes the samples durably

@@ -84,7 +84,7 @@ func Gather(ctx context.Context, env job.Env, csa *diskbwt.CSA, o Options, logPa
 	if err != nil {
 		return stats, err
 	}
-	log, err := scanlog.Join(ctx, logPaths, l.key(csa))
+	log, err := scanlog.Join(ctx, env.Threads, logPaths, l.key(csa))
 	if err != nil {
 		return stats, err
 	}
@@ -105,7 +105,7 @@ func withScan(ctx context.Context, env job.Env, csa *diskbwt.CSA, o Options, log
 	if err != nil {
 		return err
 	}
-	log, err := scanlog.Open(ctx, env.FS, logPath, l.key(csa))
+	log, err := scanlog.Open(ctx, env, logPath, l.key(csa))
 	if err != nil {
 		return err
 	}

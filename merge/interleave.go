@@ -2,116 +2,131 @@ package merge
 
 import (
 	"context"
-	"math/bits"
-	"sort"
+	"errors"
+	"sync"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/codec/succinct"
-	"github.com/slcp/slcp/internal/csa/psi"
-	"github.com/slcp/slcp/internal/disk/extsort"
-	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/disk/scanlog"
+	"github.com/slcp/slcp/internal/sys/mem"
+	"github.com/slcp/slcp/internal/sys/par"
 )
 
-// side is one of the two CSAs, with its anchors grouped by window of its own rows.
-type side struct {
-	*diskbwt.CSA
-	merged []uint64 // the new row of each anchor
-	order  []uint64
-	starts []uint64 // in order, by window
+// interleaver writes the merged BWT and renumbers the anchors of both sides.
+type interleaver struct {
+	*merger
+	out                  *diskbwt.Writer
+	anchors              []uint64
+	largeSide, smallSide side
+	// A record of the log is a window's anchors, as many as its note says, and then its tiles.
+	log *scanlog.Log // or nil
 }
 
-func newSide(csa *diskbwt.CSA, merged []uint64) side {
-	shift := csa.Geometry.WindowShift
-	s := side{csa, merged, make([]uint64, len(merged)), make([]uint64, csa.Geometry.Windows(csa.Symbols)+2)}
-	for k := range csa.Text.Len() {
-		s.starts[csa.Text.Row(k)>>shift+2]++
+func (m *merger) logPath() string { return m.stem() + "-windows.log" }
+
+// interleave writes the result, and closes the masks.
+func (m *merger) interleave(ctx context.Context, masks masks) (err error) {
+	closeMasks := sync.OnceFunc(masks.close)
+	defer closeMasks()
+	in := &interleaver{merger: m}
+	if in.out, err = diskbwt.NewWriter(m.env, m.a.Alphabet, m.geometry); err != nil {
+		return err
 	}
-	for w := 2; w < len(s.starts); w++ {
-		s.starts[w] += s.starts[w-1]
+	defer in.out.Close()
+	if in.anchors, err = mem.Alloc[uint64](int(m.a.Text.Len() + m.b.Text.Len())); err != nil {
+		return err
 	}
-	for k := range csa.Text.Len() {
-		next := &s.starts[csa.Text.Row(k)>>shift+1]
-		s.order[*next] = k
-		*next++
+	defer mem.Free(in.anchors)
+	if err := in.fill(ctx, masks); err != nil {
+		return err
 	}
-	return s
+	closeMasks()
+	lengths := make([]int64, 0, m.a.Sequences+m.b.Sequences)
+	for _, csa := range []*diskbwt.CSA{m.a, m.b} {
+		for sequence := range csa.Sequences {
+			lengths = append(lengths, int64(csa.Text.Length(sequence)))
+		}
+		csa.File.Evict() // makes room for the new directories
+	}
+	return in.out.Commit(ctx, m.path, lengths, in.anchors)
 }
 
-// renumber moves the anchors in the side's rows [lo, hi), where place tells how far
-// into the merged window each of those rows lands.
-func (s side) renumber(lo, hi, base uint64, place func(k uint64) uint64) {
-	if lo == hi {
-		return
+// fill puts all the windows.
+func (in *interleaver) fill(ctx context.Context, masks masks) (err error) {
+	defer in.largeSide.free()
+	defer in.smallSide.free()
+	largeFirst, smallFirst := uint64(0), in.a.Text.Len()
+	if in.markerRank == 0 {
+		largeFirst, smallFirst = smallFirst, largeFirst
 	}
-	shift := s.Geometry.WindowShift
-	for _, k := range s.order[s.starts[lo>>shift]:s.starts[(hi-1)>>shift+1]] {
-		if row := s.Text.Row(k); lo <= row && row < hi {
-			s.merged[k] = base + place(row-lo)
+	if in.largeSide, err = newSide(ctx, in.env.Threads, in.large, largeFirst); err != nil {
+		return err
+	}
+	if in.smallSide, err = newSide(ctx, in.env.Threads, in.small, smallFirst); err != nil {
+		return err
+	}
+	logged := make([]bool, in.geometry.Windows(in.rows()))
+	// A thread does that many bytes of CSA in about a second.
+	if second := int64(in.env.Threads) << (in.geometry.WindowShift + 6); in.a.File.Size()+in.b.File.Size() > second {
+		key := scanlog.Key{CSA: in.a.File.ID, Windows: uint64(len(logged)), Setting: in.b.File.ID}
+		if in.log, err = scanlog.Open(ctx, in.env, in.logPath(), key); err != nil {
+			return err
+		}
+		defer func() { err = errors.Join(err, in.log.Close()) }()
+		if err := in.replay(ctx, logged); err != nil {
+			return err
 		}
 	}
+	workers := make([]interleaveWorker, in.env.Threads)
+	for i := range workers {
+		workers[i].shuffler = shuffler{merger: in.merger, out: in.out.BWT, worker: i}
+	}
+	return masks.each(ctx, func(window int) bool { return logged[window] }, func(worker, window int, m *mask) error {
+		return in.put(&workers[worker], window, m)
+	})
 }
 
-// shuffler is one worker's bitmaps for a window.
-type shuffler struct {
-	mask         []uint64 // set for the rows of small
-	ones         []uint32 // before each word of mask
-	large, small []uint64
+type interleaveWorker struct {
+	shuffler
+	record []uint64
 }
 
-// interleave writes the merged BWT and renumbers the anchors of both sides.
-func interleave(ctx context.Context, env job.Env, out *psi.Builder, rows *extsort.Sorter[uint32], large, small side) error {
-	g, shufflers := large.Geometry, make([]shuffler, env.Threads)
-	return rows.Drain(ctx, func(worker int, w extsort.Window[uint32]) error {
-		s := &shufflers[worker]
-		if s.mask == nil {
-			words := psi.BitmapWords(1 << g.WindowShift)
-			*s = shuffler{make([]uint64, words), make([]uint32, words), make([]uint64, words), make([]uint64, words)}
+func (in *interleaver) put(w *interleaveWorker, window int, m *mask) (err error) {
+	large, small := in.spans(window, m)
+	in.settle(m, large, small)
+	w.record = in.largeSide.appendMoved(w.record[:0], large, m, false)
+	w.record = in.smallSide.appendMoved(w.record, small, m, true)
+	in.setAnchors(window, w.record)
+	shuffle := func() error { return w.shuffle(window, m, large, small) }
+	if in.log == nil {
+		return shuffle()
+	}
+	anchors := uint64(len(w.record))
+	if w.record, err = in.out.BWT.Copy(w.record, w.worker, shuffle); err != nil {
+		return err
+	}
+	return in.log.Append(scanlog.Record{Window: window, Note: anchors, Data: mem.Cast[byte](w.record)})
+}
+
+func (in *interleaver) setAnchors(window int, moved []uint64) {
+	shift := in.geometry.WindowShift
+	for _, anchor := range moved {
+		in.anchors[anchor>>shift] = uint64(window)<<shift | anchor&(1<<shift-1)
+	}
+}
+
+// replay puts the windows that the log has, and notes them.
+func (in *interleaver) replay(ctx context.Context, logged []bool) error {
+	return par.For(ctx, in.env.Threads, len(logged), func(worker, window int) error {
+		if !in.log.Has(window) {
+			return nil
 		}
-		lo, hi := g.Window(w.Index, large.Symbols+small.Symbols)
-		smallLo, smallHi := w.Before, w.Before+uint64(len(w.Records))
-		largeLo, largeHi := lo-smallLo, hi-smallHi
-		small.File.Require(s.setMask(w.Records) == len(w.Records), "two of its suffixes have the same rank")
-		large.renumber(largeLo, largeHi, lo, func(k uint64) uint64 { return s.place(k, false) })
-		small.renumber(smallLo, smallHi, lo, func(k uint64) uint64 { return s.place(k, true) })
-		for symbol := range uint16(large.BWT.Symbols()) {
-			if large.BWT.C(symbol)+small.BWT.C(symbol) == large.BWT.C(symbol+1)+small.BWT.C(symbol+1) {
-				continue
-			}
-			clear(s.large)
-			clear(s.small)
-			large.BWT.Bits(s.large, symbol, largeLo, largeHi)
-			small.BWT.Bits(s.small, symbol, smallLo, smallHi)
-			err := out.Put(worker, w.Index, hi-lo, symbol, func(bitmap []uint64) {
-				psi.Interleave(bitmap, s.mask[:(hi-lo+63)/64], s.large, s.small)
-			})
-			if err != nil {
-				return err
-			}
+		logged[window] = true
+		record, anchors := make([]uint64, in.log.Size(window)/8), in.log.Note(window)
+		if err := in.log.Read(window, mem.Cast[byte](record)); err != nil {
+			return err
 		}
-		return nil
-	}, nil)
-}
-
-// setMask returns the number of distinct rows.
-func (s *shuffler) setMask(rows []uint32) (ones int) {
-	mask := s.mask
-	clear(mask)
-	for _, row := range rows {
-		mask[row/64] |= 1 << (row % 64)
-	}
-	for i, word := range mask {
-		s.ones[i] = uint32(ones)
-		ones += bits.OnesCount64(word)
-	}
-	return ones
-}
-
-// place returns the position of the k-th set, or clear, bit of the mask.
-func (s *shuffler) place(k uint64, set bool) uint64 {
-	before, flip := func(i int) uint64 { return uint64(s.ones[i]) }, uint64(0)
-	if !set {
-		before, flip = func(i int) uint64 { return 64*uint64(i) - uint64(s.ones[i]) }, ^uint64(0)
-	}
-	i := sort.Search(len(s.mask), func(i int) bool { return before(i) > k }) - 1
-	return 64*uint64(i) + succinct.SelectInWord(s.mask[i]^flip, k-before(i))
+		in.setAnchors(window, record[:anchors])
+		lo, hi := in.geometry.Window(window, in.rows())
+		return in.out.BWT.PutCopy(worker, window, hi-lo, record[anchors:])
+	})
 }

@@ -1,87 +1,115 @@
-// Package merge joins two CSAs into the CSA of both collections, without their text
-// (Sirén, Compressed Suffix Arrays for Massive Data, 2009).
-//
-// With s symbols in the smaller CSA and n in both, it makes two passes:
-//
-//  1. Rank. Each piece of the smaller CSA is read by Ψ and then searched backward in the
-//     larger, which gives the merged row of each of its suffixes. That is s steps in each,
-//     and 4s bytes of rows, grouped by window and spilled to disk if they do not fit.
-//  2. Interleave. For each window the rows become a bit mask, under which the two bit
-//     vectors of each symbol are shuffled together, 64 rows to an instruction.
-//
-// Both passes use every thread, even for one sequence. Memory is the two mapped files,
-// about 50 bytes for each anchor, and buffers.
 package merge
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"path/filepath"
-	"slices"
 
 	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/csa/walk"
-	"github.com/slcp/slcp/internal/disk/extsort"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/sys/job"
 )
 
+// anchorBytes is what either pass holds for each anchor.
+const anchorBytes = 16
+
 // Merge writes durably to path the CSA of a's sequences followed by b's.
 // It pays for their mapped pages out of env.Memory, and reports the symbols of the smaller as progress.
-func Merge(ctx context.Context, env job.Env, path string, a, b *diskbwt.CSA) (err error) {
-	env = job.Complete(env, filepath.Dir(path))
+//
+// Its checkpoints lie beside path, with names that start alike. After a failure or a crash,
+// the same call takes them up. It removes them when it succeeds.
+func Merge(ctx context.Context, env job.Env, path string, a, b *diskbwt.CSA) error {
+	return with(ctx, env, path, a, b, func(m *merger) error {
+		rank := m.rankCorners
+		if m.small.Symbols <= symbolsPerRun*(a.Runs+b.Runs) {
+			rank = m.rankRows
+		}
+		masks, err := rank(ctx)
+		if err != nil {
+			return err
+		}
+		return m.interleave(ctx, masks)
+	})
+}
+
+// Shard does one of shards equal parts of the ranking, numbered from 0, into the file at path.
+// It has checkpoints as Merge does, and reports that part's symbols as progress.
+func Shard(ctx context.Context, env job.Env, path string, a, b *diskbwt.CSA, shard, shards int) error {
+	if shard < 0 || shard >= shards {
+		return fmt.Errorf("there is no shard %d of %d: they are numbered from 0", shard, shards)
+	}
+	return with(ctx, env, path, a, b, func(m *merger) error {
+		count := m.small.Text.Len()
+		whole, err := m.findCorners(ctx, pieces{count * uint64(shard) / uint64(shards), count * uint64(shard+1) / uint64(shards)})
+		if err != nil {
+			return err
+		}
+		if err := m.env.FS.Rename(whole.path, path); err != nil {
+			return err
+		}
+		return m.env.FS.SyncDir(filepath.Dir(path))
+	})
+}
+
+// Gather is Merge with the ranking taken from the files of all shards, in any order.
+func Gather(ctx context.Context, env job.Env, path string, a, b *diskbwt.CSA, shards []string) error {
+	return with(ctx, env, path, a, b, func(m *merger) error {
+		files, err := m.openShards(shards)
+		if err != nil {
+			return err
+		}
+		whole, err := m.fold(ctx, files)
+		if err != nil {
+			return err
+		}
+		m.env.Advance(m.small.Symbols)
+		masks, err := m.openPath(ctx, whole)
+		if err != nil {
+			return err
+		}
+		return m.interleave(ctx, masks)
+	})
+}
+
+// merger is one merge.
+type merger struct {
+	env          job.Env // what the CSAs, their anchors and the workers leave
+	path         string
+	a, b         *diskbwt.CSA
+	small, large *diskbwt.CSA // the same two
+	geometry     job.Geometry
+	// markerRank is that of small's markers in large. A marker sorts after all those of
+	// earlier sequences, and before everything else.
+	markerRank uint64
+}
+
+// with makes the CSAs resident for some work, and removes its checkpoints if it succeeds.
+func with(ctx context.Context, env job.Env, path string, a, b *diskbwt.CSA, work func(*merger) error) (err error) {
 	if a.Alphabet != b.Alphabet || a.Geometry != b.Geometry {
 		return fmt.Errorf("%s and %s differ in alphabet or block sizes and cannot be merged", a.File.Path, b.File.Path)
 	}
 	defer b.File.Recover(&err, frame.Enter())
-	// A marker sorts after all those of earlier sequences, and before everything else.
-	small, large, markerRank := b, a, a.Sequences
+	m := &merger{path: path, a: a, b: b, small: b, large: a, geometry: a.Geometry, markerRank: a.Sequences}
 	if a.Symbols < b.Symbols {
-		small, large, markerRank = a, b, 0
+		m.small, m.large, m.markerRank = a, b, 0
 	}
-	g, n := a.Geometry, a.Symbols+b.Symbols
-	held := a.File.Size() + b.File.Size() + int64(16*(a.Text.Len()+b.Text.Len())+8*(a.Sequences+b.Sequences)+41*small.Text.Len())
-	worker := walk.Memory(1<<g.AnchorShift) + 5<<g.WindowShift + psi.WorkerMemory(g.WindowShift)
-	if env, err = env.Hold("merging into the CSA", held, worker/2*3); err != nil {
+	held := a.File.Size() + b.File.Size() + anchorBytes*int64(a.Text.Len()+b.Text.Len())
+	worker := walk.Memory(1<<a.Geometry.AnchorShift) + 7<<a.Geometry.WindowShift + psi.WorkerMemory(a.Geometry.WindowShift)
+	if env, err = job.Complete(env, filepath.Dir(path)).Hold("merging into the CSA", held, worker/2*3); err != nil {
 		return err
 	}
-	for _, csa := range []*diskbwt.CSA{a, b} {
-		if err := csa.File.Load(ctx, env.Threads); err != nil {
-			return err
-		}
-	}
-	_, env = env.Workers(worker)
-	env.Memory = min(env.Memory, 6*int64(small.Symbols)+extsort.OpenPageMemory(env.Threads, g.Windows(n)))
-	rows, err := extsort.New[uint32](env, n, g.WindowShift, 0)
-	if err != nil {
+	if err := errors.Join(a.File.Load(ctx, env.Threads), b.File.Load(ctx, env.Threads)); err != nil {
 		return err
 	}
-	defer rows.Close()
-	if err := rank(ctx, env, small, large, markerRank, rows); err != nil {
+	_, m.env = env.Workers(worker)
+	if err := work(m); err != nil {
 		return err
 	}
-
-	out, err := diskbwt.NewWriter(env, a.Alphabet, g)
-	if err != nil {
-		return err
-	}
-	defer out.Close()
-	anchors := make([]uint64, a.Text.Len()+b.Text.Len())
-	sides := [2]side{newSide(a, anchors[:a.Text.Len()]), newSide(b, anchors[a.Text.Len():])}
-	if small == a {
-		slices.Reverse(sides[:])
-	}
-	if err := interleave(ctx, env, out.BWT, rows, sides[0], sides[1]); err != nil {
-		return err
-	}
-	lengths := make([]int64, 0, a.Sequences+b.Sequences)
-	for _, csa := range []*diskbwt.CSA{a, b} {
-		for sequence := range csa.Sequences {
-			lengths = append(lengths, int64(csa.Text.Length(sequence)))
-		}
-		csa.File.Evict() // makes room for the new directories
-	}
-	rows.Close()
-	return out.Commit(ctx, path, lengths, anchors)
+	return m.removeCheckpoints(nil)
 }
+
+// rows returns how many the result has.
+func (m *merger) rows() uint64 { return m.a.Symbols + m.b.Symbols }

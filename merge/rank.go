@@ -6,10 +6,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/csa/walk"
-	"github.com/slcp/slcp/internal/disk/extsort"
-	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/par"
 )
 
@@ -17,13 +14,32 @@ const (
 	minSeedSpacing = 8 // pieces; a seed costs about one and a half
 	chainsPerLane  = 4 // so that lanes stay full when chains differ in length
 	unknown        = ^uint64(0)
+	// A ranker holds pieceBytes for each of its pieces, in 1/roundShare of the allowance.
+	pieceBytes, roundShare = 48, 4
 )
 
 // bounds says that the rank of a piece's first suffix is from lo to lo+size: the
 // larger CSA has size suffixes that match it as far as it has been searched.
 type bounds struct{ lo, size uint64 }
 
-// ranker ranks the suffixes of small among those of large.
+// piece is what is known of one.
+type piece struct {
+	bounds
+	rank   uint64 // at its left end, or unknown
+	seeded bool   // a seed starts at its right end
+}
+
+// sink takes the ranks that one worker finds.
+type sink interface {
+	// exact takes rows of small that need their very place, with their ranks in large.
+	exact(rows, ranks []uint64) error
+	// inner takes other rows, with their BWT symbols and the ranks of the suffixes that start with those.
+	inner(rows, ranks []uint64, symbols []uint16, longer []uint64) error
+	// flush follows each batch of pieces.
+	flush() error
+}
+
+// ranker ranks the suffixes in some pieces of small among those of large.
 //
 // A piece can be searched backward once the rank at its right end is known. That is so
 // at the markers, but one chromosome would then be one lane. So seeds come first:
@@ -31,11 +47,9 @@ type bounds struct{ lo, size uint64 }
 // range is empty. Where the text also occurs in large and a range never empties, a rank
 // still keeps its place in it for as long as its size holds.
 type ranker struct {
-	small, large *diskbwt.CSA
-	markerRank   uint64
-	seeded       []bool   // by piece: whether a seed starts at its right end
-	bounds       []bounds // by piece
-	ranks        []uint64 // at the left end of each piece, or unknown
+	*merger
+	pieces
+	known []piece // and one more
 
 	mu     sync.Mutex
 	moved  sync.Cond
@@ -44,50 +58,90 @@ type ranker struct {
 	broken bool
 }
 
-// rank adds the merged row of every suffix of small to rows.
-func rank(ctx context.Context, env job.Env, small, large *diskbwt.CSA, markerRank uint64, rows *extsort.Sorter[uint32]) error {
-	count := small.Text.Len()
-	r := &ranker{
-		small: small, large: large, markerRank: markerRank,
-		seeded: make([]bool, count), bounds: make([]bounds, count), ranks: make([]uint64, count), queue: make([]uint64, 0, count),
+func (r *ranker) piece(k uint64) *piece { return &r.known[k-r.first] }
+
+// rank passes every suffix in some pieces to the workers' sinks, and returns the rank of the
+// first. last is the rank that follows them, or unknown.
+func (m *merger) rank(ctx context.Context, searchers []searcher, p pieces, last uint64) (_ uint64, err error) {
+	if last == unknown && !m.small.Text.Piece(p.end-1).Last {
+		if last, err = m.rankAt(ctx, searchers, p.end); err != nil {
+			return 0, err
+		}
 	}
+	r := m.newRanker(p, last)
+	err = r.run(ctx, searchers, true)
+	return r.piece(p.first).rank, err
+}
+
+// rankAt returns the rank at the start of a piece. It looks ever further along its sequence.
+func (m *merger) rankAt(ctx context.Context, searchers []searcher, first uint64) (uint64, error) {
+	p := m.small.Text.Piece(first)
+	left := (m.small.Text.Start(p.Sequence+1)-1-p.Start)>>m.geometry.AnchorShift + 1
+	for count := uint64(1); ; count *= 8 {
+		r := m.newRanker(pieces{first, first + min(count, left)}, unknown)
+		if err := r.run(ctx, searchers, false); err != nil || r.piece(first).rank != unknown {
+			return r.piece(first).rank, err
+		}
+		m.small.File.Require(count < left, "its anchors do not match its sequences")
+	}
+}
+
+func (m *merger) newRanker(p pieces, last uint64) *ranker {
+	count := p.end - p.first
+	r := &ranker{merger: m, pieces: p, known: make([]piece, count+1), queue: make([]uint64, 0, count)}
 	r.moved.L = &r.mu
-	for k := range count {
-		r.bounds[k].size, r.ranks[k] = unknown, unknown
+	for i := range r.known {
+		r.known[i] = piece{bounds: bounds{size: unknown}, rank: unknown}
 	}
-	seeds := r.sow(max(minSeedSpacing, count/uint64(env.Threads*walk.Lanes*chainsPerLane)))
+	r.piece(p.end).rank = last
+	return r
+}
+
+// run searches all the pieces whose ranks can be known. With emit the sinks hear of them.
+func (r *ranker) run(ctx context.Context, searchers []searcher, emit bool) error {
+	threads := len(searchers)
+	for i := range searchers {
+		searchers[i].ranker = r
+	}
+	seeds := r.sow(max(minSeedSpacing, (r.end-r.first)/uint64(threads*walk.Lanes*chainsPerLane)))
 	r.align(seeds)
-	workers := make([]*searcher, env.Threads)
-	for i := range workers {
-		workers[i] = &searcher{ranker: r}
-	}
-	err := par.For(ctx, env.Threads, (len(seeds)+walk.Lanes-1)/walk.Lanes, func(worker, i int) error {
-		return workers[worker].seed(ctx, seeds[i*walk.Lanes:min((i+1)*walk.Lanes, len(seeds))])
-	})
+	batches := slices.Collect(slices.Chunk(seeds, min(walk.Lanes, len(seeds)/threads+1)))
+	err := par.For(ctx, threads, len(batches), func(worker, i int) error { return searchers[worker].seed(ctx, batches[i]) })
 	if err != nil {
 		return err
 	}
-	for k, b := range r.bounds {
-		if b.size == 0 {
-			r.learn(uint64(k), b.lo, small.Text.Piece(uint64(k)).First)
+	for k := r.first; k < r.end; k++ {
+		if b := r.piece(k).bounds; b.size == 0 {
+			r.learn(k, b.lo, r.small.Text.Piece(k).First)
 		}
 	}
 	r.align(r.queue)
-	return par.For(ctx, env.Threads, env.Threads, func(_, worker int) error {
-		return workers[worker].run(ctx, env, func(keys []uint64) error { return rows.Add(worker, keys, nil) })
-	})
+	return par.For(ctx, threads, threads, func(_, worker int) error { return searchers[worker].run(ctx, emit) })
 }
 
-// sow queues the last piece of each sequence, and returns those with seeds, which lie at
+// sow queues the pieces whose right ends are known, and returns those with seeds, which lie at
 // the same offsets in every sequence.
 func (r *ranker) sow(spacing uint64) (seeds []uint64) {
-	first := uint64(0)
-	for sequence := range r.small.Sequences {
-		last := first + r.small.Text.Length(sequence)>>r.small.Geometry.AnchorShift
-		for k := first + spacing - 1; k < last; k += spacing {
-			r.seeded[k], seeds = true, append(seeds, k)
+	text, shift := r.small.Text, r.geometry.AnchorShift
+	start := text.Piece(r.first)
+	first := r.first - (start.Start-text.Start(start.Sequence))>>shift
+	for sequence := start.Sequence; first < r.end; sequence++ {
+		last := first + text.Length(sequence)>>shift
+		rightmost := min(last, r.end-1)
+		for k := first + spacing - 1; k < rightmost; k += spacing {
+			if k >= r.first {
+				seeds = append(seeds, k)
+			}
 		}
-		r.queue, first = append(r.queue, last), last+1
+		if rightmost == last || r.piece(r.end).rank != unknown {
+			r.queue = append(r.queue, rightmost)
+		} else {
+			seeds = append(seeds, rightmost)
+		}
+		first = last + 1
+	}
+	for _, k := range seeds {
+		r.piece(k).seeded = true
 	}
 	return seeds
 }
@@ -109,23 +163,24 @@ func (r *ranker) align(list []uint64) {
 
 // learn takes the rank at the left end of piece k, and queues what that makes ready.
 func (r *ranker) learn(k, rank uint64, first bool) {
-	for r.ranks[k] == unknown {
-		r.ranks[k] = rank
-		if first {
+	for r.piece(k).rank == unknown {
+		r.piece(k).rank = rank
+		if first || k == r.first {
 			return
 		}
-		right := r.bounds[k]
+		right := r.piece(k).bounds
 		k--
 		r.queue = append(r.queue, k)
-		if r.seeded[k] || right.size == unknown || r.bounds[k].size != right.size {
+		left := r.piece(k)
+		if left.seeded || right.size == unknown || left.size != right.size {
 			return
 		}
-		rank, first = rank-right.lo+r.bounds[k].lo, r.small.Text.Piece(k).First
+		rank, first = rank-right.lo+left.lo, r.small.Text.Piece(k).First
 	}
 }
 
 // take returns the next pieces to search, or none when all are done.
-func (r *ranker) take(threads int) []uint64 {
+func (r *ranker) take() []uint64 {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for len(r.queue) == 0 && r.busy > 0 && !r.broken {
@@ -134,7 +189,7 @@ func (r *ranker) take(threads int) []uint64 {
 	if r.broken || len(r.queue) == 0 {
 		return nil
 	}
-	idle := threads - r.busy
+	idle := r.env.Threads - r.busy
 	taken := r.queue[:min(walk.Lanes, (len(r.queue)+idle-1)/idle)]
 	r.queue = r.queue[len(taken):]
 	r.busy++

@@ -2,17 +2,18 @@ package merge
 
 import (
 	"context"
+	"slices"
 
 	"github.com/slcp/slcp/internal/csa/anchor"
 	"github.com/slcp/slcp/internal/csa/walk"
-	"github.com/slcp/slcp/internal/sys/job"
 )
 
 // searcher is one worker of a ranker. It searches up to walk.Lanes pieces side by side.
 type searcher struct {
 	*ranker
+	sink   sink
 	walker *walk.Walker
-	pieces [walk.Lanes]anchor.Piece // by lane ID
+	batch  [walk.Lanes]anchor.Piece // by lane ID
 }
 
 // read walks the pieces forward, which leaves their rows and symbols in the walker.
@@ -23,7 +24,7 @@ func (s *searcher) read(batch []uint64) []walk.Lane {
 	var lanes [walk.Lanes]walk.Lane
 	for i, k := range batch {
 		p := s.small.Text.Piece(k)
-		s.pieces[i], lanes[i] = p, walk.Lane{Start: p.Start, Len: p.Len, Row: p.Row, ID: i}
+		s.batch[i], lanes[i] = p, walk.Lane{Start: p.Start, Len: p.Len, Row: p.Row, ID: i}
 	}
 	s.walker.Start(lanes[:len(batch)])
 	s.walker.Next(0)
@@ -51,8 +52,8 @@ func (s *searcher) seed(ctx context.Context, batch []uint64) error {
 		lanes := s.read(batch)
 		for i, lane := range lanes {
 			b := bounds{0, s.large.Symbols}
-			if k := batch[lane.ID]; !s.seeded[k] {
-				b = s.bounds[k+1]
+			if k := batch[lane.ID]; !s.piece(k).seeded {
+				b = s.piece(k + 1).bounds
 			}
 			lo[i], hi[i] = b.lo, b.lo+b.size
 		}
@@ -63,8 +64,8 @@ func (s *searcher) seed(ctx context.Context, batch []uint64) error {
 		var next []uint64
 		for i, lane := range lanes {
 			k := batch[lane.ID]
-			s.bounds[k] = bounds{lo[i], hi[i] - lo[i]}
-			if lo[i] < hi[i] && !s.pieces[lane.ID].First && !s.seeded[k-1] {
+			s.piece(k).bounds = bounds{lo[i], hi[i] - lo[i]}
+			if lo[i] < hi[i] && !s.batch[lane.ID].First && k > s.first && !s.piece(k-1).seeded {
 				next = append(next, k-1)
 			}
 		}
@@ -73,43 +74,68 @@ func (s *searcher) seed(ctx context.Context, batch []uint64) error {
 	return ctx.Err()
 }
 
-// run searches pieces as they become ready, and emits the merged rows of their suffixes.
-func (s *searcher) run(ctx context.Context, env job.Env, emit func(rows []uint64) error) error {
+// run searches pieces as they become ready. With emit it passes on their suffixes.
+func (s *searcher) run(ctx context.Context, emit bool) error {
 	defer s.locked(func() { s.broken = true }) // after an error or a panic, nobody may wait for this worker
-	var ranks, merged [walk.Lanes]uint64
-	for batch := s.take(env.Threads); batch != nil; batch = s.take(env.Threads) {
+	out := s.sink
+	if !emit {
+		out = nowhere{}
+	}
+	var ranks [walk.Lanes]uint64
+	for batch := s.take(); batch != nil; batch = s.take() {
 		lanes := s.read(batch)
-		markers, symbols := merged[:0], uint64(0)
-		for i, lane := range lanes {
-			if p := s.pieces[lane.ID]; p.Last {
-				ranks[i], markers = s.markerRank, append(markers, s.markerRank+p.Sequence)
-			} else {
-				ranks[i] = s.ranks[batch[lane.ID]+1]
-			}
-			symbols += lane.Len
-		}
-		if err := emit(markers); err != nil {
+		symbols, err := s.search(batch, ranks[:len(lanes)], out)
+		if err != nil {
 			return err
-		}
-		for symbols, rows := range s.backward {
-			s.large.BWT.RankAll(symbols, ranks[:len(rows)])
-			for i, row := range rows {
-				merged[i] = row + ranks[i]
-			}
-			if err := emit(merged[:len(rows)]); err != nil {
-				return err
-			}
 		}
 		s.locked(func() {
 			s.busy--
 			for i, lane := range lanes {
-				s.learn(batch[lane.ID], ranks[i], s.pieces[lane.ID].First)
+				s.learn(batch[lane.ID], ranks[i], s.batch[lane.ID].First)
 			}
 		})
-		env.Advance(symbols + uint64(len(markers)))
+		if emit {
+			s.env.Advance(symbols)
+		}
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 	}
 	return nil
 }
+
+// search finds the rank at the left end of each lane that was read, and counts the suffixes.
+func (s *searcher) search(batch, ranks []uint64, out sink) (suffixes uint64, err error) {
+	var shorter [walk.Lanes]uint64
+	var markers []uint64
+	for i, lane := range s.walker.Lanes {
+		ranks[i] = s.piece(batch[lane.ID] + 1).rank
+		if p := s.batch[lane.ID]; p.Last {
+			ranks[i], markers = s.markerRank, append(markers, p.Sequence)
+		}
+		suffixes += lane.Len
+	}
+	if err := out.exact(markers, slices.Repeat([]uint64{s.markerRank}, len(markers))); err != nil {
+		return 0, err
+	}
+	var ranked []uint64 // the rows of the step before
+	for symbols, rows := range s.backward {
+		copy(shorter[:], ranks[:len(ranked)])
+		s.large.BWT.RankAll(symbols, ranks[:len(rows)])
+		if err := out.inner(ranked, shorter[:], symbols, ranks); err != nil {
+			return 0, err
+		}
+		ranked = rows
+	}
+	if err := out.exact(ranked, ranks); err != nil { // the anchors
+		return 0, err
+	}
+	return suffixes + uint64(len(markers)), out.flush()
+}
+
+// nowhere is a sink that keeps nothing.
+type nowhere struct{}
+
+func (nowhere) exact(_, _ []uint64) error                         { return nil }
+func (nowhere) inner(_, _ []uint64, _ []uint16, _ []uint64) error { return nil }
+func (nowhere) flush() error                                      { return nil }

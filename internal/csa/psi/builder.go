@@ -1,12 +1,9 @@
 package psi
 
 import (
-	"context"
 	"errors"
-	"fmt"
 	"sync"
 
-	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/vfs"
@@ -35,6 +32,9 @@ type Builder struct {
 type builderWorker struct {
 	bitmap []uint64
 	blocks []block
+
+	copying bool
+	copied  []uint64
 }
 
 // WorkerMemory bounds what a Builder holds for each worker. Flush holds
@@ -64,19 +64,27 @@ func (b *Builder) Put(worker, window int, size uint64, symbol uint16, fill func(
 	}
 	clear(w.bitmap)
 	fill(w.bitmap)
-	base := uint64(window) << b.windowShift
 	var t tile
-	w.blocks, t = encode(w.blocks[:0], w.bitmap, size, base, symbol)
-	data := mem.Cast[byte](w.blocks)
+	w.blocks, t = encode(w.blocks[:0], w.bitmap, size, uint64(window)<<b.windowShift, symbol)
+	return b.store(worker, window, size, symbol, t, w.blocks)
+}
 
+// store writes the blocks of a tile to the scratch file.
+func (b *Builder) store(worker, window int, size uint64, symbol uint16, t tile, blocks []block) error {
+	if w := &b.workers[worker]; w.copying {
+		w.copied = appendTile(w.copied, symbol, t, blocks)
+	}
+	if len(blocks) > 0 {
+		t.end = blocks[len(blocks)-1].row()
+	}
+	data := mem.Cast[byte](blocks)
 	b.mu.Lock()
 	if missing := (window+1)*b.symbols - len(b.tiles); missing > 0 {
-		b.tiles, b.rows = append(b.tiles, make([]tile, missing)...), base+size
+		b.tiles, b.rows = append(b.tiles, make([]tile, missing)...), uint64(window)<<b.windowShift+size
 	}
 	t.offset, b.used = b.used, b.used+int64(len(data))
 	b.tiles[window*b.symbols+int(symbol)] = t
 	b.mu.Unlock()
-
 	if len(data) == 0 {
 		return nil
 	}
@@ -103,99 +111,4 @@ func (b *Builder) PutBWT(worker, window int, codes []byte, markers []uint32) err
 		}
 	}
 	return nil
-}
-
-// Flush writes the vector's sections and returns the number of BWT runs.
-func (b *Builder) Flush(ctx context.Context, out *frame.Writer) (runs uint64, err error) {
-	if b.rows == 0 || b.rows >= MaxRows {
-		return 0, errors.New("an index holds at least one sequence and fewer than 2^48 symbols")
-	}
-	table, entries := b.layOut()
-	end := table[b.symbols]
-	if table[1].row == 0 {
-		return 0, fmt.Errorf("%w: it has no end marker", ErrInvalid)
-	}
-	if end.row != b.rows {
-		return 0, errors.New("the BWT does not have one symbol in each row")
-	}
-	if end.block > maxBlocks {
-		return 0, errors.New("the CSA would pass 256 GiB, the limit of its format; index the collection in parts")
-	}
-	directories, err := mem.Alloc[uint64](int(entries))
-	if err != nil {
-		return 0, err
-	}
-	defer mem.Free(directories)
-	byRow := directoryBuilder{entries: directories[end.directory:][:0], shift: end.shift}
-	var blocks []block
-	out.Section()
-	for symbol, s := range table[:b.symbols] {
-		byPosition := directoryBuilder{entries: directories[s.directory:][:0], shift: s.shift}
-		row, number, open := s.row, s.block, false
-		for i := symbol; i < len(b.tiles); i += b.symbols {
-			t := b.tiles[i]
-			if blocks, err = b.read(ctx, blocks, t); err != nil {
-				return 0, err
-			}
-			runs += uint64(t.runs)
-			if open && t.first {
-				blocks[0][1] |= 1 << 63
-				runs--
-			}
-			for j := range blocks {
-				last := blocks[j].row()
-				blocks[j][0] = row<<16 | blocks[j][0]&0xffff
-				row += blocks[j].ones()
-				byRow.add(number, row)
-				byPosition.add(number, last)
-				number++
-			}
-			out.Write(mem.Cast[uint64](blocks))
-			if err := out.Err(); err != nil {
-				return 0, err
-			}
-			open = t.last
-		}
-		// An empty block past every position answers rank after the symbol's last one.
-		sentinel := block{row << 16, MaxRows<<15 | uint64(symbol)<<4}
-		out.Write(sentinel[:])
-		byRow.add(number, row)
-		byPosition.add(number, b.rows+1)
-		if symbol == 0 {
-			runs = row // each marker is a run of its own
-		}
-	}
-	for _, words := range [][]uint64{directories[:end.directory], directories[end.directory:], mem.Cast[uint64](table)} {
-		out.Section()
-		out.Write(words)
-	}
-	return runs, out.Err()
-}
-
-// layOut returns the symbol table and the size of all the directories.
-func (b *Builder) layOut() (table []symbolEntry, entries uint64) {
-	table = make([]symbolEntry, b.symbols+1)
-	for symbol := range b.symbols {
-		s, next := &table[symbol], &table[symbol+1]
-		next.row, next.block = s.row, s.block+1
-		for i := symbol; i < len(b.tiles); i += b.symbols {
-			next.row += uint64(b.tiles[i].ones)
-			next.block += uint64(b.tiles[i].blocks)
-		}
-		s.shift = directoryShift(b.rows+1, next.block-s.block)
-		next.directory = s.directory + directoryLen(b.rows+1, s.shift)
-	}
-	end := &table[b.symbols]
-	end.shift = directoryShift(b.rows, end.block)
-	return table, end.directory + directoryLen(b.rows, end.shift)
-}
-
-func (b *Builder) read(ctx context.Context, blocks []block, t tile) ([]block, error) {
-	if blocks = append(blocks[:0], make([]block, t.blocks)...); t.blocks == 0 {
-		return blocks, nil
-	}
-	if _, err := b.scratch.ReadAt(mem.Cast[byte](blocks), t.offset); err != nil {
-		return nil, err
-	}
-	return blocks, ctx.Err()
 }

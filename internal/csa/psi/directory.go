@@ -33,6 +33,25 @@ type directoryBuilder struct {
 	dropped uint64   // entries before those, when checking
 	shift   uint64
 	ends    uint // in the last entry
+
+	early []uint64 // ends in the bucket before the first entry
+}
+
+// directoryFrom returns a builder for the part of a directory that follows a block's end.
+// Several may fill one side by side.
+func directoryFrom(entries []uint64, shift, end uint64) directoryBuilder {
+	first := (end + 1<<shift - 1) >> shift
+	return directoryBuilder{entries: entries[first:first], dropped: first, shift: shift}
+}
+
+// follow gives the early ends to the builder of the part before, and then takes its place.
+func (d *directoryBuilder) follow(before *directoryBuilder) {
+	for _, end := range d.early {
+		before.add(0, end)
+	}
+	if len(d.entries) > 0 {
+		*before = *d
+	}
 }
 
 // add notes that the next block ends before key end.
@@ -41,7 +60,12 @@ func (d *directoryBuilder) add(block, end uint64) {
 		d.entries, d.ends = append(d.entries, noEnds<<32|block), 0
 	}
 	inside := end & (1<<d.shift - 1)
-	if inside != 0 && d.ends < maxEnds {
+	switch {
+	case inside == 0 || d.ends == maxEnds:
+	case len(d.entries) == 0:
+		d.early = append(d.early, end)
+		d.ends++
+	default:
 		fraction := (inside<<7 + 1<<d.shift - 1) >> d.shift
 		d.entries[len(d.entries)-1] ^= (128 ^ fraction) << (32 + 8*d.ends)
 		d.ends++

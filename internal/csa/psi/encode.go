@@ -9,7 +9,8 @@ func BitmapWords(size uint64) int { return int(size/64) + blockWords + 1 }
 // tile is one symbol's blocks for one window of the BWT. Blocks never cross windows,
 // so windows are encoded side by side and still give the same bytes.
 type tile struct {
-	offset             int64 // in the scratch file
+	end                uint64 // the position after those that its last block covers
+	offset             int64  // in the scratch file
 	blocks, ones, runs uint32
 	first, last        bool // whether the window's first and last bits are set
 }

@@ -2,8 +2,6 @@ package psi
 
 import (
 	"math/bits"
-
-	"github.com/slcp/slcp/internal/sys/mem"
 )
 
 // Ones is a run of ones, at the offsets [Start, End) of a window.
@@ -17,25 +15,7 @@ func (b *Builder) PutRuns(worker, window int, size uint64, symbol uint16, runs [
 	w, base := &b.workers[worker], uint64(window)<<b.windowShift
 	var t tile
 	w.blocks, t = encodeRuns(w.blocks[:0], runs, size, base, symbol)
-	data := mem.Cast[byte](w.blocks)
-	if offset := b.enter(t, window, symbol, base+size); len(data) > 0 {
-		_, err := b.scratch.WriteAt(data, offset)
-		return err
-	}
-	return nil
-}
-
-// enter lists a tile of a window that ends at a row, and returns its place in the scratch file.
-func (b *Builder) enter(t tile, window int, symbol uint16, end uint64) int64 {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	for len(b.tiles) < (window+1)*b.symbols {
-		b.tiles, b.rows = append(b.tiles, tile{}), end
-	}
-	t.offset = b.used
-	b.tiles[window*b.symbols+int(symbol)] = t
-	b.used += int64(t.blocks) * 8 * blockWords
-	return t.offset
+	return b.store(worker, window, size, symbol, t, w.blocks)
 }
 
 // encodeRuns gives the blocks that encode gives for the same ones.

@@ -22,10 +22,14 @@ import (
 // Record is (key within its window)<<valueBits | value.
 type Record interface{ uint32 | uint64 }
 
-// Sorter collects records, then hands them back a window at a time. Keys are distinct.
+// Sorter collects records, then hands them back a window at a time. Keys are distinct,
+// unless it can Reduce them.
 type Sorter[T Record] struct {
 	layout
 	env job.Env
+	// Reduce, if not nil, shortens a window's records in place to at most one for each key.
+	// Drain calls it only to bound its memory, at two windows for each worker.
+	Reduce func(records []T) []T
 
 	pool     []T
 	lastPage atomic.Int64 // pages from poolPages on are in the file
@@ -94,6 +98,9 @@ func (s *Sorter[T]) Drain(ctx context.Context, produce func(worker int, w Window
 		}
 		return nil
 	}
+	if s.Reduce != nil {
+		largest = min(largest, 2<<s.windowShift+s.pageLen)
+	}
 	buffers, err := mem.AllocSparse[T](s.threads * largest)
 	if err != nil {
 		return err
@@ -104,6 +111,9 @@ func (s *Sorter[T]) Drain(ctx context.Context, produce func(worker int, w Window
 		records := buffers[worker*largest:][:0]
 		for _, parts := range s.workers {
 			err := s.eachPage(&parts[part], pages[worker*s.pageLen:], func(page []T) error {
+				if len(records)+len(page) > largest {
+					records = s.Reduce(records)
+				}
 				records = append(records, page...)
 				return nil
 			})
@@ -128,6 +138,7 @@ func (s *Sorter[T]) split(ctx context.Context, part int, before uint64, produce 
 		return err
 	}
 	defer inner.Close()
+	inner.Reduce = s.Reduce
 	err = par.For(ctx, s.threads, s.threads, func(worker, feeder int) error {
 		return s.eachPage(&s.workers[feeder][part], make([]T, s.pageLen), func(page []T) error {
 			if err := s.pass(page, inner, worker); err != nil {

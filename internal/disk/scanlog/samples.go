@@ -7,7 +7,6 @@ import (
 	"github.com/slcp/slcp/internal/codec/succinct"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/mem"
-	"github.com/slcp/slcp/internal/sys/vfs"
 )
 
 // Grid is the sampled positions of a text: sample i is at i*Rate.
@@ -44,8 +43,8 @@ type Samples struct {
 }
 
 // OpenSamples opens or creates the log for the CSA with that ID.
-func OpenSamples(ctx context.Context, fs vfs.FS, path string, csa uint64, g Grid) (*Samples, error) {
-	log, err := Open(ctx, fs, path, Key{CSA: csa, Windows: uint64(g.Geometry.Windows(g.Symbols)), Setting: g.Rate})
+func OpenSamples(ctx context.Context, env job.Env, path string, csa uint64, g Grid) (*Samples, error) {
+	log, err := Open(ctx, env, path, Key{CSA: csa, Windows: uint64(g.Geometry.Windows(g.Symbols)), Setting: g.Rate})
 	if err != nil {
 		return nil, err
 	}

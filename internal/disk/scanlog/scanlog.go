@@ -6,21 +6,19 @@
 package scanlog
 
 import (
-	"bufio"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"path/filepath"
-	"slices"
 	"sync"
 	"time"
 
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/vfs"
 )
@@ -92,13 +90,14 @@ type Log struct {
 }
 
 // Open opens or creates the log at path. A log with another key is emptied.
-func Open(ctx context.Context, fs vfs.FS, path string, key Key) (*Log, error) {
+func Open(ctx context.Context, env job.Env, path string, key Key) (*Log, error) {
+	fs := env.FS
 	file, err := fs.Open(path, os.O_CREATE)
 	if err != nil {
 		return nil, err
 	}
 	l := &Log{entries: make([]entry, key.Windows), file: file, lastSync: time.Now()}
-	if l.size, err = l.load(ctx, &source{path, file}, key); err == nil {
+	if l.size, err = l.load(ctx, env.Threads, &source{path, file}, key); err == nil {
 		err = file.Truncate(l.size)
 	}
 	if err == nil && l.size == 0 {
@@ -115,14 +114,14 @@ func Open(ctx context.Context, fs vfs.FS, path string, key Key) (*Log, error) {
 }
 
 // Join opens logs for reading as one. Each must have the key.
-func Join(ctx context.Context, paths []string, key Key) (*Log, error) {
+func Join(ctx context.Context, threads int, paths []string, key Key) (*Log, error) {
 	l := &Log{entries: make([]entry, key.Windows)}
 	for _, path := range paths {
 		file, err := os.Open(path)
 		if err != nil {
 			return nil, errors.Join(err, l.Close())
 		}
-		size, err := l.load(ctx, &source{path, file}, key)
+		size, err := l.load(ctx, threads, &source{path, file}, key)
 		if err == nil && size == 0 {
 			err = fmt.Errorf("%s is not a shard of this index with these LCP options; make it again from this index", path)
 		}
@@ -131,35 +130,6 @@ func Join(ctx context.Context, paths []string, key Key) (*Log, error) {
 		}
 	}
 	return l, nil
-}
-
-// load returns how many bytes of the file are sound.
-func (l *Log) load(ctx context.Context, from *source, key Key) (size int64, err error) {
-	l.sources = append(l.sources, from)
-	in := bufio.NewReaderSize(io.NewSectionReader(from.file, 0, math.MaxInt64), 256<<10)
-	header := make([]byte, len(key.header()))
-	if _, err = io.ReadFull(in, header); err == nil && slices.Equal(header, key.header()) {
-		size = int64(len(header))
-	}
-	heads, hash, buffer := make([]head, 1), xxhash.New(), make([]byte, 64<<10)
-	for size > 0 && ctx.Err() == nil {
-		if _, err = io.ReadFull(in, mem.Cast[byte](heads)); err != nil {
-			break
-		}
-		h := heads[0]
-		hash.Reset()
-		var got int64
-		got, err = io.CopyBuffer(hash, io.LimitReader(in, int64(h.Size)), buffer)
-		if err != nil || uint64(got) != h.Size || h.seal(hash) != h.Sum || h.Window >= key.Windows {
-			break
-		}
-		l.entries[h.Window] = entry{h, size + headSize, from}
-		size += headSize + got
-	}
-	if err == nil || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		err = ctx.Err()
-	}
-	return size, err
 }
 
 // Has reports whether a window is done.

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/vfs"
 	"github.com/slcp/slcp/internal/testkit/faultfs"
 )
@@ -25,7 +26,7 @@ func data(window int) []byte { return bytes.Repeat([]byte{byte(window)}, window%
 
 // kept returns how many windows a log holds, having checked them.
 func kept(t *testing.T, path string, key Key) (count int) {
-	l, err := Open(t.Context(), vfs.OS{}, path, key)
+	l, err := Open(t.Context(), job.Env{FS: vfs.OS{}, Threads: 2}, path, key)
 	must(t, err)
 	for ; count < windows && l.Has(count); count++ {
 		got := make([]byte, l.Size(count))
@@ -44,7 +45,7 @@ func TestAPowerCutLosesUnderATenth(t *testing.T) {
 		path := filepath.Join(dir, "log")
 		fs, err := faultfs.New(dir, faultfs.LoseAll, k)
 		must(t, err)
-		l, err := Open(t.Context(), fs, path, key)
+		l, err := Open(t.Context(), job.Env{FS: fs, Threads: 2}, path, key)
 		must(t, err)
 		done := 0
 		for l.Append(Record{done, uint64(done), data(done)}) == nil {

@@ -1,0 +1,64 @@
+package merge
+
+import (
+	"context"
+	"sync/atomic"
+
+	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/sys/mem"
+	"github.com/slcp/slcp/internal/sys/par"
+)
+
+const anchorsPerTask = 4096
+
+// side is the anchors of one of the two CSAs, grouped by window of its own rows. An anchor is its
+// number in the result, times the size of a window, plus its row in the window.
+type side struct {
+	anchors []uint64
+	starts  []uint64 // in anchors, by window
+	shift   uint
+}
+
+// newSide numbers the anchors from first on. The caller defers free, even after an error.
+func newSide(ctx context.Context, threads int, csa *diskbwt.CSA, first uint64) (s side, err error) {
+	s = side{starts: make([]uint64, csa.Geometry.Windows(csa.Symbols)+2), shift: csa.Geometry.WindowShift}
+	if s.anchors, err = mem.Alloc[uint64](int(csa.Text.Len())); err != nil {
+		return s, err
+	}
+	each := func(visit func(k, row uint64)) error {
+		return par.Ranges(ctx, threads, len(s.anchors), anchorsPerTask, func(lo, hi int) {
+			for k := uint64(lo); k < uint64(hi); k++ {
+				visit(k, csa.Text.Row(k))
+			}
+		})
+	}
+	if err := each(func(_, row uint64) { atomic.AddUint64(&s.starts[row>>s.shift+2], 1) }); err != nil {
+		return s, err
+	}
+	for w := 2; w < len(s.starts); w++ {
+		s.starts[w] += s.starts[w-1]
+	}
+	return s, each(func(k, row uint64) {
+		place := atomic.AddUint64(&s.starts[row>>s.shift+1], 1) - 1
+		s.anchors[place] = (first+k)<<s.shift | row&(1<<s.shift-1)
+	})
+}
+
+func (s *side) free() {
+	mem.Free(s.anchors)
+	s.anchors = nil
+}
+
+// appendMoved appends the anchors in some of the side's rows, with their rows in the merged window.
+// Those are its set, or clear, bits in a mask.
+func (s *side) appendMoved(dst []uint64, rows span, m *mask, set bool) []uint64 {
+	offsets := uint64(1)<<s.shift - 1
+	for window := rows.lo >> s.shift; window<<s.shift < rows.hi; window++ {
+		for _, anchor := range s.anchors[s.starts[window]:s.starts[window+1]] {
+			if row := window<<s.shift | anchor&offsets; rows.lo <= row && row < rows.hi {
+				dst = append(dst, anchor&^offsets|m.place(row-rows.lo, set))
+			}
+		}
+	}
+	return dst
+}

@@ -1,0 +1,214 @@
+package merge
+
+import (
+	"context"
+	"errors"
+	"math/bits"
+	"slices"
+
+	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/disk/extsort"
+	"github.com/slcp/slcp/internal/disk/frame"
+)
+
+// A corner (rank, row) says that this row of small, and so each later one, has at least that
+// rank in large. The path puts every row at the least rank that all corners allow.
+//
+// A row whose BWT symbol is that of the run in which it lands may move back along that run, and
+// the merged BWT stays the same. So its corner has the rank where the run starts. Of the corners
+// with one rank only the least row counts, which leaves about one for each run of the result.
+// Anchors need their true rows: those of small do not move, and no row moves past one of large.
+//
+// cornersKind is a table of corners by window of ranks. Each is its rank within the window, times
+// 2^rowBits, plus its row. Both rise within a window.
+const cornersKind = "merge-corners"
+
+// cornerLayout is how ranks and rows share a word.
+type cornerLayout struct {
+	rowBits, windowShift uint
+	windows              int
+}
+
+func (m *merger) layOutCorners() cornerLayout {
+	l := cornerLayout{rowBits: uint(bits.Len64(m.small.Symbols))}
+	l.windowShift = min(max(m.geometry.WindowShift, 8)-2, 64-l.rowBits)
+	l.windows = int(m.large.Symbols>>l.windowShift) + 1
+	return l
+}
+
+func (l cornerLayout) row(corner uint64) uint64 { return corner & (1<<l.rowBits - 1) }
+
+func (l cornerLayout) rankOf(window int, corner uint64) uint64 {
+	return uint64(window)<<l.windowShift + corner>>l.rowBits
+}
+
+// prune keeps in place those of a window's sorted corners that no other implies.
+func (l cornerLayout) prune(corners []uint64) []uint64 {
+	kept := corners[:0]
+	for _, corner := range corners {
+		if len(kept) > 0 && kept[len(kept)-1]>>l.rowBits == corner>>l.rowBits {
+			continue
+		}
+		for len(kept) > 0 && l.row(kept[len(kept)-1]) >= l.row(corner) {
+			kept = kept[:len(kept)-1]
+		}
+		kept = append(kept, corner)
+	}
+	return kept
+}
+
+// rankCorners ranks all of small, and keeps the corners.
+func (m *merger) rankCorners(ctx context.Context) (masks, error) {
+	whole, err := m.findCorners(ctx, pieces{0, m.small.Text.Len()})
+	if err != nil {
+		return nil, err
+	}
+	return m.openPath(ctx, whole)
+}
+
+// findCorners returns one checkpoint of the corners of some pieces.
+func (m *merger) findCorners(ctx context.Context, all pieces) (ranked, error) {
+	chain, err := m.resume(ctx, cornersKind, all)
+	if err == nil && reach(chain, all.end) > all.first {
+		chain, err = m.extend(ctx, chain, all)
+	}
+	switch {
+	case err != nil:
+		return ranked{}, err
+	case len(chain) == 0:
+		return m.fold(ctx, []ranked{{pieces: all}})
+	}
+	chain, err = m.foldFrom(ctx, chain, 0)
+	return chain[0], err
+}
+
+// extend does the remaining rounds. It folds their files so that each is under half
+// of the one before, which keeps their sum in proportion to the runs.
+func (m *merger) extend(ctx context.Context, chain []ranked, all pieces) ([]ranked, error) {
+	fences, err := m.newFences(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer fences.free()
+	seen, err := m.newFilter(m.env.Memory / 2)
+	if err != nil {
+		return nil, err
+	}
+	defer seen.free()
+	searchers := make([]searcher, m.env.Threads)
+	for reach(chain, all.end) > all.first {
+		next, last := m.nextRound(chain, all)
+		file, err := m.roundOfCorners(ctx, searchers, cornerSink{merger: m, fences: fences, seen: seen}, next, last)
+		if err != nil {
+			return nil, err
+		}
+		chain = append(chain, file)
+		from, size := len(chain)-1, file.size
+		for from > 0 && 2*size >= chain[from-1].size {
+			from--
+			size += chain[from].size
+		}
+		if chain, err = m.foldFrom(ctx, chain, from); err != nil {
+			return nil, err
+		}
+	}
+	return chain, nil
+}
+
+// foldFrom replaces the end of a chain by one file.
+func (m *merger) foldFrom(ctx context.Context, chain []ranked, from int) ([]ranked, error) {
+	if from == len(chain)-1 {
+		return chain, nil
+	}
+	whole, err := m.fold(ctx, chain[from:])
+	if err != nil {
+		return chain, err
+	}
+	for _, file := range chain[from:] {
+		err = errors.Join(err, m.env.FS.Remove(file.path))
+	}
+	return append(chain[:from], whole), err
+}
+
+// roundOfCorners ranks some pieces into a checkpoint, through copies of a sink.
+func (m *merger) roundOfCorners(ctx context.Context, searchers []searcher, sink cornerSink, p pieces, last uint64) (_ ranked, err error) {
+	l, env := m.layOutCorners(), m.env
+	env.Memory = min(env.Memory/4, 8*int64(m.large.Runs)+extsort.OpenPageMemory(env.Threads, l.windows))
+	if sink.sorter, err = extsort.New[uint64](env, m.large.Symbols+1, l.windowShift, l.rowBits); err != nil {
+		return ranked{}, err
+	}
+	defer sink.sorter.Close()
+	for i := range searchers {
+		own := sink
+		own.worker = i
+		searchers[i].sink = &own
+	}
+	first, err := m.rank(ctx, searchers, p, last)
+	if err != nil {
+		return ranked{}, err
+	}
+	out, err := frame.CreateTable(env.FS, m.rankedPath(p), cornersKind)
+	if err != nil {
+		return ranked{}, err
+	}
+	defer out.Abort()
+	sink.sorter.Reduce = l.reduce
+	windows := make([][]uint64, env.Threads)
+	err = sink.sorter.Drain(ctx, func(worker int, w extsort.Window[uint64]) error {
+		windows[worker] = l.reduce(w.Records)
+		return nil
+	}, func(worker int) error { return out.Append(windows[worker]) })
+	if err != nil {
+		return ranked{}, err
+	}
+	return m.commit(out, p, first)
+}
+
+// reduce is prune for corners in any order.
+func (l cornerLayout) reduce(corners []uint64) []uint64 {
+	slices.Sort(corners)
+	return l.prune(corners)
+}
+
+// cornerSink turns one worker's ranks into corners.
+type cornerSink struct {
+	*merger
+	fences *fences
+	seen   *filter
+	sorter *extsort.Sorter[uint64]
+	worker int
+}
+
+func (s *cornerSink) flush() error { return nil }
+
+func (s *cornerSink) exact(rows, ranks []uint64) error {
+	var newRanks, newRows [walk.Lanes]uint64
+	count := s.seen.sift(rows, ranks, &newRows, &newRanks)
+	return s.sorter.Add(s.worker, newRanks[:count], newRows[:])
+}
+
+// inner finds the run that each row lands in by a step of Ψ back from the longer suffix,
+// which reads the block that ranking it has just fetched.
+func (s *cornerSink) inner(rows, ranks []uint64, symbols []uint16, longer []uint64) error {
+	if len(rows) == 0 {
+		return nil
+	}
+	var (
+		at            [walk.Lanes]uint64
+		found, before [walk.Lanes]uint16
+	)
+	last := s.large.Symbols - 1
+	for i := range rows {
+		at[i] = min(longer[i], last)
+	}
+	s.large.BWT.Psi(at[:len(rows)], at[:], found[:], before[:])
+	for i := range rows {
+		back := uint64(before[i])
+		if at[i]^ranks[i]|uint64(found[i]^symbols[i]) != 0 {
+			back = 0
+		}
+		at[i] = ranks[i] - back
+	}
+	s.fences.stop(at[:len(rows)], ranks)
+	return s.exact(rows, at[:])
+}

@@ -1,0 +1,19 @@
+// Package merge joins two CSAs into the CSA of both collections, without their text
+// (Sirén, Compressed Suffix Arrays for Massive Data, 2009).
+//
+// With s symbols in the smaller CSA and R runs in both, it takes O(s + R) time, and memory and
+// scratch space that follow R. It makes two passes, on every thread even for one sequence.
+//
+//  1. Rank. Each piece of the smaller CSA is read by Ψ and then searched backward in the
+//     larger, which tells where each of its suffixes goes (rank.go). If s is at most a few
+//     times R, those merged rows are all kept, in 4 bytes each (rows.go). Otherwise most
+//     suffixes only lengthen a run of their own symbol, and no more than about R of them
+//     are kept, as the corners of a path (corners.go, path.go).
+//  2. Interleave. For each window those become a mask, under which the two bit vectors of
+//     each symbol are shuffled together: as lists of runs where these are few, and
+//     otherwise 64 rows to an instruction (shuffle.go).
+//
+// Ranking goes in rounds from the end of the text, and each leaves a checkpoint (rounds.go).
+// Interleaving logs its windows. Both are left out where they would save less than a second.
+// Memory is the two mapped files, 16 bytes for each anchor, and buffers.
+package merge

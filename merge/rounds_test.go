@@ -1,0 +1,152 @@
+package merge_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/testkit/faultfs"
+	"github.com/slcp/slcp/internal/testkit/indextest"
+	"github.com/slcp/slcp/internal/testkit/naive"
+	"github.com/slcp/slcp/merge"
+	"github.com/slcp/slcp/stages"
+)
+
+// halves is two CSAs and the ID of the one that sorting all their sequences gives.
+type halves struct {
+	a, b *diskbwt.CSA
+	want uint64
+}
+
+func cut(t *testing.T, c naive.Collection, at int, g job.Geometry) halves {
+	sort := func(sequences [][]byte) *diskbwt.CSA {
+		path := filepath.Join(t.TempDir(), "csa")
+		must(t, stages.SortSequences(indextest.Context(t, g), newEnv(t), sequences, c.Alphabet, path))
+		return open(t, path)
+	}
+	return halves{sort(c.Sequences[:at]), sort(c.Sequences[at:]), sort(c.Sequences).File.ID}
+}
+
+// check fails unless path is the result, and nothing lies beside it.
+func (h halves) check(t *testing.T, path string) {
+	t.Helper()
+	entries, err := os.ReadDir(filepath.Dir(path))
+	if got := open(t, path).File.ID; err != nil || got != h.want || len(entries) != 1 {
+		t.Fatalf("the result has ID %x and not %x, among %v (%v)", got, h.want, entries, err)
+	}
+}
+
+// Shards always keep corners, and a whole merge does so where runs are long.
+func TestRoundsAndShardsGiveTheBytesOfOneSort(t *testing.T) {
+	for i, c := range slices.Concat(naive.Collections(5, 5000), naive.Pangenomes(5, 30_000)) {
+		if len(c.Sequences) < 2 {
+			continue
+		}
+		t.Run(c.Name, func(t *testing.T) {
+			t.Parallel()
+			r := rand.New(rand.NewPCG(5, uint64(i)))
+			for range 3 {
+				h := cut(t, c, 1+r.IntN(len(c.Sequences)-1), job.Geometry{WindowShift: 6 + r.UintN(8), AnchorShift: 1 + r.UintN(9)})
+				env, path := newEnv(t), filepath.Join(t.TempDir(), "both")
+				env.Threads, env.Memory = 1+r.IntN(3), 0
+				short, _ := errors.AsType[*diskbwt.MemoryError](merge.Merge(t.Context(), env, path, h.a, h.b))
+				env.Memory = short.Need << r.IntN(4)
+				must(t, merge.Merge(t.Context(), env, path, h.a, h.b))
+				h.check(t, path)
+				shards := make([]string, 1+r.IntN(5))
+				for shard := range shards {
+					shards[shard] = filepath.Join(env.Dir, fmt.Sprint(shard))
+					must(t, merge.Shard(t.Context(), env, shards[shard], h.a, h.b, shard, len(shards)))
+				}
+				path = filepath.Join(t.TempDir(), "gathered")
+				must(t, merge.Gather(t.Context(), env, path, h.a, h.b, shards))
+				h.check(t, path)
+			}
+		})
+	}
+}
+
+func TestGatherRefusesWrongShards(t *testing.T) {
+	h, env := cut(t, naive.Named(t, "similar", 900), 3, indextest.Tiny), newEnv(t)
+	shard, path := filepath.Join(env.Dir, "shard"), filepath.Join(env.Dir, "both")
+	must(t, merge.Shard(t.Context(), env, shard, h.a, h.b, 1, 2))
+	for want, err := range map[string]error{
+		"no shard covers":   merge.Gather(t.Context(), env, path, h.a, h.b, []string{shard, shard}),
+		"is not a shard of": merge.Gather(t.Context(), env, path, h.b, h.a, []string{shard}),
+		"there is no shard": merge.Shard(t.Context(), env, shard, h.a, h.b, 2, 2),
+	} {
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+// bothWays returns merges of several rounds: one that keeps rows and one that keeps corners.
+func bothWays(t *testing.T, size int) map[string]halves {
+	g := job.Geometry{WindowShift: 6, AnchorShift: 4}
+	rows, corners := naive.Named(t, "reads", size), naive.Named(t, "variants", size)
+	return map[string]halves{"rows": cut(t, rows, len(rows.Sequences)/2, g), "corners": cut(t, corners, len(corners.Sequences)/2, g)}
+}
+
+func TestAStoppedMergeKeepsItsRounds(t *testing.T) {
+	for name, h := range bothWays(t, 40_000) {
+		env, path := newEnv(t), filepath.Join(t.TempDir(), "both")
+		env.Threads = 1
+		all := int64(min(h.a.Symbols, h.b.Symbols))
+		ctx, cancel := context.WithCancel(t.Context())
+		var done atomic.Int64
+		env.Progress = func(symbols int64) {
+			if done.Add(symbols) > all*3/4 {
+				cancel()
+			}
+		}
+		if err := merge.Merge(ctx, env, path, h.a, h.b); !errors.Is(err, context.Canceled) {
+			t.Fatal(name, err)
+		}
+		var reports []int64
+		env.Progress = func(symbols int64) { reports = append(reports, symbols) }
+		must(t, merge.Merge(t.Context(), env, path, h.a, h.b))
+		h.check(t, path)
+		if lost := done.Load() - reports[0]; lost > all/10 {
+			t.Errorf("%s: %d of %d symbols are ranked again", name, lost, all)
+		}
+	}
+}
+
+func TestEveryOperationOfAMergeMayFail(t *testing.T) {
+	for name, h := range bothWays(t, 6000) {
+		for _, fault := range faultfs.Faults {
+			t.Run(name+"/"+string(fault), func(t *testing.T) {
+				t.Parallel()
+				// Most operations write a tile or a window, and are alike.
+				for k := 0; ; k += 1 + k/40 {
+					root, err := filepath.EvalSymlinks(t.TempDir())
+					must(t, err)
+					fs, err := faultfs.New(root, fault, k)
+					must(t, err)
+					env, path := diskbwt.Env{FS: fs, Dir: root, Memory: 1 << 22, Threads: 1}, filepath.Join(root, "both")
+					failure := merge.Merge(t.Context(), env, path, h.a, h.b)
+					if !fs.Struck() {
+						must(t, failure)
+						return
+					}
+					must(t, fs.Restart())
+					env.FS = indextest.Unsynced{}
+					must(t, merge.Merge(t.Context(), env, path, h.a, h.b))
+					if open(t, path).File.ID != h.want {
+						t.Fatalf("the bytes differ after operation %d (%v)", k, failure)
+					}
+				}
+			})
+		}
+	}
+}

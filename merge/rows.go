@@ -1,0 +1,164 @@
+package merge
+
+import (
+	"context"
+	"math/bits"
+	"slices"
+	"sync"
+
+	"github.com/slcp/slcp/internal/codec/succinct"
+	"github.com/slcp/slcp/internal/csa/psi"
+	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/disk/extsort"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/sys/par"
+)
+
+const (
+	// rowsKind is a table of merged rows in no order. A window is their number, and then the packed rows.
+	rowsKind = "merge-rows"
+	// savedRows is about how many a window has.
+	savedRows = 16 << 10
+)
+
+// mergedRows is the merged row of every suffix of small.
+type mergedRows struct {
+	*merger
+	sorter *extsort.Sorter[uint32]
+
+	mu    sync.Mutex
+	saved *frame.TableWriter // the checkpoint of the round, or nil
+}
+
+// rankRows ranks all of small, and keeps every row.
+func (m *merger) rankRows(ctx context.Context) (masks, error) {
+	env := m.env
+	env.Memory = min(env.Memory-env.Memory/roundShare, 6*int64(m.small.Symbols)+extsort.OpenPageMemory(env.Threads, m.geometry.Windows(m.rows())))
+	sorter, err := extsort.New[uint32](env, m.rows(), m.geometry.WindowShift, 0)
+	if err != nil {
+		return nil, err
+	}
+	r := &mergedRows{merger: m, sorter: sorter}
+	if err := r.fill(ctx); err != nil {
+		r.close()
+		return nil, err
+	}
+	return r, nil
+}
+
+func (r *mergedRows) fill(ctx context.Context) error {
+	all := pieces{0, r.small.Text.Len()}
+	chain, err := r.resume(ctx, rowsKind, all)
+	for i := 0; i < len(chain) && err == nil; i++ {
+		err = r.reload(ctx, chain[i].path)
+	}
+	searchers := make([]searcher, r.env.Threads)
+	for i := range searchers {
+		searchers[i].sink = &rowSink{mergedRows: r, worker: i}
+	}
+	for err == nil && reach(chain, all.end) > 0 {
+		next, last := r.nextRound(chain, all)
+		if next == all {
+			_, err = r.rank(ctx, searchers, all, last)
+			break
+		}
+		var file ranked
+		file, err = r.saveRound(ctx, searchers, next, last)
+		chain = append(chain, file)
+	}
+	return err
+}
+
+// saveRound ranks some pieces, and makes a checkpoint of them.
+func (r *mergedRows) saveRound(ctx context.Context, searchers []searcher, p pieces, last uint64) (_ ranked, err error) {
+	if r.saved, err = frame.CreateTable(r.env.FS, r.rankedPath(p), rowsKind); err != nil {
+		return ranked{}, err
+	}
+	defer r.saved.Abort()
+	first, err := r.rank(ctx, searchers, p, last)
+	if err != nil {
+		return ranked{}, err
+	}
+	return r.commit(r.saved, p, first)
+}
+
+func (r *mergedRows) width() uint { return uint(bits.Len64(r.rows())) }
+
+// reload adds the rows of a checkpoint.
+func (r *mergedRows) reload(ctx context.Context, path string) error {
+	table, err := frame.OpenTable(path, rowsKind, rankedParams)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = table.Close() }() // only read
+	return par.For(ctx, r.env.Threads, table.Len(), func(worker, i int) error {
+		defer table.Evict()
+		words := table.Window(i)
+		rows, packed := make([]uint64, words[0]), succinct.Packed{Words: words[1:], Width: r.width()}
+		for j := range rows {
+			rows[j] = packed.At(uint64(j))
+		}
+		return r.sorter.Add(worker, rows, nil)
+	})
+}
+
+func (r *mergedRows) close() { r.sorter.Close() }
+
+func (r *mergedRows) each(ctx context.Context, skip func(window int) bool, visit func(worker, window int, m *mask) error) error {
+	masks := make([]mask, r.env.Threads)
+	return r.sorter.Drain(ctx, func(worker int, w extsort.Window[uint32]) error {
+		if skip(w.Index) {
+			return nil
+		}
+		m := &masks[worker]
+		lo, hi := r.geometry.Window(w.Index, r.rows())
+		m.reset(hi-lo, w.Before)
+		if uint64(len(w.Records)) > m.size/rowsPerRun {
+			m.setRows(w.Records)
+		} else {
+			slices.Sort(w.Records)
+			for _, row := range slices.Compact(w.Records) {
+				m.add(psi.Ones{Start: row, End: row + 1})
+			}
+		}
+		r.small.File.Require(m.ones == uint64(len(w.Records)), "two of its suffixes have the same rank")
+		return visit(worker, w.Index, m)
+	}, nil)
+}
+
+// rowSink is one worker's way into mergedRows.
+type rowSink struct {
+	*mergedRows
+	worker         int
+	unsaved, words []uint64
+}
+
+func (s *rowSink) inner(rows, ranks []uint64, _ []uint16, _ []uint64) error {
+	return s.exact(rows, ranks)
+}
+
+func (s *rowSink) exact(rows, ranks []uint64) error {
+	var room [walk.Lanes]uint64
+	merged := room[:len(rows)]
+	for i, row := range rows {
+		merged[i] = row + ranks[i]
+	}
+	if s.saved != nil {
+		s.unsaved = append(s.unsaved, merged...)
+	}
+	if err := s.sorter.Add(s.worker, merged, nil); err != nil || len(s.unsaved) < savedRows {
+		return err
+	}
+	return s.flush()
+}
+
+func (s *rowSink) flush() error {
+	if len(s.unsaved) == 0 {
+		return nil
+	}
+	s.words = succinct.AppendPacked(append(s.words[:0], uint64(len(s.unsaved))), s.unsaved, s.width())
+	s.unsaved = s.unsaved[:0]
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.saved.Append(s.words)
+}
