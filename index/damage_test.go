@@ -93,7 +93,7 @@ func check(t *testing.T, dir string, deep bool) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(verify.Index(t.Context(), job.Env{Memory: 1 << 30, Threads: 2}, x, deep), x.Close())
+	return errors.Join(verify.Index(t.Context(), job.Complete(job.Env{Memory: 1 << 30, Threads: 2}, t.TempDir()), x, deep), x.Close())
 }
 
 func TestEverySoundIndexVerifies(t *testing.T) {

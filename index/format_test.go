@@ -7,27 +7,60 @@ import (
 	"testing"
 
 	"github.com/slcp/slcp/internal/input/alphabet"
+	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/internal/testkit/indextest"
 	"github.com/slcp/slcp/pipeline"
 )
 
-// The folders in testdata are indexes of v1.txt as each released format version wrote them.
-// They are never written again.
+// The folders in testdata are indexes as each released format version wrote them, with all
+// LCP kinds. They are never written again.
 func TestReleasedFormatsKeepOpening(t *testing.T) {
-	text, err := os.ReadFile("testdata/v1.txt")
+	for dir, input := range map[string]string{"v1": "v1.txt", "v1-runs": "runs.txt", "v2": "runs.txt"} {
+		t.Run(dir, func(t *testing.T) { checkStored(t, filepath.Join("testdata", dir), input) })
+	}
+}
+
+func checkStored(t *testing.T, dir, input string) {
+	t.Helper()
+	text, err := os.ReadFile(filepath.Join("testdata", input))
 	if err != nil {
 		t.Fatal(err)
 	}
-	indextest.CheckKinds(t, "testdata/v1", alphabet.DNA, bytes.Fields(text), indextest.AllKinds...)
-	if err := check(t, "testdata/v1", true); err != nil {
+	indextest.CheckKinds(t, dir, alphabet.DNA, bytes.Fields(text), indextest.AllKinds...)
+	if err := check(t, dir, true); err != nil {
 		t.Error(err)
 	}
+}
 
-	// Until the version changes, the same input gives the same bytes.
+// Until the version changes, the same input gives the same bytes. The manifest of the first
+// release lacks only a key that readers may ignore.
+func TestReleasedFormatsKeepTheirBytes(t *testing.T) {
+	for stored, input := range map[string]string{"testdata/v1": "testdata/v1.txt", "testdata/v2": "testdata/runs.txt"} {
+		dir := filepath.Join(t.TempDir(), "index")
+		o := pipeline.Options{Format: "lines", Alphabet: "dna", LCP: indextest.AllKinds}
+		if _, err := pipeline.Build(t.Context(), dir, []string{input}, o); err != nil {
+			t.Fatal(err)
+		}
+		want := indextest.Files(t, stored)
+		if stored == "testdata/v1" {
+			want[store.ManifestName] = indextest.Files(t, dir)[store.ManifestName]
+		}
+		indextest.SameFiles(t, dir, want)
+	}
+}
+
+func TestLCPBringsAnOlderIndexUpToDate(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "index")
-	o := pipeline.Options{Format: "lines", Alphabet: "dna", LCP: indextest.AllKinds}
-	if _, err := pipeline.Build(t.Context(), dir, []string{"testdata/v1.txt"}, o); err != nil {
+	if err := os.CopyFS(dir, os.DirFS("testdata/v1-runs")); err != nil {
 		t.Fatal(err)
 	}
-	indextest.SameFiles(t, dir, indextest.Files(t, "testdata/v1"))
+	summary, err := pipeline.LCP(t.Context(), dir, pipeline.Options{})
+	if err != nil || summary.Bytes[string(store.Ladder)] == 0 {
+		t.Fatalf("the index has %v (%v)", summary.Bytes, err)
+	}
+	checkStored(t, dir, "runs.txt")
+	if _, err := pipeline.LCP(t.Context(), dir, pipeline.Options{SARate: pipeline.AutoRate, LCPRate: pipeline.AutoRate}); err != nil {
+		t.Fatal(err)
+	}
+	indextest.SameFiles(t, dir, indextest.Files(t, "testdata/v2"))
 }

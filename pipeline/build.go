@@ -50,6 +50,7 @@ func (r *run) build(ctx context.Context, base *existing, inputs []seqio.Input) e
 
 // finish is the stages that follow the CSA, for every command.
 func (r *run) finish(ctx context.Context, d *draft) error {
+	r.warnOfRates(d)
 	if err := r.buildLadder(ctx, d); err != nil {
 		return err
 	}

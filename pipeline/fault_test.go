@@ -27,7 +27,7 @@ func TestEveryOperationMayFail(t *testing.T) {
 	c.Sequences = c.Sequences[:4]
 	head := indextest.Build(t, c, pipeline.Options{})
 	bwt, names := plainBWT(t, c.Sequences)
-	longRuns := fasta(t, slices.Repeat([][]byte{bytes.Repeat([]byte("GATC"), 26)}, 2), 0)
+	longRuns := fasta(t, slices.Repeat([][]byte{bytes.Repeat([]byte("GATC"), 40)}, 2), 0)
 	for _, s := range []struct {
 		name, start string
 		run         command

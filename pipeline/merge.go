@@ -12,6 +12,18 @@ import (
 
 // Merge joins finished indexes, in this order, into a new one. It does not change them.
 func Merge(ctx context.Context, index string, indexes []string, o Options) (Summary, error) {
+	return mergeIndexes(ctx, index, indexes, nil, o)
+}
+
+// GatherMerge is Merge of two indexes from the files of RankShard, which must all be there.
+func GatherMerge(ctx context.Context, index, a, b string, shards []string, o Options) (Summary, error) {
+	if err := checkShards(shards); err != nil {
+		return Summary{}, err
+	}
+	return mergeIndexes(ctx, index, []string{a, b}, shards, o)
+}
+
+func mergeIndexes(ctx context.Context, index string, indexes, shards []string, o Options) (Summary, error) {
 	r, err := newRun(ctx, index, o)
 	if err != nil {
 		return Summary{}, err
@@ -20,7 +32,7 @@ func Merge(ctx context.Context, index string, indexes []string, o Options) (Summ
 	if err != nil {
 		return Summary{}, err
 	}
-	r.budget.Geometry = sources[0].geometry
+	r.budget.Geometry, r.rankShards = sources[0].geometry, shards
 	defer r.space.Close()
 	if err := r.begin(ctx, mergeTask(sources)); err != nil {
 		return r.end(err)

@@ -54,8 +54,8 @@ type Options struct {
 	// Stdin is read for the input "-".
 	Stdin io.Reader
 
-	// SARate and LCPRate bound the steps of a lookup. By default a rate is that of the
-	// indexes being changed or merged, if they agree on one, and otherwise follows n/R.
+	// SARate and LCPRate bound the steps of a lookup. By default a rate follows n/R, unless
+	// the indexes being changed or merged agree on one that was not chosen that way.
 	SARate, LCPRate int
 	// LCPEpsilon, if not 0, sets the LCP rate to n/R^(1-ε).
 	LCPEpsilon float64

@@ -10,11 +10,14 @@ import (
 	"github.com/slcp/slcp/stages"
 )
 
-// mergeDue does the merges that should not wait for further chunks. It stops the build as
-// soon as a CSA is too large to be scanned.
-func (r *run) mergeDue(ctx context.Context, progress *meter) error {
-	if err := r.mergeParts(ctx, r.budget.Reading(), false, progress); err != nil {
-		return err
+// mergeDue does the merges that should not wait for further chunks, unless spare has room
+// for the next. It stops the build as soon as a CSA is too large to be scanned.
+func (r *run) mergeDue(ctx context.Context, spare int64, progress *meter) error {
+	_, beside := r.budget.NextMergeBeside(journal.Measures(r.journal.CurrentParts()), spare)
+	if !beside {
+		if err := r.mergeParts(ctx, r.budget.Reading(), false, progress); err != nil {
+			return err
+		}
 	}
 	scan := job.Env{Memory: r.budget.Working()}
 	for _, p := range r.journal.CurrentParts() {
@@ -23,6 +26,25 @@ func (r *run) mergeDue(ctx context.Context, progress *meter) error {
 		}
 	}
 	return nil
+}
+
+// mergeBeside does the merges that are due while chunks are being sorted, as long as they fit.
+func (r *run) mergeBeside(ctx context.Context, spare int64, progress *meter) error {
+	for {
+		parts := r.journal.CurrentParts()
+		i, fits := r.budget.NextMergeBeside(journal.Measures(parts), spare)
+		if !fits {
+			return nil
+		}
+		progress.advance(0)
+		err := r.mergePair(ctx, r.env(spare, progress.advance), parts[i], parts[i+1])
+		if _, short := errors.AsType[*job.MemoryError](err); short {
+			return nil // it has all the memory in its turn
+		}
+		if err != nil {
+			return err
+		}
+	}
 }
 
 // mergeAll leaves the journal with one part.
@@ -58,7 +80,13 @@ func (r *run) mergeParts(ctx context.Context, memory int64, final bool, progress
 // mergePair replaces two neighbours by one checkpoint.
 func (r *run) mergePair(ctx context.Context, env job.Env, a, b journal.Part) error {
 	j := r.journal
-	if err := stages.Merge(ctx, env, j.Path(a), j.Path(b), j.Checkpoint(a.Lo, b.Hi)); err != nil {
+	var err error
+	if r.rankShards == nil {
+		err = stages.Merge(ctx, env, j.Path(a), j.Path(b), j.Checkpoint(a.Lo, b.Hi))
+	} else {
+		err = stages.GatherMerge(ctx, env, j.Path(a), j.Path(b), j.Checkpoint(a.Lo, b.Hi), r.rankShards)
+	}
+	if err != nil {
 		return err
 	}
 	if err := j.CommitPart(a.Lo, b.Hi); err != nil {

@@ -47,7 +47,7 @@ func (r *reporter) warnf(format string, args ...any) { r.warn(fmt.Sprintf(format
 type meter struct {
 	reporter *reporter
 	state    Progress
-	furthest int64 // what is shown as done, since a sorter may give work up
+	furthest int64         // what is shown as done, since a sorter may give work up
 	started  time.Time     // zero until then
 	turns    time.Duration // the length of its turns, if it has had any
 }

@@ -28,6 +28,8 @@ type run struct {
 	task     journal.Task
 	prefixes []string // of the names in each input; nil without Options.NameByFile
 	summary  Summary
+
+	rankShards []string // if not nil, the ranking of the command's one merge has been done into these
 }
 
 // newRun checks the options and the folders, and changes nothing.
@@ -136,7 +138,7 @@ func (r *run) end(err error) (Summary, error) {
 func (r *run) resumable() bool {
 	j := r.journal
 	scanned := workspace.Exists(r.space.Log(lcpLog)) || workspace.Exists(r.space.Log(samplesLog))
-	return j.Published || j.Precious() || j.Result != nil || scanned
+	return j.Published || j.Precious() || j.Result != nil || j.Merging() || scanned
 }
 
 func advise(err error) error {

@@ -47,10 +47,11 @@ func (r *run) ingestAndSort(ctx context.Context, in *intake) error {
 	return nil
 }
 
-// sortChunks empties the spool. The merges that are due and a round of sorting take turns
-// at having the memory.
+// sortChunks empties the spool. The merges that are due run beside a round of sorting if the
+// last round left room for them, and otherwise the two take turns at having the memory.
 func (r *run) sortChunks(ctx context.Context, in *intake) error {
 	in.sorting.advance(in.indexed())
+	var spare int64
 	for {
 		in.reading.takeTurn()
 		_, more, err := in.spool.Front(ctx)
@@ -61,9 +62,9 @@ func (r *run) sortChunks(ctx context.Context, in *intake) error {
 			return errStrands(a)
 		}
 		in.merging.expect(in.expected.Load())
-		err = r.mergeDue(ctx, in.merging)
+		err = r.mergeDue(ctx, spare, in.merging)
 		if err == nil {
-			err = r.sortRound(ctx, in)
+			spare, err = r.sortRound(ctx, in)
 		}
 		if err != nil {
 			return explain(err, r.budget, plan.Budget.Reading, in.growth())
@@ -71,21 +72,30 @@ func (r *run) sortChunks(ctx context.Context, in *intake) error {
 	}
 }
 
-// sortRound sorts as many chunks as fit, side by side.
-func (r *run) sortRound(ctx context.Context, in *intake) error {
+// sortRound sorts as many chunks as fit, side by side, and merges in the memory that they leave spare.
+func (r *run) sortRound(ctx context.Context, in *intake) (spare int64, err error) {
 	in.sorting.takeTurn()
 	env := r.env(0, in.sorting.advance) // a chunk brings its own memory
+	env.Threads = r.budget.ChunkThreads()
+	earlier := r.journal.CurrentParts()
 	sorts, ctx := errgroup.WithContext(ctx)
-	for round := (plan.Round{Budget: r.budget}); !round.Full(); {
+	round := plan.Round{Budget: r.budget}
+	for !round.Full() {
 		c, err := r.cutChunk(ctx, in, round)
+		if err != nil {
+			return 0, cmp.Or(sorts.Wait(), err)
+		}
 		if c == nil {
-			return cmp.Or(sorts.Wait(), err)
+			break
 		}
 		round = round.With(c.text.Memory())
 		r.summary.Chunks++
 		sorts.Go(func() error { return r.sortChunk(ctx, env, c) })
 	}
-	return sorts.Wait()
+	if len(earlier) > 1 {
+		sorts.Go(func() error { return r.mergeBeside(ctx, round.Spare(), in.merging) })
+	}
+	return round.Spare(), sorts.Wait()
 }
 
 // sortChunk makes a checkpoint of a chunk's CSA.
@@ -109,7 +119,7 @@ func (r *run) cutChunk(ctx context.Context, in *intake, round plan.Round) (*chun
 	}
 	text, err := chunksort.Cut(ctx, sequences, chunksort.Options{
 		Sigma: a.Size(), Memory: round.Room(), Share: r.budget.ChunkShare(), MaxSymbols: r.config.ChunkSize,
-		Threads: r.config.Threads, WindowShift: g.WindowShift, AnchorShift: g.AnchorShift, Progress: in.sorting.advance, Lender: in.spool,
+		Threads: r.budget.ChunkThreads(), WindowShift: g.WindowShift, AnchorShift: g.AnchorShift, Progress: in.sorting.advance, Lender: in.spool,
 	})
 	if short, ok := errors.AsType[*job.MemoryError](err); ok {
 		if round.Chunks > 0 {

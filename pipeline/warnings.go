@@ -123,3 +123,16 @@ func (r *run) warnOfOddNames(ctx context.Context, list *names.List, oddities []o
 func count(n uint64, noun string) string {
 	return humanize.Comma(int64(n)) + " " + english.PluralWord(int(n), noun, "")
 }
+
+// warnOfRates says when an older index hands down rates that cost more than twice the space needed.
+func (r *run) warnOfRates(d *draft) {
+	warn := func(flag string, kept, fitting uint64) {
+		if fitting > 0 {
+			r.report.warnf("keeping %s %d from an older index, which takes %d times the samples that this collection needs; give %[1]s auto to choose again",
+				flag, kept, fitting/kept)
+		}
+	}
+	saRate, lcpRate := d.shape.Outgrown(d.csa.Symbols, d.csa.Runs)
+	warn("--sa-rate", d.shape.SARate, saRate)
+	warn("--lcp-rate", d.shape.LCPRate, lcpRate)
+}

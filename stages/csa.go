@@ -12,8 +12,22 @@ import (
 
 // Merge writes to path the CSA of the sequences in the CSA at a followed by those at b.
 func Merge(ctx context.Context, env job.Env, a, b, path string) error {
+	return withPair(a, b, func(a, b *diskbwt.CSA) error { return merge.Merge(ctx, env, path, a, b) })
+}
+
+// RankShard writes to path one of shards equal parts, numbered from 0, of the ranking that Merge does.
+func RankShard(ctx context.Context, env job.Env, a, b, path string, shard, shards int) error {
+	return withPair(a, b, func(a, b *diskbwt.CSA) error { return merge.Shard(ctx, env, path, a, b, shard, shards) })
+}
+
+// GatherMerge is Merge from the files of RankShard.
+func GatherMerge(ctx context.Context, env job.Env, a, b, path string, shards []string) error {
+	return withPair(a, b, func(a, b *diskbwt.CSA) error { return merge.Gather(ctx, env, path, a, b, shards) })
+}
+
+func withPair(a, b string, use func(a, b *diskbwt.CSA) error) error {
 	return withCSA(a, func(first *diskbwt.CSA) error {
-		return withCSA(b, func(second *diskbwt.CSA) error { return merge.Merge(ctx, env, path, first, second) })
+		return withCSA(b, func(second *diskbwt.CSA) error { return use(first, second) })
 	})
 }
 

@@ -43,6 +43,7 @@ func TestStagesGiveTheFilesOfABuild(t *testing.T) {
 			stats, err := lcp.Build(ctx, env, path("lcp.log"), &samples)
 			must(t, err)
 			must(t, samples.Build(ctx, env, path(store.Samples)))
+			must(t, stages.Ladder(ctx, env, path(store.CSA), path(store.Ladder)))
 			digest, err := stages.Digest(ctx, env, path(store.CSA))
 			must(t, err)
 

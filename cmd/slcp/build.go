@@ -103,7 +103,7 @@ func (a *app) addCommand() *cobra.Command {
 		Short: "Append sequences to an index",
 		Long: `Append the records in the files. The original text is not needed, and the old index stays
 whole until the new one is in place. The result has the bytes of one build of everything with
-the same rates. Running an interrupted add again resumes it, and never appends twice.`,
+the same options. Running an interrupted add again resumes it, and never appends twice.`,
 		Example: "  slcp add genomes.slcp new.fa.gz\n  slcp add genomes.slcp new.fa.gz --lcp none   # and slcp lcp after the last one",
 		Args:    f.files(1),
 		RunE: func(command *cobra.Command, args []string) error {
@@ -117,7 +117,7 @@ the same rates. Running an interrupted add again resumes it, and never appends t
 		},
 	}
 	f.addInput(command)
-	f.addFlags(command, "the index's", "the index's")
+	f.addFlags(command, "the one that the index was given, or auto", "the index's")
 	command.Flags().BoolVar(&f.options.Force, "force", false, "discard the checkpoints of another interrupted command")
 	return command
 }

@@ -69,7 +69,7 @@ their files, all with the same --lcp and --lcp-rate.`,
 			})
 		},
 	}
-	f.addFlags(command, "the index's", "the index's, or plcp,sampled")
+	f.addFlags(command, "the one that the index was given, or auto", "the index's, or plcp,sampled")
 	flags := command.Flags()
 	flags.BoolVar(&f.options.Force, "force", false, "discard the checkpoints of another interrupted command")
 	flags.Var(&part, "shard", "scan only part I of N into the file named by -o, and leave the index as it is")

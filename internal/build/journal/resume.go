@@ -3,9 +3,11 @@ package journal
 import (
 	"context"
 	"fmt"
+	"io/fs"
+	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/input/alphabet"
@@ -68,7 +70,7 @@ func (j *Journal) Begin(ctx context.Context, t Task, flags string, force bool) e
 	return j.takeUp(ctx)
 }
 
-// StartOver drops the journal. The scans' files stay: each names the CSA that it is for.
+// StartOver drops the journal. The files of scans and merges stay: each names the CSAs that it is for.
 func (j *Journal) StartOver(t Task, flags string) error {
 	if err := j.space.Leave(j.Work); err != nil {
 		return err
@@ -108,10 +110,22 @@ func (j *Journal) takeUp(ctx context.Context) error {
 	return j.space.Sweep(j.stale)
 }
 
+// The names of a part, and of the checkpoints of the merge that makes one.
+var (
+	partFile  = regexp.MustCompile(`^slcp-` + partPrefix + `(\d+-\d+|imported)\.ckpt$`)
+	mergeFile = regexp.MustCompile(`^slcp-` + partPrefix + `\d+-\d+-.*\.(ckpt|log)$`)
+)
+
 // stale reports whether a file is a part that the journal does not name.
 func (j *Journal) stale(path string) bool {
 	named := slices.ContainsFunc(j.Parts, func(p Part) bool { return j.Path(p) == path })
-	return strings.HasPrefix(filepath.Base(path), "slcp-"+partPrefix) && !named
+	return partFile.MatchString(filepath.Base(path)) && !named
+}
+
+// Merging reports whether an unfinished merge has left checkpoints.
+func (j *Journal) Merging() bool {
+	entries, _ := os.ReadDir(j.space.Work) // what cannot be listed cannot be resumed
+	return slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return mergeFile.MatchString(e.Name()) })
 }
 
 // Sound reports whether a checkpoint is whole and the one that is meant, and warns if not.

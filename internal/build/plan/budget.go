@@ -52,12 +52,21 @@ func (b Budget) Reading() int64 {
 	return b.Working() - b.Spool() - seqio.Memory - b.Decoders() - max(b.Window()-freeWindow, 0) - frame.WriterMemory
 }
 
+// writers is how many threads may write the CSA of a chunk. It follows the budget alone,
+// so that more threads never mean shorter chunks.
+func (b Budget) writers() int64 {
+	return min(max(b.Total/128/psi.WorkerMemory(b.Geometry.WindowShift), 4), 256)
+}
+
+// ChunkThreads is how many threads work on one chunk.
+func (b Budget) ChunkThreads() int { return min(b.Threads, int(b.writers())) }
+
 // ChunkWriter is what writing the CSA of a chunk holds.
 func (b Budget) ChunkWriter() int64 {
 	if !b.Overhead {
 		return 0
 	}
-	return frame.WriterMemory + int64(b.Threads)*psi.WorkerMemory(b.Geometry.WindowShift)
+	return frame.WriterMemory + b.writers()*psi.WorkerMemory(b.Geometry.WindowShift)
 }
 
 // Allowance is one of the methods that give a part of a budget, such as Budget.Reading.

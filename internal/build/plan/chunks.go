@@ -1,19 +1,24 @@
 package plan
 
 import (
+	"math"
+
+	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/sort/chunksort"
 	"github.com/slcp/slcp/stages"
 )
 
-// threadsPerChunk is about as many as induced sorting gains from. More threads sort more chunks.
-const threadsPerChunk = 4
+// narrowSymbols is about the most that induced sorting takes in 32-bit entries. Beyond that a
+// symbol costs twice the memory, which is better spent on a second chunk beside the first.
+const narrowSymbols = math.MaxInt32 / 16 * 15
 
-// ChunkShare is the most that one chunk takes if it can be cut shorter.
+// ChunkShare is the most that induced sorting takes for a chunk that can be cut shorter.
+// It does not depend on the threads, so neither does the number of merges.
 func (b Budget) ChunkShare() int64 {
-	return b.Reading()/int64(max(b.Threads/threadsPerChunk, 1)) - b.ChunkWriter()
+	return min(b.Reading()-b.ChunkWriter(), chunksort.InducedMemory(narrowSymbols, alphabet.DNA.Size()))
 }
 
-// Round is the chunks that are sorted side by side, between two turns of merging.
+// Round is the chunks that are sorted side by side.
 type Round struct {
 	Budget Budget
 	Chunks int
@@ -24,6 +29,9 @@ type Round struct {
 // Room is the most that the next chunk may hold.
 func (r Round) Room() int64 { return r.Budget.Reading() - r.taken - r.Budget.ChunkWriter() }
 
+// Spare is what the round leaves to the merges that run beside it.
+func (r Round) Spare() int64 { return r.Budget.Reading() - r.taken }
+
 // With returns the round after a further chunk that holds this much.
 func (r Round) With(memory int64) Round {
 	return Round{r.Budget, r.Chunks + 1, r.taken + r.Budget.ChunkWriter() + memory, memory}
@@ -31,7 +39,7 @@ func (r Round) With(memory int64) Round {
 
 // Full reports whether every thread has a chunk, or one in what is left would be short.
 func (r Round) Full() bool {
-	return r.Chunks > 0 && (r.Chunks >= r.Budget.Threads || r.Budget.Reading()-r.taken < r.last)
+	return r.Chunks > 0 && (r.Chunks >= r.Budget.Threads || r.Room() < r.last)
 }
 
 // SortNeed is the allowance to ask for when the sorter needs more than there is: enough to

@@ -6,11 +6,10 @@ import (
 )
 
 const (
-	// fanIn is how much larger than a part its left neighbour may be for a merge to be due.
-	// A merge rewrites both but ranks only the smaller, at about this many times the cost a symbol.
-	fanIn = 24
-	// anchorBytes is about what a merge holds for each anchor.
-	anchorBytes = 56
+	// bytesPerRank is how much of a CSA a merge rewrites in the time that it ranks one symbol.
+	bytesPerRank = 16
+	// anchorBytes is what a merge holds for each anchor.
+	anchorBytes = 16
 )
 
 // Part measures the CSA of the sequences [Lo, Hi) of the collection.
@@ -28,9 +27,9 @@ func (p Part) weight(g job.Geometry) int64 {
 
 // NextMerge returns i such that parts i and i+1 are to be merged, if any are.
 //
-// Parts pile up from left to right. One is merged into its left neighbour once it is worth
-// rewriting that, or if waiting longer could make the two too large for memory. When no more
-// will come, which final says, the smallest go first.
+// Parts pile up from left to right. One is merged into its left neighbour once ranking it costs
+// as much as rewriting that, or if waiting longer could make the two too large for memory.
+// When no more will come, which final says, the smallest go first.
 func NextMerge(parts []Part, g job.Geometry, memory int64, final bool) (i int, due bool) {
 	last := -1
 	for i := range len(parts) - 1 {
@@ -38,12 +37,19 @@ func NextMerge(parts []Part, g job.Geometry, memory int64, final bool) (i int, d
 		if a.Hi != b.Lo {
 			continue
 		}
-		if b.Symbols*fanIn >= a.Symbols || a.weight(g)+3*b.weight(g) > memory/4*3 {
+		if int64(b.Symbols)*bytesPerRank >= a.Size || a.weight(g)+3*b.weight(g) > memory/4*3 {
 			return i, true
 		}
 		last = i
 	}
 	return last, final && last >= 0
+}
+
+// NextMergeBeside is NextMerge for the memory that a round of sorting leaves spare.
+// A merge that would be cramped there waits for its turn.
+func (b Budget) NextMergeBeside(parts []Part, spare int64) (i int, fits bool) {
+	i, due := NextMerge(parts, b.Geometry, b.Reading(), false)
+	return i, due && 2*MergeNeed(parts[i:i+2], b.Geometry) <= spare
 }
 
 // MergeNeed is the allowance that merging all the parts and scanning the result takes.

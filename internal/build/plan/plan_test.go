@@ -4,7 +4,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/internal/sys/job"
 )
 
@@ -18,8 +17,7 @@ func TestAllowancesFitTheTotal(t *testing.T) {
 	for _, total := range []int64{128 * mib, gib, 64 * gib, 2048 * gib} {
 		for _, threads := range []int{1, 4, 16} {
 			b := realBudget(total, threads)
-			sideBySide := int64(max(threads/threadsPerChunk, 1)) * (b.ChunkShare() + b.ChunkWriter())
-			if b.Working() >= total || b.Reading()+b.Spool()+b.Window() > b.Working() || b.ChunkShare() <= 0 || sideBySide > b.Reading() {
+			if b.Working() >= total || b.Reading()+b.Spool()+b.Window() > b.Working() || b.ChunkShare() <= 0 || b.ChunkShare()+b.ChunkWriter() > b.Reading() {
 				t.Errorf("%+v: working %d, reading %d, a chunk %d", b, b.Working(), b.Reading(), b.ChunkShare())
 			}
 		}
@@ -100,8 +98,8 @@ func TestNextMerge(t *testing.T) {
 	}{
 		{"one part", row(100), gib, true, none},
 		{"equals", row(100, 100, 100), gib, false, 0},
-		{"just worth the rewrite", row(2400, 100), gib, false, 0},
-		{"not yet worth it", row(2401, 100), gib, false, none},
+		{"just worth the rewrite", row(1600, 100), gib, false, 0},
+		{"not yet worth it", row(1601, 100), gib, false, none},
 		{"the right tier first", row(1e6, 100, 100), gib, false, 1},
 		{"memory is getting short", row(1e6, 100), 1.2e6, false, 0},
 		{"at the end, the smallest", row(1e6, 1e4, 100), gib, true, 1},
@@ -117,24 +115,15 @@ func TestNextMerge(t *testing.T) {
 	}
 }
 
-func TestMergesRankASymbolAFewTimes(t *testing.T) {
-	const chunks, chunk = 3000, 1e9
-	var parts []Part
-	var ranked uint64
-	for lo := range uint64(chunks) {
-		parts = append(parts, Part{Lo: lo, Hi: lo + 1, Symbols: chunk})
-		for {
-			i, due := NextMerge(parts, job.Standard, 1024*gib, lo == chunks-1)
-			if !due {
-				break
-			}
-			a, b := parts[i], parts[i+1]
-			ranked += min(a.Symbols, b.Symbols)
-			parts = slices.Replace(parts, i, i+2, Part{Lo: a.Lo, Hi: b.Hi, Symbols: a.Symbols + b.Symbols})
+func TestNextMergeBeside(t *testing.T) {
+	b := realBudget(8*gib, 8)
+	for spare, want := range map[int64]bool{0: false, gib / 2: false, 2 * gib: true} {
+		if _, fits := b.NextMergeBeside(row(200e6, 100e6), spare); fits != want {
+			t.Errorf("beside %d bytes: %v", spare, fits)
 		}
 	}
-	if len(parts) != 1 || ranked > 3*chunks*chunk {
-		t.Errorf("%d parts are left, and %d symbols were ranked", len(parts), ranked)
+	if _, fits := b.NextMergeBeside(row(200e6), 8*gib); fits {
+		t.Error("one part is merged")
 	}
 }
 
@@ -145,52 +134,6 @@ func TestCarriesSamples(t *testing.T) {
 	}{{1000, 1100, 32, true}, {1000, 1400, 32, false}, {1000, 1001, 4, false}} {
 		if CarriesSamples(c.old, c.n, c.rate) != c.want {
 			t.Errorf("%+v", c)
-		}
-	}
-}
-
-func TestSettle(t *testing.T) {
-	const auto = -1
-	plcp, dac, none := []store.Kind{store.PLCP}, []store.Kind{store.DAC}, []store.Kind{}
-	sampled := []store.Kind{store.Sampled}
-	old := Shape{7, 9, defaultKinds, true}
-	for _, c := range []struct {
-		name      string
-		wish      Wish
-		inherited Shape
-		runs      uint64
-		want      Shape
-	}{
-		{"no repeats", Wish{}, Shape{}, 750_000, Shape{32, 16, defaultKinds, false}},
-		{"n/R of 50", Wish{}, Shape{}, 20_000, Shape{512, 256, defaultKinds, true}},
-		{"too few repeats for a ladder", Wish{}, Shape{}, 60_000, Shape{64, 16, defaultKinds, false}},
-		{"lookups that depend on the LCP rate", Wish{Kinds: sampled}, Shape{}, 10, Shape{4096, 128, sampled, true}},
-		{"all repeats", Wish{}, Shape{}, 10, Shape{4096, 4096, defaultKinds, true}},
-		{"inherited", Wish{}, old, 20_000, old},
-		{"wished", Wish{SARate: 3, LCPRate: auto}, old, 20_000, Shape{3, 256, defaultKinds, true}},
-		{"epsilon", Wish{LCPEpsilon: 0.5}, old, 10_000, Shape{7, 10_000, defaultKinds, true}},
-		{"kinds without a rate", Wish{Kinds: dac}, old, 20_000, Shape{7, 0, dac, true}},
-		{"inherited kinds", Wish{}, Shape{7, 0, plcp, false}, 20_000, Shape{7, 0, plcp, true}},
-		{"no kinds inherited", Wish{}, Shape{7, 0, none, false}, 20_000, Shape{7, 0, none, true}},
-	} {
-		if got := c.wish.Settle(c.inherited, 1_000_000, c.runs); !got.Equal(c.want) {
-			t.Errorf("%s: %+v, want %+v", c.name, got, c.want)
-		}
-	}
-}
-
-func TestInherit(t *testing.T) {
-	dac, sampled := []store.Kind{store.DAC}, []store.Kind{store.Sampled}
-	for _, c := range []struct {
-		shapes []Shape
-		want   Shape
-	}{
-		{[]Shape{{8, 0, dac, true}, {8, 5, sampled, false}}, Shape{8, 5, []store.Kind{store.Sampled, store.DAC}, false}},
-		{[]Shape{{8, 5, sampled, false}, {9, 6, sampled, false}, {8, 5, sampled, false}}, Shape{0, 0, sampled, false}},
-		{[]Shape{{8, 0, []store.Kind{}, false}}, Shape{8, 0, nil, false}},
-	} {
-		if got := Inherit(c.shapes...); !got.Equal(c.want) || (got.Kinds == nil) != (c.want.Kinds == nil) {
-			t.Errorf("%+v: %+v", c.shapes, got)
 		}
 	}
 }

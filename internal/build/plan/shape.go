@@ -17,34 +17,55 @@ type Shape struct {
 	SARate, LCPRate uint64
 	Kinds           []store.Kind // of LCP file, in the order of store.LCPKinds
 	Ladder          bool
+	Origins         store.Origins // of the rates
 }
 
 // Equal reports whether both give the same bytes.
 func (s Shape) Equal(other Shape) bool {
-	return s.SARate == other.SARate && s.LCPRate == other.LCPRate && slices.Equal(s.Kinds, other.Kinds) && s.Ladder == other.Ladder
+	sameRates := s.SARate == other.SARate && s.LCPRate == other.LCPRate && s.Origins == other.Origins
+	return sameRates && slices.Equal(s.Kinds, other.Kinds) && s.Ladder == other.Ladder
+}
+
+// rate is one of the two in a shape.
+type rate struct {
+	value  uint64
+	origin store.Origin
+}
+
+func (s Shape) saRate() rate  { return rate{s.SARate, s.Origins.SA} }
+func (s Shape) lcpRate() rate { return rate{s.LCPRate, s.Origins.LCP} }
+
+func (s *Shape) setRates(sa, lcp rate) {
+	s.SARate, s.LCPRate = sa.value, lcp.value
+	s.Origins = store.Origins{SA: sa.origin, LCP: lcp.origin}
 }
 
 // Inherit returns what indexes hand down: each rate that they agree on, and all their kinds.
 func Inherit(shapes ...Shape) Shape {
-	var saRates, lcpRates []uint64
+	var saRates, lcpRates []rate
 	var kinds []store.Kind
 	for _, s := range shapes {
-		saRates = append(saRates, s.SARate)
-		lcpRates = append(lcpRates, s.LCPRate)
+		saRates = append(saRates, s.saRate())
+		lcpRates = append(lcpRates, s.lcpRate())
 		kinds = append(kinds, s.Kinds...)
 	}
-	return Shape{SARate: agreed(saRates), LCPRate: agreed(lcpRates), Kinds: LCPKindsAmong(kinds)}
+	common := Shape{Kinds: LCPKindsAmong(kinds)}
+	common.setRates(agreed(saRates), agreed(lcpRates))
+	return common
 }
 
-// agreed returns the one rate that is not 0, or else 0.
-func agreed(rates []uint64) (value uint64) {
-	for _, rate := range rates {
-		if value != 0 && rate != 0 && rate != value {
-			return 0
+// agreed returns the one rate that is not 0, or else 0. It is automatic only if it always was.
+func agreed(rates []rate) (common rate) {
+	for _, r := range rates {
+		switch {
+		case r.value == 0:
+		case common.value != 0 && r.value != common.value:
+			return rate{}
+		case common.value == 0 || common.origin == store.Automatic || r.origin == store.Given:
+			common = r
 		}
-		value = max(value, rate)
 	}
-	return value
+	return common
 }
 
 // LCPKindsAmong returns those of store.LCPKinds that are in a list, or nil.
@@ -59,7 +80,7 @@ func LCPKindsAmong(list []store.Kind) (kinds []store.Kind) {
 
 // Wish is the options that decide the shape.
 type Wish struct {
-	SARate, LCPRate int          // 0 to inherit, and below that to follow n/R
+	SARate, LCPRate int          // 0 to inherit a rate that was not automatic, and below that to follow n/R
 	LCPEpsilon      float64      // if not 0, the LCP rate is n/R^(1-ε)
 	Kinds           []store.Kind // nil to inherit
 }
@@ -74,15 +95,29 @@ func (w Wish) Settle(inherited Shape, n, runs uint64) Shape {
 		s.Kinds = defaultKinds
 	}
 	saRate, lcpRate := s.fittingRates(n, runs)
-	s.SARate = rate(w.SARate, inherited.SARate, saRate)
-	s.LCPRate = rate(w.LCPRate, inherited.LCPRate, lcpRate)
+	sa, lcp := choose(w.SARate, inherited.saRate(), saRate), choose(w.LCPRate, inherited.lcpRate(), lcpRate)
 	if w.LCPEpsilon > 0 {
-		s.LCPRate = uint64(min(math.Ceil(float64(n)/math.Pow(float64(runs), 1-w.LCPEpsilon)), store.MaxLCPRate))
+		lcp = rate{uint64(min(math.Ceil(float64(n)/math.Pow(float64(runs), 1-w.LCPEpsilon)), store.MaxLCPRate)), store.Given}
 	}
 	if !slices.ContainsFunc(s.Kinds, store.Kind.UsesRate) {
-		s.LCPRate = 0
+		lcp = rate{}
 	}
+	s.setRates(sa, lcp)
 	return s
+}
+
+// Outgrown returns the fitting rates in place of those that an older index handed down and
+// that keep more than twice the samples. It returns 0 for any other.
+func (s Shape) Outgrown(n, runs uint64) (saRate, lcpRate uint64) {
+	saRate, lcpRate = s.fittingRates(n, runs)
+	return s.saRate().outgrownBy(saRate), s.lcpRate().outgrownBy(lcpRate)
+}
+
+func (r rate) outgrownBy(fitting uint64) uint64 {
+	if r.value == 0 || r.origin != store.Unsaid || fitting <= 2*r.value {
+		return 0
+	}
+	return fitting
 }
 
 // fittingRates keeps the samples in proportion to the CSA. A rate that lookups depend on stays low
@@ -101,14 +136,14 @@ func (s Shape) fittingRates(n, runs uint64) (saRate, lcpRate uint64) {
 	return saRate, lcpRate
 }
 
-func rate(wished int, inherited, fitting uint64) uint64 {
+func choose(wished int, inherited rate, fitting uint64) rate {
 	switch {
 	case wished > 0:
-		return uint64(wished)
-	case wished == 0 && inherited > 0:
+		return rate{uint64(wished), store.Given}
+	case wished == 0 && inherited.value > 0 && inherited.origin != store.Automatic:
 		return inherited
 	}
-	return fitting
+	return rate{fitting, store.Automatic}
 }
 
 // powerOfTwoWithin rounds x up to a power of two, and keeps that from least to most.

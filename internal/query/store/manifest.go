@@ -55,12 +55,29 @@ type LCPStats struct {
 	Max                  uint64 `json:"lcp_max"`
 }
 
+// Origin says how a rate was chosen.
+type Origin string
+
+// The origins. The first release does not say, and nor does an index without the rate.
+const (
+	Unsaid    Origin = ""
+	Automatic Origin = "auto" // from n/R, and so chosen again when the collection grows
+	Given     Origin = "given"
+)
+
+// Origins is those of the SA rate and the LCP rate.
+type Origins struct {
+	SA  Origin `json:"sa,omitempty"`
+	LCP Origin `json:"lcp,omitempty"`
+}
+
 // Manifest describes an index.
 type Manifest struct {
 	BothStrands bool            `json:"both_strands"`
 	Digest      digest.Digest   `json:"digest"` // of the sequences, reverse complements included
 	Files       map[Kind]uint64 `json:"files"`  // their IDs
 	LCP         *LCPStats       `json:"lcp"`    // nil without an LCP kind
+	Rates       Origins         `json:"rates,omitzero"`
 }
 
 // Version returns the format version of the index.

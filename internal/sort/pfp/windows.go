@@ -16,8 +16,8 @@ type Put = func(worker, window int, size uint64, symbol uint16, runs []psi.Ones)
 type windower struct {
 	size, rows int // of a window, and of the BWT
 	symbols    int
-	next       int               // the first row that has not been put
-	held       *array[run]       // the BWT from there to the end of the last batch
+	next       int                // the first row that has not been put
+	held       *array[run]        // the BWT from there to the end of the last batch
 	grouped    []*array[psi.Ones] // for each worker, a window's runs by symbol
 }
 

@@ -83,7 +83,7 @@ func Pangenomes(seed uint64, size int) []Collection {
 		return c
 	}
 	mutate := func(genome []byte) []byte {
-		if r.IntN(30) == 0 {
+		if r.IntN(50) == 0 {
 			genome[r.IntN(length)] = "ACGT"[r.IntN(4)]
 		}
 		return genome
