@@ -75,7 +75,13 @@ func newSubjectOf(t *testing.T, c naive.Collection, o pipeline.Options, threads 
 			s.maximal = append(s.maximal, word)
 		}
 	}
-	names := region.Names{Len: uint64(len(c.Sequences)), Append: func(dst []byte, record uint64) ([]byte, error) {
+	s.group(t, genomeOf)
+	return s
+}
+
+// group sets the layout.
+func (s *subject) group(t *testing.T, genomeOf func(record int) int) {
+	names := region.Names{Len: s.Info().Records, Append: func(dst []byte, record uint64) ([]byte, error) {
 		return fmt.Appendf(dst, "%d#1#", genomeOf(int(record))), nil
 	}}
 	genomes, err := genome.Group(t.Context(), names, genome.PanSN, func(int64) error { return nil })
@@ -85,7 +91,6 @@ func newSubjectOf(t *testing.T, c naive.Collection, o pipeline.Options, threads 
 	if err != nil {
 		t.Fatal(err)
 	}
-	return s
 }
 
 // tunings take both ways to the rows, with and without scratch files.

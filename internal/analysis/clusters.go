@@ -3,6 +3,7 @@ package analysis
 import (
 	"slices"
 
+	"github.com/slcp/slcp/index"
 	"github.com/slcp/slcp/internal/query/arrays"
 )
 
@@ -16,10 +17,12 @@ type cluster struct{ from, to int }
 // edges. It belongs to one goroutine.
 type clusterFinder struct {
 	*repeatRules
-	source *arrays.Source
-	seeder seeder
+	source   *arrays.Source
+	seeder   seeder
+	narrower *narrower // nil unless the rules allow one
 
 	lo       uint64 // the task's first row
+	words    []index.Rows
 	clusters []cluster
 
 	// By offset, for the rows of the task and the one after them.
@@ -33,7 +36,7 @@ type clusterFinder struct {
 
 const (
 	// clusterRowBytes bounds what a clusterFinder holds for each row of a task, with the copies that growth makes.
-	clusterRowBytes = 1 + 16 + 2*(24+16+4+4+1)
+	clusterRowBytes = 1 + 16 + 2*(24+8+16+4+4+1)
 	// clusterFinderBytes bounds the rest.
 	clusterFinderBytes = arrays.CursorMemory + 256<<10
 )
@@ -44,6 +47,9 @@ func newClusterFinder(rules *repeatRules, source *arrays.Source, taskRows int) *
 	if rules.gap != arrays.Marker {
 		code, _ := source.CSA.Alphabet.Code(byte(rules.gap)) // the gap is a letter of the alphabet
 		f.seeder.gap = uint16(code) + 1
+	}
+	if rules.narrows() {
+		f.narrower = &narrower{seeder: &f.seeder, genomes: rules.Genomes.Len()}
 	}
 	f.known, f.lcp, f.positions = make([]bool, taskRows+1), make([]uint64, taskRows+1), make([]uint64, taskRows+1)
 	return f
@@ -58,25 +64,45 @@ func (f *clusterFinder) find(lo, hi uint64) (*block, error) {
 	f.known = f.known[:min(hi+1, f.source.CSA.Symbols)-lo]
 	clear(f.known)
 	var err error
-	if f.MinLength <= maxWordLen {
-		err = f.takeWords()
+	if f.MinLength <= maxWordLen || f.narrowsWell() {
+		err = f.takeWords(hi)
 	} else {
 		err = f.widenSeeds()
 	}
 	return f.pack(int(hi - lo)), err
 }
 
-// takeWords is for words of the least length, whose rows are just the clusters.
-func (f *clusterFinder) takeWords() error {
-	for i, s := range f.seeder.seeds {
-		if i > 0 && s.word == f.seeder.seeds[i-1].word {
-			continue
+// narrowsWell reports whether a match must be in most genomes, so that few rows are left by narrowing.
+func (f *clusterFinder) narrowsWell() bool {
+	return f.narrower != nil && 2*f.MinGenomes > f.narrower.genomes
+}
+
+// takeWords makes a cluster of the rows of each seed's word, or of what the narrower leaves of them.
+func (f *clusterFinder) takeWords(hi uint64) error {
+	f.words = f.words[:0]
+	for _, s := range f.seeder.seeds {
+		if len(f.words) == 0 || f.words[len(f.words)-1] != s.word {
+			f.words = append(f.words, s.word)
 		}
-		c := cluster{int(max(s.word.From, f.lo) - f.lo), int(min(s.word.To-f.lo, uint64(len(f.known))))}
+	}
+	words := f.words
+	if f.narrower != nil {
+		if err := f.source.Guard(func() { words = f.narrower.narrow(words, f.lo, hi) }); err != nil {
+			return err
+		}
+	}
+	for _, rows := range words {
+		c := cluster{int(max(rows.From, f.lo) - f.lo), int(min(rows.To-f.lo, uint64(len(f.known))))}
 		f.clusters = append(f.clusters, c)
 		f.want(c.from, c.to)
 	}
-	return f.lookUp()
+	err := f.lookUp()
+	for _, rows := range words {
+		if rows.From >= f.lo {
+			f.lcp[rows.From-f.lo] = 0 // what a narrowed word shares with the row before is too frequent to matter
+		}
+	}
+	return err
 }
 
 // widenSeeds makes a cluster of each seed with a long match. All reach twice as far in each round, until they find their edges.

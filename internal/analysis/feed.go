@@ -47,7 +47,11 @@ func (p *repeatPass) feed(ctx context.Context, how method) error {
 	}
 	c := newClusterFeed(p)
 	files, steps := c.source.SAAndLCPCosts()
-	needs := arrays.Needs{Resident: files, Fixed: p.reserve, Worker: clusterFinderBytes + (clusterRowBytes+foundRowBytes)*int64(c.taskRows)}
+	rowBytes := int64(clusterRowBytes + foundRowBytes)
+	if p.rules.narrows() {
+		rowBytes += narrowRowBytes
+	}
+	needs := arrays.Needs{Resident: files, Fixed: p.reserve, Worker: clusterFinderBytes + rowBytes*int64(c.taskRows)}
 	plan, err := needs.Fit(c.source.Index, job.Env{Memory: p.env.Memory, Threads: p.env.Threads})
 	if err != nil {
 		return p.feedSorted(ctx) // which keeps only the CSA resident

@@ -53,7 +53,7 @@ const (
 // MUMs passes on the multi-MUMs in order along the first genome. Those that it lacks follow along the
 // second, and so on. Of two that start together, the shorter comes first.
 //
-// They are found as Repeats finds its own, and kept as ranges of rows until they are in order.
+// They are found as Repeats finds its own, but for words that are too frequent (narrow.go), and kept as ranges of rows until they are in order.
 // Only then are the copies located, so that memory does not grow with the number of genomes.
 func MUMs(ctx context.Context, env Env, x *index.Index, o MUMOptions, out MUMOutput) error {
 	room := cmp.Or(o.tuning.mumRoom, min(env.Memory/mumShare/(2*matchBytes), int64(x.Len())))

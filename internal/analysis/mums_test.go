@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"math/rand/v2"
@@ -46,24 +47,30 @@ func (s *subject) bruteMUMs(minLength, minGenomes uint64) (mums []MUM) {
 	return mums
 }
 
+func (s *subject) findMUMs(t *testing.T, o MUMOptions) (found []MUM) {
+	err := MUMs(t.Context(), s.env, s.Index, o, MUMOutput{
+		Prepare: func(int, []MUM) error { return nil },
+		Visit: func(_ int, mums []MUM) error {
+			for _, m := range mums {
+				found = append(found, MUM{m.Number, m.Length, slices.Clone(m.Copies)})
+			}
+			return nil
+		},
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return found
+}
+
 // checkMUMs checks the partial and the strict ones, and returns how many are strict.
 func (s *subject) checkMUMs(t *testing.T, minLength uint64) (strict int) {
 	for _, minGenomes := range slices.Compact([]uint64{2, max(s.layout.Len(), 2)}) {
 		want := s.bruteMUMs(minLength, minGenomes)
 		o := MUMOptions{MinLength: minLength, MinGenomes: minGenomes, Layout: s.layout}
 		for _, o.tuning = range tunings {
-			var got []MUM
-			err := MUMs(t.Context(), s.env, s.Index, o, MUMOutput{
-				Prepare: func(int, []MUM) error { return nil },
-				Visit: func(_ int, mums []MUM) error {
-					for _, m := range mums {
-						got = append(got, MUM{m.Number, m.Length, slices.Clone(m.Copies)})
-					}
-					return nil
-				},
-			})
-			if err != nil || !reflect.DeepEqual(got, want) {
-				t.Errorf("MUMs %+v: %v\n%v\nwant\n%v", o, err, got, want)
+			if got := s.findMUMs(t, o); !reflect.DeepEqual(got, want) {
+				t.Errorf("MUMs %+v:\n%v\nwant\n%v", o, got, want)
 			}
 		}
 		strict = len(want)
@@ -157,6 +164,47 @@ func TestClustersAgreeWithSorting(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+// paralogs returns genomes that each hold several copies of a gene, a tandem repeat and a gap. The copies
+// differ in a few letters that all genomes share, so most matches start with a word that is not unique.
+func paralogs(r *rand.Rand, genomes int) (c naive.Collection, genomeOf []int) {
+	mutate := func(s []byte, changes int) []byte {
+		s = slices.Clone(s)
+		for range changes {
+			s[r.IntN(len(s))] = "ACGTACGTN"[r.IntN(9)]
+		}
+		return s
+	}
+	gene := bytes.ReplaceAll(mutate(make([]byte, 120), 2000), []byte("N"), []byte("T"))
+	ancestor := slices.Concat(bytes.Repeat([]byte("AC"), 40), []byte("NNN"))
+	for range 5 {
+		ancestor = append(ancestor, mutate(gene, 2)...)
+	}
+	c = naive.Collection{Alphabet: alphabet.DNA}
+	for g := range genomes {
+		s, cut := mutate(ancestor, r.IntN(3)), r.IntN(len(ancestor))
+		c.Sequences, genomeOf = append(c.Sequences, s[:cut], naive.BothStrands([][]byte{s[cut:]})[1]), append(genomeOf, g, g)
+	}
+	return c, genomeOf
+}
+
+// Sorting does not narrow, and is checked against brute force. With many genomes, a word spans several tasks.
+func TestNarrowingAgreesWithSorting(t *testing.T) {
+	for seed, genomes := range []int{2, 3, 9, 70} {
+		c, genomeOf := paralogs(rand.New(rand.NewPCG(uint64(seed), 16)), genomes)
+		s := &subject{env: Env{Memory: 1 << 30, Threads: 2, Work: t.TempDir()}}
+		s.Index = open(t, indextest.Build(t, c, pipeline.Options{BothStrands: true, SARate: 8}), s.env)
+		s.group(t, func(record int) int { return genomeOf[record] })
+		for _, o := range []MUMOptions{{MinLength: 8, MinGenomes: 2}, {MinLength: 8, MinGenomes: uint64(genomes)}, {MinLength: 40, MinGenomes: uint64(genomes/2 + 1)}} {
+			o.Layout, o.tuning.method = s.layout, bySorting
+			want := s.findMUMs(t, o)
+			o.tuning.method = byClusters
+			if got := s.findMUMs(t, o); !reflect.DeepEqual(got, want) || len(want) == 0 && o.MinGenomes < uint64(genomes) {
+				t.Errorf("%d genomes, %+v: narrowing gives\n%v\nand sorting\n%v", genomes, o, got, want)
+			}
+		}
 	}
 }
 
