@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -124,6 +125,22 @@ func readQueries(ctx context.Context, q *query, options seqio.Options, inputs []
 	})
 	if window, ok := errors.AsType[*job.MemoryError](err); ok && errors.Is(err, seqio.ErrWindow) {
 		window.Need, window.Have = window.Need*windowShare, q.env.Memory
+	}
+	return forQueries(err)
+}
+
+// forQueries replaces a remedy that is meant for building an index, since a query has no choice of alphabet.
+func forQueries(err error) error {
+	if err == nil {
+		return nil
+	}
+	text := err.Error()
+	cut := strings.LastIndex(text, ": ") + 1
+	switch fault, remedy := text[:cut], text[cut:]; {
+	case strings.Contains(remedy, " --alphabet "):
+		return errors.New(fault + " mems matches only DNA, so leave the record out if it is protein, and otherwise write such letters as N")
+	case strings.Contains(remedy, " to index "):
+		return errors.New(fault + strings.Replace(remedy, " to index ", " to match ", 1))
 	}
 	return err
 }
