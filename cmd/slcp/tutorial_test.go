@@ -1,0 +1,102 @@
+package main
+
+import (
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+)
+
+var tutorialData = flag.String("tutorial-data", "", "the `folder` into which ragout-examples is unpacked, to check what the tutorial prints")
+
+// shellBlock matches a block of commands, and the block directly after it that shows what they print.
+var shellBlock = regexp.MustCompile("(?s)```sh\n(.*?)```\n(?:\n```\n(.*?)```)?")
+
+// complaint matches a warning, or an error that a pipe keeps from the shell.
+var complaint = regexp.MustCompile(`(?m)^slcp: |warning`)
+
+func readDoc(t *testing.T, path string) string {
+	text, err := os.ReadFile(filepath.Join(moduleRoot, path))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(text)
+}
+
+// TestTutorial runs the tutorial's commands in order, but for the download. With simulated genomes
+// they must succeed and print something where the page does. With the real ones they must print what it shows.
+func TestTutorial(t *testing.T) {
+	dir, genuine := t.TempDir(), *tutorialData != ""
+	if genuine {
+		if err := os.Symlink(*tutorialData, filepath.Join(dir, "data")); err != nil {
+			t.Fatal(err)
+		}
+	} else {
+		simulateTutorialData(t, filepath.Join(dir, "data/usr/share/doc/ragout/examples/S.Aureus"))
+	}
+	blocks := shellBlock.FindAllStringSubmatch(readDoc(t, "docs/tutorial.md"), -1)
+	if len(blocks) < 10 || !strings.HasPrefix(blocks[0][1], "apt-get download") {
+		t.Fatalf("found %d blocks of commands, and want the download first", len(blocks))
+	}
+	for _, block := range blocks[1:] {
+		var messages strings.Builder
+		command, want := exec.Command("sh", "-ec", block[1]), block[2]
+		command.Dir, command.Stderr = dir, &messages
+		out, err := command.Output()
+		if err != nil || complaint.MatchString(messages.String()) {
+			t.Fatalf("%s: %v\n%s", block[1], err, &messages)
+		}
+		shown := string(out) == want || len(out) == 0 && strings.Contains(messages.String(), want)
+		if genuine && !shown || want != "" && len(out)+messages.Len() == 0 {
+			t.Errorf("%s prints\n%s%s\nwant\n%s", block[1], out, &messages, want)
+		}
+	}
+}
+
+// The README opens with commands that need real genomes, so they are tested as part of the tutorial.
+func TestReadmeOpensWithTheTutorial(t *testing.T) {
+	opening := shellBlock.FindStringSubmatch(readDoc(t, "README.md"))
+	tutorial := strings.SplitAfter(readDoc(t, "docs/tutorial.md"), "\n")
+	for line := range strings.Lines(opening[1] + opening[2]) {
+		if !slices.Contains(tutorial, line) {
+			t.Errorf("the tutorial lacks the line %q", line)
+		}
+	}
+}
+
+// simulateTutorialData writes small genomes that have the primers' sites, a repeat and the region that the tutorial extracts.
+func simulateTutorialData(t *testing.T, dir string) {
+	r := rand.New(rand.NewPCG(1, 2))
+	random := func(n int) string {
+		letters := make([]byte, n)
+		for i := range letters {
+			letters[i] = "ACGT"[r.IntN(4)]
+		}
+		return string(letters)
+	}
+	core := random(3000) + strings.Repeat("GTGCCAGCAGCCGCGGTAA"+random(1000), 5)
+	files := map[string]string{
+		"references/COL.fasta.gz": ">gi|57650036|ref|NC_002951.2|\n" + core + random(530_000),
+		"usa300_contigs.fasta.gz": ">contig\n" + core[:2000] + random(1200),
+	}
+	for i := range 4 {
+		files[fmt.Sprintf("references/strain%d.fasta.gz", i)] = ">chromosome\n" + random(100) + core
+	}
+	for name, text := range files {
+		var packed bytes.Buffer
+		w, path := gzip.NewWriter(&packed), filepath.Join(dir, name)
+		_, err := w.Write([]byte(text + "\n"))
+		if err := errors.Join(err, w.Close(), os.MkdirAll(filepath.Dir(path), 0o777), os.WriteFile(path, packed.Bytes(), 0o666)); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
