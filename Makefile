@@ -53,6 +53,7 @@ soak: build
 	$(GO) run ./bench/soak $(ARGS)
 
 workflow-test: build
+	PATH="$$PWD/bin:$$PATH" workflow/test-sbatch.sh
 	PATH="$$PWD/bin:$$PATH" workflow/test.sh
 
 dist:

@@ -1,5 +1,7 @@
 """Turns the settings of the Snakefile into groups of files and options for each job."""
 
+from __future__ import annotations
+
 import argparse
 import filecmp
 import hashlib
@@ -9,10 +11,14 @@ import os
 import re
 import shlex
 import shutil
+import subprocess
+from collections.abc import Mapping
 
-SETTINGS = {"files_from", "output", "groups", "shards", "threads", "memory", "options", "slcp"}
+SETTINGS = {"files_from", "output", "groups", "shards", "merge_shard_size", "threads", "memory", "options", "slcp"}
 # Only the last merge needs SA samples; at this rate the others take no time.
 NO_SAMPLES = str(1 << 30)
+# Each shard of a merge reads both indexes, so ever more of them gain nothing.
+MOST_MERGE_SHARDS = 256
 
 
 class PlanError(Exception):
@@ -20,7 +26,7 @@ class PlanError(Exception):
 
 
 class Plan:
-    def __init__(self, config):
+    def __init__(self, config: Mapping[str, object]) -> None:
         if unknown := sorted(set(config) - SETTINGS):
             raise PlanError(f"unknown setting {unknown[0]}: use {', '.join(sorted(SETTINGS))}")
         if not {"files_from", "output"} <= set(config):
@@ -34,21 +40,26 @@ class Plan:
         self.slcp = os.path.abspath(found)
 
         self.threads = count(config, "threads", 8)
-        self.memory = parse_size(str(config.get("memory", "4GiB")))
+        self.memory = size(config, "memory", "4GiB")
         self.mem_mb = math.ceil(self.memory / 2**20) + 256  # each cluster job runs Snakemake too
-        self.read_options(shlex.split(str(config.get("options") or "")))
+        options = shlex.split(str(config.get("options") or ""))
+        self.read_options(options)
         self.shards = 0 if self.kinds == "none" else count(config, "shards", 4)
 
         files = read_list(str(config["files_from"]))
+        self.rehearse(files, options)
         stats = [os.stat(file) for file in files]
-        self.groups = cut(files, [stat.st_size for stat in stats], count(config, "groups", 4))
+        sizes = {file: stat.st_size for file, stat in zip(files, stats)}
+        self.groups = cut(files, sizes, count(config, "groups", 4))
+        self.group_sizes = [sum(sizes[file] for file in group) for group in self.groups]
+        self.merge_shard_size = size(config, "merge_shard_size", "16GiB")
         # Other inputs or options get another folder, so their pieces are never mixed.
         stamps = [(stat.st_size, stat.st_mtime_ns) for stat in stats]
         identity = (self.output, self.groups, stamps, self.shards, self.reading, self.sa_rate, self.kinds, self.lcp_rate)
         key = hashlib.sha256(ascii(identity).encode()).hexdigest()[:16]
         self.work, self.link = f"{self.output}.slcp-workflow/{key}", f".snakemake/slcp/{key}"
 
-    def read_options(self, words):
+    def read_options(self, words: list[str]) -> None:
         parser = argparse.ArgumentParser(prog="options", add_help=False, allow_abbrev=False)
         parser.add_argument("--sa-rate", default="auto")
         parser.add_argument("--lcp", default="plcp,sampled")
@@ -60,34 +71,51 @@ class Plan:
             if value is not None:
                 self.lcp_rate += [flag, value]
 
-    def merge_options(self, root):
-        return ["--memory", str(self.memory), "--lcp", "none", "--sa-rate", self.sa_rate if root else NO_SAMPLES]
+    def rehearse(self, files: list[str], options: list[str]) -> None:
+        """Refuses what one build would. No job sees all the files, such as two with one stem for --name-by-file."""
+        command = [self.slcp, "build", "--dry-run", "-o", f"{self.output}.slcp-rehearsal", "--files-from", "-"]
+        command += ["--memory", str(self.memory), "--threads", str(self.threads), *options]
+        result = subprocess.run(command, input=listing(files), capture_output=True, check=False)
+        if result.returncode != 0:
+            raise PlanError(result.stderr.decode(errors="replace").strip())
 
-    def build_options(self, root):
+    def merge_shards(self, lo: int, hi: int) -> int:
+        """The jobs that rank for the merge of the groups [lo, hi), or 0 if the merge ranks for itself."""
+        ranked = min(sum(self.group_sizes[start:end]) for start, end in halves(lo, hi))
+        shards = min(math.ceil(ranked / self.merge_shard_size), MOST_MERGE_SHARDS)
+        return shards if shards > 1 else 0
+
+    def merge_options(self, root: bool) -> list[str]:
+        return ["--lcp", "none", "--sa-rate", self.sa_rate if root else NO_SAMPLES]
+
+    def build_options(self, root: bool) -> list[str]:
         return self.merge_options(root) + self.reading
 
-    def lcp_options(self):
-        return ["--memory", str(self.memory), "--lcp", self.kinds] + self.lcp_rate
+    def lcp_options(self) -> list[str]:
+        return ["--lcp", self.kinds] + self.lcp_rate
 
-    def save(self):
+    def save(self) -> str:
         """Makes the work folder with each group's list of files, and returns the path for load."""
         os.makedirs(self.work, exist_ok=True)
         os.makedirs(os.path.dirname(self.link), exist_ok=True)
         if not os.path.lexists(self.link):
-            os.symlink(self.work, self.link)
+            try:
+                os.symlink(self.work, self.link)
+            except OSError as error:
+                raise PlanError(f"cannot make the link {self.link}: {error.strerror}: run Snakemake in a folder that allows symbolic links") from None
         for number, files in enumerate(self.groups):
-            publish(f"{self.link}/group-{number}.txt", b"".join(os.fsencode(file) + b"\n" for file in files))
+            publish(f"{self.link}/group-{number}.txt", listing(files))
         publish(f"{self.link}/plan.json", json.dumps(vars(self)).encode())
         return f"{self.link}/plan.json"
 
     @classmethod
-    def load(cls, path):
+    def load(cls, path: str) -> Plan:
         plan = cls.__new__(cls)
         with open(path, encoding="ascii") as text:
             vars(plan).update(json.load(text))
         return plan
 
-    def published(self):
+    def published(self) -> bool:
         """Reports whether this very plan has made the output. It refuses to replace anything else."""
         if not os.path.lexists(self.output):
             return False
@@ -97,7 +125,17 @@ class Plan:
         raise PlanError(f"{self.output} exists, and was not made from these files and settings: remove it or choose another output")
 
 
-def publish(path, data):
+def halves(lo: int, hi: int) -> list[tuple[int, int]]:
+    """The two ranges of groups whose merge gives [lo, hi)."""
+    middle = (lo + hi) // 2
+    return [(lo, middle), (middle, hi)]
+
+
+def listing(files: list[str]) -> bytes:
+    return b"".join(os.fsencode(file) + b"\n" for file in files)
+
+
+def publish(path: str, data: bytes) -> None:
     with open(path + ".part", "wb") as out:
         out.write(data)
         out.flush()
@@ -105,21 +143,22 @@ def publish(path, data):
     os.replace(path + ".part", path)
 
 
-def count(config, name, default):
-    value = config.get(name, default)
-    if not str(value).isdecimal() or int(value) < 1:
+def count(config: Mapping[str, object], name: str, default: int) -> int:
+    value = str(config.get(name, default))
+    if not value.isdecimal() or int(value) < 1:
         raise PlanError(f"{name}={value}: give a whole number above 0")
     return int(value)
 
 
-def parse_size(text):
+def size(config: Mapping[str, object], name: str, default: str) -> int:
+    text = str(config.get(name, default))
     match = re.fullmatch(r"(\d+(?:\.\d+)?) ?(?:([kmgt])(i?))?b?", text.lower())
     if not match or float(match[1]) == 0:
-        raise PlanError(f"memory={text}: give a size such as 512MiB or 4G")
-    return int(float(match[1]) * (1024 if match[3] else 1000) ** " kmgt".index(match[2] or " "))
+        raise PlanError(f"{name}={text}: give a size such as 512MiB or 4G")
+    return math.ceil(float(match[1]) * (1024 if match[3] else 1000) ** " kmgt".index(match[2] or " "))
 
 
-def read_list(path):
+def read_list(path: str) -> list[str]:
     try:
         with open(path, encoding="utf-8-sig", errors="surrogateescape") as lines:
             files = [(number, line.rstrip("\n")) for number, line in enumerate(lines, 1) if line.strip()]
@@ -133,10 +172,12 @@ def read_list(path):
     return [os.path.abspath(file) for _, file in files]
 
 
-def cut(files, sizes, groups):
+def cut(files: list[str], sizes: Mapping[str, int], groups: int) -> list[list[str]]:
     """Cuts the files, in order, into at most that many groups of about equal size."""
-    total, before, cuts = sum(sizes) + len(files), 0, {}
-    for file, size in zip(files, sizes):
-        cuts.setdefault((2 * before + size) * groups // (2 * total), []).append(file)
-        before += size + 1
+    total = sum(sizes[file] + 1 for file in files)
+    before = 0
+    cuts: dict[int, list[str]] = {}
+    for file in files:
+        cuts.setdefault((2 * before + sizes[file]) * groups // (2 * total), []).append(file)
+        before += sizes[file] + 1
     return list(cuts.values())

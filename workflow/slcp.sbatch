@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs one slcp command as a Slurm job that requeues itself at the time limit, and so resumes:
+# Runs one slcp command as a Slurm job. A command that resumes is requeued at the time limit:
 #
 #   sbatch --time=8:00:00 --cpus-per-task=32 --mem=64G workflow/slcp.sbatch build -o INDEX FILE...
 #
@@ -7,21 +7,52 @@
 #SBATCH --requeue
 #SBATCH --open-mode=append
 #SBATCH --signal=B:USR1@60
-set -u
+
+slcp=${SLCP:-slcp}
+
+# Flags such as --quiet may come before the command's name.
+global=()
+while [[ $1 == -* ]]; do
+  if [[ $1 == --cpu-profile ]]; then
+    global+=("$1")
+    shift
+  fi
+  global+=("$1")
+  shift
+done
+command=${1:?name an slcp command, such as build}
+shift
 
 # Not every cluster shows a job its allowance in a cgroup. A flag among the arguments wins over these.
+cpus=${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-0}}
+mebibytes=${SLURM_MEM_PER_NODE:-$((${SLURM_MEM_PER_CPU:-0} * (cpus > 0 ? cpus : 1)))}
+takes() { "$slcp" "$command" --help 2>/dev/null | grep -Eq -- "^ +(-., )?$1 "; }
 limits=()
-[[ -z ${SLURM_CPUS_PER_TASK:-} ]] || limits+=(--threads "$SLURM_CPUS_PER_TASK")
-[[ ${SLURM_MEM_PER_NODE:-0} == 0 ]] || limits+=(--memory "$((SLURM_MEM_PER_NODE * 7 / 8))MiB")
+if ((cpus > 0)) && takes --threads; then
+  limits+=(--threads "$cpus")
+fi
+if ((mebibytes > 0)) && takes --memory; then
+  limits+=(--memory "$((mebibytes * 7 / 8))MiB")
+fi
+line=("$slcp" "$command" "${global[@]}" "${limits[@]}" "$@")
 
-"${SLCP:-slcp}" "$1" "${limits[@]}" "${@:2}" &
-slcp=$!
+case $command in
+build | add | merge | import | lcp) ;;
+*)
+  # It would start over and repeat its output, so it keeps its last minute and is never requeued.
+  [[ -z $SLURM_JOB_ID ]] || scontrol update JobId="$SLURM_JOB_ID" Requeue=0
+  trap '' USR1
+  exec "${line[@]}"
+  ;;
+esac
+
 out_of_time=
-trap 'out_of_time=yes; kill -TERM "$slcp"' USR1
-wait "$slcp"
+trap 'out_of_time=yes; kill -TERM "$!"' USR1
+"${line[@]}" <&0 &
+wait "$!"
 status=$?
 if [[ -n $out_of_time ]]; then
-  wait "$slcp" # the signal cut the first wait short
+  wait "$!" # the signal cut the first wait short
   status=$?
   ((status != 143)) || exec scontrol requeue "$SLURM_JOB_ID"
 fi

@@ -14,34 +14,80 @@ for i in 1 2 3 4 5; do
   echo "$odd/$i.fa" >>"$odd/list"
 done
 
-# Stands in for slcp, and kills the first job of each kind.
+# Stands in for slcp, notes each command, and kills the first job of each kind.
 cat >flaky <<'END'
 #!/usr/bin/env bash
-if mkdir "$0.$1" 2>/dev/null; then
+echo "$*" >>commands
+if [[ $2 != --dry-run ]] && mkdir "$0.$1$(grep -Eo -- '--(shard|gather)' <<<"$*")" 2>/dev/null; then
   # Its log is closed at the first line, so slcp dies of SIGPIPE when it writes another.
   slcp "$@" 2>&1 | head -n 1
   exit 1
 fi
 exec slcp "$@"
 END
-chmod +x flaky
 
-run() { snakemake -s "$here/Snakefile" --cores 2 --retries 2 --config files_from="$odd/list" "$@" >log 2>&1; }
+# These stand in for a Slurm cluster whose file system has no hard links.
+mkdir cluster
+cat >cluster/sbatch <<'END'
+#!/usr/bin/env bash
+# A job that made the plan again would miss the list.
+rm -f list-for-cluster
+if bash "${!#}" >>jobs.log 2>&1; then echo COMPLETED; else echo FAILED; fi >"state.$$"
+echo $$
+END
+cat >cluster/squeue <<'END'
+#!/usr/bin/env bash
+cat "state.${3#--jobs=}"
+END
+cat >cluster/ln <<'END'
+#!/usr/bin/env bash
+touch link-refused
+exit 1
+END
+chmod +x flaky cluster/*
+
+fail() {
+  cat ./*log >&2
+  echo "$1" >&2
+  exit 1
+}
+
+engine=(--cores 2 --retries 2)
+list=$odd/list
+run() { snakemake -s "$here/Snakefile" "${engine[@]}" --config files_from="$list" "$@" >log 2>&1; }
 
 check() {
   local name=$1 options=$2
   # shellcheck disable=SC2086
   slcp build -q -o "$name" --files-from "$odd/list" $options 2>/dev/null
-  run output="$odd/$name" options="$options" "${@:3}" || { cat log; exit 1; }
+  run output="$odd/$name" options="$options" "${@:3}" || fail "the workflow failed for $name"
   diff -r "$name" "$odd/$name"
 }
 
-check plain "" groups=3 shards=3 memory=256MiB slcp=./flaky
-check tuned "--both-strands --sa-rate 64 --lcp sampled,dac --lcp-rate 8" groups=2 shards=2
-check bare "--lcp none" groups=1
-run output="$odd/bare" options="--lcp none" groups=1
-if run output="$odd/bare"; then
-  echo "the workflow accepted an index that was made with other settings" >&2
-  exit 1
-fi
+# The smaller half of the first merge is one file, and that of the second is two.
+shard_size=$(wc -c <"$odd/1.fa")
+check plain "" groups=3 shards=3 memory=256MiB slcp=./flaky merge_shard_size=$((shard_size))
+grep -q '^merge .*merged-1-3 --shard 2/2 ' commands || fail "the large merge was not split"
+grep -q '^merge .*-o [^ ]*merged-0-3 .*--gather ' commands || fail "the large merge gathered no shards"
+! grep -q 'ranks-1-3' commands || fail "the small merge was split"
+
+check tuned "--both-strands --sa-rate 64 --lcp sampled,dac --lcp-rate 8" groups=2 shards=2 merge_shard_size=$((shard_size))
+
+list=twice
+printf '%s\n' "$odd/1.fa" "$odd/1.fa" >"$list"
+! run output=named options=--name-by-file groups=2 || fail "the workflow gave one name to the files of two groups"
+grep -q 'would make one genome' log || fail "the workflow did not say what was wrong with the names"
+
+engine=(--profile "$here/slurm" --retries 0)
+list=list-for-cluster
+cp "$odd/list" "$list"
+# With CI=true, Snakemake 7 asks for the state of its jobs every second, and not every ten.
+CI=true PATH=$PWD/cluster:$PATH check bare "--lcp none" groups=1
+[[ -e link-refused ]] || fail "the last job did not meet the file system without links"
+
+engine=(--cores 2)
+list=$odd/list
+run output="$odd/bare" options="--lcp none" groups=1 || fail "the workflow did not know its own index"
+! run output="$odd/bare" || fail "the workflow accepted an index that was made with other settings"
+grep -q 'was not made from these files' log || fail "the workflow did not say why it refused the output"
 echo "the workflow gives the bytes of one build"
