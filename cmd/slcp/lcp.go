@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"strconv"
 	"strings"
 
@@ -34,6 +35,14 @@ func (s *shard) Set(text string) error {
 	return nil
 }
 
+// checkOutput refuses a path that the shard's file must not be renamed over, such as /dev/stdout.
+func (s *shard) checkOutput(path string) error {
+	if info, err := os.Lstat(path); s.of > 0 && err == nil && !info.Mode().IsRegular() {
+		return fmt.Errorf("%s exists and is not a plain file; a shard keeps checkpoints beside its file, so name a new one with -o", path)
+	}
+	return nil
+}
+
 func (a *app) lcpCommand() *cobra.Command {
 	var f writeFlags
 	var part shard
@@ -58,6 +67,9 @@ their files, all with the same --lcp and --lcp-rate.`,
 			return cobra.ExactArgs(1)(command, args)
 		},
 		RunE: func(command *cobra.Command, args []string) error {
+			if err := part.checkOutput(output); err != nil {
+				return err
+			}
 			return a.write(command.Context(), &f, args[0], func(ctx context.Context, o pipeline.Options) (pipeline.Summary, error) {
 				switch {
 				case part.of > 0:

@@ -37,6 +37,9 @@ then --gather their files.`,
 			return cobra.MinimumNArgs(1)(command, args)
 		},
 		RunE: func(command *cobra.Command, args []string) error {
+			if err := part.checkOutput(output); err != nil {
+				return err
+			}
 			return a.write(command.Context(), &f, output, func(ctx context.Context, o pipeline.Options) (pipeline.Summary, error) {
 				switch {
 				case part.of > 0:
