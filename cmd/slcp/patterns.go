@@ -14,6 +14,7 @@ import (
 	"github.com/slcp/slcp/internal/input/seqio"
 	"github.com/slcp/slcp/internal/query/search"
 	"github.com/slcp/slcp/internal/query/search/patterns"
+	"github.com/slcp/slcp/internal/sys/job"
 )
 
 // A batch of patterns ends at either limit.
@@ -86,8 +87,7 @@ func (f *patternFlags) search(ctx context.Context, stdin io.Reader, q *query, ar
 		b.letters, b.labels = append(b.letters, p.Letters), append(b.labels, label)
 		b.bytes += len(p.Letters) + len(p.Name)
 	}
-	letters := q.source.CSA.Alphabet
-	critic := patterns.NewCritic(letters, f.rules, q.warn)
+	critic := patterns.NewCritic(q.source.CSA.Alphabet, f.rules, q.warn)
 	for _, arg := range args {
 		p := patterns.Pattern{Letters: []byte(arg)}
 		critic.CheckArgument(p)
@@ -96,27 +96,46 @@ func (f *patternFlags) search(ctx context.Context, stdin io.Reader, q *query, ar
 	if f.file == "" {
 		return use(searcher, &b)
 	}
-	files, err := seqio.CheckInputs([]string{f.file}, stdin)
-	if err != nil {
+	err = f.readFile(ctx, stdin, q, func(p patterns.Pattern) error {
+		critic.CheckFromFile(p)
+		add(p)
+		if len(b.letters) < batchPatterns && b.bytes < batchBytes {
+			return nil
+		}
+		err := use(searcher, &b)
+		b = batch{letters: b.letters[:0], labels: b.labels[:0]}
 		return err
-	}
-	options := patterns.Options{Verbatim: letters == alphabet.Bytes, Longest: longestPattern(q.env.Memory)}
-	err = files[0].Read(ctx, func(int64) {}, func(in io.Reader) error {
-		return patterns.Read(files[0].Label(), in, options, func(p patterns.Pattern) error {
-			critic.CheckFromFile(p)
-			add(p)
-			if len(b.letters) < batchPatterns && b.bytes < batchBytes {
-				return nil
-			}
-			err := use(searcher, &b)
-			b = batch{letters: b.letters[:0], labels: b.labels[:0]}
-			return err
-		})
 	})
 	if err != nil {
 		return err
 	}
 	return use(searcher, &b)
+}
+
+// readFile passes each pattern of the file to each.
+func (f *patternFlags) readFile(ctx context.Context, stdin io.Reader, q *query, each func(patterns.Pattern) error) error {
+	files, err := seqio.CheckInputs([]string{f.file}, stdin)
+	if err != nil {
+		return err
+	}
+	file, empty := files[0], true
+	options := patterns.Options{
+		Verbatim: q.source.CSA.Alphabet == alphabet.Bytes, Longest: longestPattern(q.env.Memory),
+		MaxWindow: max(q.env.Memory/sideShare, 1),
+	}
+	err = file.Read(ctx, func(int64) {}, func(in io.Reader) error {
+		return patterns.Read(file.Label(), in, options, func(p patterns.Pattern) error {
+			empty = false
+			return each(p)
+		})
+	})
+	if window, ok := errors.AsType[*job.MemoryError](err); ok && errors.Is(err, seqio.ErrWindow) {
+		window.Need, window.Have = window.Need*sideShare, q.env.Memory
+	}
+	if err == nil && empty {
+		q.warn(file.Label() + " holds no patterns; check the command that made it")
+	}
+	return err
 }
 
 // longestPattern bounds a record of the file, which is held whole and grows by copying.

@@ -12,6 +12,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/dustin/go-humanize"
@@ -70,16 +71,21 @@ func TestLongWindowNamesABudgetThatWorks(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for command, text := range map[string][]byte{
-		"build":  slices.Concat([]byte(">a "), bytes.Repeat([]byte("\n"), len(long)), []byte("GATTACA\n")),
-		"import": append(long, '$'),
+	padded := slices.Concat([]byte(">a "), bytes.Repeat([]byte(strings.Repeat(" ", 63)+"\n"), len(long)/64), []byte("GATTACA\n"))
+	dir := t.TempDir()
+	input, built := filepath.Join(dir, "in.zst"), filepath.Join(dir, "built")
+	for _, step := range []struct {
+		args []string
+		text []byte
+	}{
+		{[]string{"build", "-o", built, input, "--lcp", "none"}, padded},
+		{[]string{"count", built, "-f", input}, padded},
+		{[]string{"import", "-o", filepath.Join(dir, "imported"), input, "--lcp", "none"}, append(long, '$')},
 	} {
-		dir := t.TempDir()
-		input := filepath.Join(dir, "in.zst")
-		if err := os.WriteFile(input, encoder.EncodeAll(text, nil), 0o666); err != nil {
+		if err := os.WriteFile(input, encoder.EncodeAll(step.text, nil), 0o666); err != nil {
 			t.Fatal(err)
 		}
-		args := []string{command, "-o", filepath.Join(dir, "x"), input, "--lcp", "none", "-t", "2", "--memory"}
+		command, args := step.args[0], slices.Concat(step.args, []string{"-t", "2", "--memory"})
 		log, status, _ := runForPeak(t, append(args, "80MiB")...)
 		named := regexp.MustCompile(`in\.zst.*--memory (\d+MiB)`).FindStringSubmatch(log)
 		if status != exitBudget || named == nil {

@@ -30,6 +30,8 @@ type Options struct {
 	Verbatim bool
 	// Longest is the most letters in a FASTA or FASTQ record.
 	Longest int
+	// MaxWindow is as in seqio.Options, and an excess is seqio.ErrWindow here too.
+	MaxWindow int64
 }
 
 // Read passes the patterns of a file to each, which may keep them, and returns its errors as
@@ -41,7 +43,8 @@ func Read(label string, in io.Reader, o Options, each func(Pattern) error) error
 		failed = each(p)
 		return failed
 	}}
-	if err := seqio.EachLine(label, in, r.line); err != nil {
+	side := seqio.Side{MaxWindow: o.MaxWindow}
+	if err := side.EachLine(label, in, r.line); err != nil {
 		return cmp.Or(failed, err)
 	}
 	if err := r.end(); err != nil {
