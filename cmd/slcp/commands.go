@@ -4,10 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"runtime"
 	"runtime/debug"
-	"runtime/pprof"
 	"sync/atomic"
 
 	"github.com/spf13/cobra"
@@ -23,11 +21,10 @@ type app struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer
 
-	quiet       bool
-	profilePath string
-	profile     *os.File
-	started     bool        // the command line has been accepted
-	resumable   atomic.Bool // the command keeps checkpoints
+	quiet          bool
+	profile, trace recording
+	started        bool        // the command line has been accepted
+	resumable      atomic.Bool // the command keeps checkpoints
 }
 
 func (a *app) rootCommand() *cobra.Command {
@@ -48,14 +45,15 @@ Exit status: 0 success, 1 failure, 2 bad command line, 3 memory budget too small
 				return err
 			}
 			a.started = true
-			return a.startProfile()
+			return a.startRecordings()
 		},
 	}
 	root.SetIn(a.stdin)
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
 	root.PersistentFlags().BoolVarP(&a.quiet, "quiet", "q", false, "print only results, warnings and errors")
-	root.PersistentFlags().StringVar(&a.profilePath, "cpu-profile", "", "write a CPU profile for go tool pprof to `FILE`")
+	root.PersistentFlags().StringVar(&a.profile.path, "cpu-profile", "", "write a CPU profile for go tool pprof to `FILE`")
+	root.PersistentFlags().StringVar(&a.trace.path, "trace", "", "write an execution trace for go tool trace to `FILE`")
 	cobra.EnableCommandSorting = false
 	root.AddCommand(
 		a.buildCommand(),
@@ -90,22 +88,4 @@ func buildVersion() string {
 		return info.Main.Version
 	}
 	return version
-}
-
-func (a *app) startProfile() (err error) {
-	if a.profilePath == "" {
-		return nil
-	}
-	if a.profile, err = os.Create(a.profilePath); err != nil {
-		return err
-	}
-	return pprof.StartCPUProfile(a.profile)
-}
-
-func (a *app) stopProfile() error {
-	if a.profile == nil {
-		return nil
-	}
-	pprof.StopCPUProfile()
-	return a.profile.Close()
 }

@@ -55,7 +55,7 @@ func run(args []string) int {
 	}()
 
 	command, err := root.ExecuteContextC(ctx)
-	switch err = errors.Join(err, a.stopProfile()); {
+	switch err = errors.Join(err, a.stopRecordings()); {
 	case err == nil:
 		return 0
 	case ctx.Err() != nil:

@@ -1,0 +1,127 @@
+// Serial reads the execution trace of a command, and says how much of its work only one
+// goroutine could do. That share limits what more threads gain (Amdahl's law).
+//
+// Usage:
+//
+//	slcp --trace build.trace --cpu-profile build.prof build -o INDEX FILE...
+//	go run ./bench/serial build.trace
+//
+// With a CPU profile in the same run, it also names the functions that ran alone.
+package main
+
+import (
+	"bufio"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"log"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"golang.org/x/exp/trace"
+)
+
+// tally follows how many goroutines have work: they run, could run, or are in a system call.
+type tally struct {
+	busy     map[trace.GoID]trace.GoState
+	sleepers map[trace.GoID]bool // their system calls only wait
+	last     trace.Time
+
+	wall, work, alone, idle time.Duration
+	samples                 map[string]int // taken while one goroutine had work
+}
+
+func main() {
+	if len(os.Args) != 2 {
+		log.Fatal("usage: serial TRACE")
+	}
+	file, err := os.Open(os.Args[1])
+	if err != nil {
+		log.Fatal(err)
+	}
+	t, err := read(bufio.NewReader(file))
+	if err != nil {
+		log.Fatalf("%s: %v", os.Args[1], err)
+	}
+	t.print()
+}
+
+func read(in io.Reader) (*tally, error) {
+	events, err := trace.NewReader(in)
+	t := &tally{busy: map[trace.GoID]trace.GoState{}, sleepers: map[trace.GoID]bool{}, samples: map[string]int{}}
+	for err == nil {
+		var e trace.Event
+		if e, err = events.ReadEvent(); err == nil {
+			t.add(e)
+		}
+	}
+	if !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	return t, nil
+}
+
+func (t *tally) add(e trace.Event) {
+	if t.last != 0 {
+		t.pass(e.Time().Sub(t.last))
+	}
+	t.last = e.Time()
+	if e.Kind() == trace.EventStackSample && len(t.busy) == 1 {
+		t.samples[ownFunction(e.Stack())]++
+	}
+	if e.Kind() != trace.EventStateTransition || e.StateTransition().Resource.Kind != trace.ResourceGoroutine {
+		return
+	}
+	change := e.StateTransition()
+	id := change.Resource.Goroutine()
+	from, to := change.Goroutine()
+	if to == trace.GoSyscall && from != to {
+		// The runtime's own goroutines sleep in system calls, and have none of our functions.
+		t.sleepers[id] = ownFunction(change.Stack) == ""
+	}
+	if to == trace.GoRunning || to == trace.GoRunnable || to == trace.GoSyscall && !t.sleepers[id] {
+		t.busy[id] = to
+	} else {
+		delete(t.busy, id)
+	}
+}
+
+// pass counts a stretch of time in which nothing changed.
+func (t *tally) pass(d time.Duration) {
+	t.wall += d
+	for _, state := range t.busy {
+		if state != trace.GoRunnable {
+			t.work += d
+		}
+	}
+	switch len(t.busy) {
+	case 0:
+		t.idle += d
+	case 1:
+		t.alone += d
+	}
+}
+
+// ownFunction returns the innermost function of slcp on a stack, or nothing.
+func ownFunction(stack trace.Stack) string {
+	for frame := range stack.Frames() {
+		if _, name, ours := strings.Cut(frame.Func, "/slcp/"); ours && !strings.HasPrefix(name, "internal/sys/") {
+			return name
+		}
+	}
+	return ""
+}
+
+func (t *tally) print() {
+	serial := (t.alone + t.idle).Seconds()
+	fmt.Printf("%.2f s of work in %.2f s; one goroutine had work for %.2f s, and none for %.2f s\n", t.work.Seconds(), t.wall.Seconds(), t.alone.Seconds(), t.idle.Seconds())
+	fmt.Printf("serial share: %.1f%% of the work\n", 100*serial/(t.work+t.idle).Seconds())
+	names := slices.SortedFunc(maps.Keys(t.samples), func(a, b string) int { return cmp.Compare(t.samples[b], t.samples[a]) })
+	for _, name := range names[:min(len(names), 20)] {
+		fmt.Printf("%6d samples alone in %s\n", t.samples[name], cmp.Or(name, "the runtime"))
+	}
+}
