@@ -9,7 +9,6 @@ import (
 	"path/filepath"
 	"runtime/debug"
 
-	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
 	"github.com/slcp/slcp/internal/analysis"
@@ -111,7 +110,7 @@ func (f *mumFlags) run(ctx context.Context, q *query) (summary string, err error
 	if w.count == 0 {
 		q.warn("no match was found; check the genomes with slcp records, or lower --min-genomes or --min-length")
 	}
-	summary = fmt.Sprintf("%s.mums: %s multi-MUMs in %s genomes", f.prefix, humanize.Comma(int64(w.count)), humanize.Comma(int64(o.Layout.Len())))
+	summary = fmt.Sprintf("%s.mums: %s in %s", f.prefix, counted(int64(w.count), "multi-MUM"), counted(int64(o.Layout.Len()), "genome"))
 	return summary, files.Publish()
 }
 

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/slcp/slcp/index"
+	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/query/arrays"
 	"github.com/slcp/slcp/internal/query/search"
 	"github.com/slcp/slcp/internal/sys/job"
@@ -47,12 +48,7 @@ func (p *repeatPass) feed(ctx context.Context, how method) error {
 	}
 	c := newClusterFeed(p)
 	files, steps := c.source.SAAndLCPCosts()
-	rowBytes := int64(clusterRowBytes + foundRowBytes)
-	if p.rules.narrows() {
-		rowBytes += narrowRowBytes
-	}
-	needs := arrays.Needs{Resident: files, Fixed: p.reserve, Worker: clusterFinderBytes + rowBytes*int64(c.taskRows)}
-	plan, err := needs.Fit(c.source.Index, job.Env{Memory: p.env.Memory, Threads: p.env.Threads})
+	plan, err := c.fit(files)
 	if err != nil {
 		return p.feedSorted(ctx) // which keeps only the CSA resident
 	}
@@ -91,6 +87,22 @@ type clusterFeed struct {
 func newClusterFeed(p *repeatPass) *clusterFeed {
 	source, _ := search.Internals(p.x)
 	return &clusterFeed{repeatPass: p, source: source, taskRows: taskRows(source), finders: make([]*clusterFinder, p.env.Threads)}
+}
+
+// fit makes the tasks smaller if the budget is tight, which costs far less than losing a thread or sorting.
+func (c *clusterFeed) fit(files []*frame.File) (*arrays.Plan, error) {
+	rowBytes := int64(clusterRowBytes + foundRowBytes)
+	if c.rules.narrows() {
+		rowBytes += narrowRowBytes
+	}
+	for {
+		needs := arrays.Needs{Resident: files, Fixed: c.reserve, Worker: clusterFinderBytes + rowBytes*int64(c.taskRows)}
+		plan, err := needs.Fit(c.source.Index, job.Env{Memory: c.env.Memory, Threads: c.env.Threads})
+		if c.taskRows <= minTaskRows || err == nil && plan.Threads == c.env.Threads {
+			return plan, err
+		}
+		c.taskRows /= 2
+	}
 }
 
 func (c *clusterFeed) tasks() int { return int((c.x.Len()-1)/c.taskRows) + 1 }

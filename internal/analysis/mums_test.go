@@ -232,3 +232,18 @@ func TestOnlyClustersWithAHeadAreLookedUp(t *testing.T) {
 		}
 	}
 }
+
+func TestTasksShrinkToKeepTheThreads(t *testing.T) {
+	env := Env{Memory: 64 << 20, Threads: 2}
+	x := open(t, indextest.Build(t, naive.Named(t, "random", 50), pipeline.Options{}), env)
+	rules, err := newRepeatRules(t.Context(), env, x, RepeatOptions{MinLength: 20})
+	if err != nil {
+		t.Fatal(err)
+	}
+	feed := newClusterFeed(&repeatPass{x: x, env: env, rules: rules})
+	feed.taskRows = maxTaskRows
+	plan, err := feed.fit(nil)
+	if err != nil || plan.Threads != env.Threads || feed.taskRows == maxTaskRows {
+		t.Errorf("tasks have %d rows, with the plan %+v: %v", feed.taskRows, plan, err)
+	}
+}
