@@ -15,7 +15,7 @@ const (
 	// taskMinimal is how many minimal values keep the lanes of a survey full for most of it.
 	taskMinimal = 32 << 10
 	// runsPerPrefix balances the making of the prefixes against the steps that they save.
-	runsPerPrefix = 8
+	runsPerPrefix = 4
 )
 
 // ladderScan is what the workers of a scan by ladder have in common.

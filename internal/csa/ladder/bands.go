@@ -1,7 +1,6 @@
 package ladder
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -18,11 +17,12 @@ type band struct {
 	level                int
 }
 
-// findBands returns the bands above level 0 in the order of their addresses.
+// findBands returns the bands above level 0 in the order of their rows.
 func findBands(ctx context.Context, threads int, bwt *psi.Vector, s Shape) ([]band, error) {
 	n, markers := bwt.Rows(), bwt.C(1)
-	bands := []band{{level: s.top()}}
-	edges := []uint64{0, markers}
+	expected := n>>s.BandShift/s.Ratio + 64
+	bands := append(make([]band, 0, expected), band{level: s.top()})
+	edges := append(make([]uint64, 0, 2*expected), 0, markers)
 	for number := markers >> s.BandShift; number<<s.BandShift < n; number++ {
 		if level := s.level(number); level > 0 {
 			bands = append(bands, band{level: level})
@@ -49,11 +49,29 @@ func findBands(ctx context.Context, threads int, bwt *psi.Vector, s Shape) ([]ba
 		bands[i].length = max(edges[2*i+1], edges[2*i]) - edges[2*i]
 	}
 	bands = slices.DeleteFunc(bands, func(b band) bool { return b.length == 0 })
-	slices.SortStableFunc(bands, func(a, b band) int { return cmp.Compare(b.level, a.level) })
-	for i := 1; i < len(bands); i++ {
-		bands[i].address = bands[i-1].address + bands[i-1].length
+	var address uint64
+	for level := s.top(); level > 0; level-- {
+		for i := range bands {
+			if bands[i].level == level {
+				bands[i].address = address
+				address += bands[i].length
+			}
+		}
 	}
 	return bands, nil
+}
+
+// byAddress returns bands that are in the order of their rows in that of their addresses.
+func byAddress(byRow []band, s Shape) []band {
+	bands := make([]band, 0, len(byRow))
+	for level := s.top(); level > 0; level-- {
+		for _, b := range byRow {
+			if b.level == level {
+				bands = append(bands, b)
+			}
+		}
+	}
+	return bands
 }
 
 // snap moves each edge down to the first row that starts with the same context,
@@ -100,16 +118,16 @@ func countOf(bands []band, level int) int {
 	return len(bands)
 }
 
-// entryRungs returns the map from all n rows to their addresses.
-func entryRungs(bands []band, n uint64) (rungs []rung) {
-	row, address := uint64(0), sizeOf(bands, 1)
+// entryRungs returns the map from all n rows to their addresses. Those of level 0 start at address.
+func entryRungs(byRow []band, address, n uint64) []rung {
+	rungs, row := make([]rung, 0, 2*len(byRow)+int(n>>maxRungShift)+1), uint64(0)
 	levelZeroUpTo := func(end uint64) {
 		if row < end {
 			rungs = appendShift(rungs, address, end-row)
 			address += end - row
 		}
 	}
-	for _, b := range slices.SortedFunc(slices.Values(bands), func(a, b band) int { return cmp.Compare(a.row, b.row) }) {
+	for _, b := range byRow {
 		levelZeroUpTo(b.row)
 		rungs = appendShift(rungs, b.address, b.length)
 		row = b.row + b.length
@@ -119,7 +137,8 @@ func entryRungs(bands []band, n uint64) (rungs []rung) {
 }
 
 // exitRungs returns the map from the addresses above level 0 to their rows.
-func exitRungs(bands []band) (rungs []rung) {
+func exitRungs(bands []band) []rung {
+	rungs := make([]rung, 0, len(bands))
 	for _, b := range bands {
 		rungs = appendShift(rungs, b.row, b.length)
 	}

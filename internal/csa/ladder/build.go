@@ -101,14 +101,16 @@ func newBuilder(ctx context.Context, env job.Env, csa CSA, s Shape) (b *builder,
 	if err := csa.File.Load(ctx, env.Threads); err != nil {
 		return nil, err
 	}
-	if b.bands, err = findBands(ctx, env.Threads, b.bwt, s); err != nil {
+	byRow, err := findBands(ctx, env.Threads, b.bwt, s)
+	if err != nil {
 		return nil, err
 	}
+	b.bands = byAddress(byRow, s)
 	b.sizes[0] = b.n
 	for level := 1; level <= s.top(); level++ {
 		b.sizes[level] = sizeOf(b.bands, level)
 	}
-	if b.ownedEntry, err = mapOf(entryRungs(b.bands, b.n), b.n, b.file); err != nil {
+	if b.ownedEntry, err = mapOf(entryRungs(byRow, b.sizes[1], b.n), b.n, b.file); err != nil {
 		return nil, err
 	}
 	if b.owned[0], err = mapOf(exitRungs(b.bands), b.n, b.file); err != nil {
@@ -182,7 +184,8 @@ func (b *builder) addLevel(ctx context.Context, level int, found func(level int)
 func (b *builder) findRungs(ctx context.Context, level int, to vfs.File) (rungs, tallest uint64, err error) {
 	type worker struct {
 		pusher
-		rungs []rung
+		rungs   []rung
+		tallest uint64
 	}
 	tasks := b.tasks(level)
 	threads, _ := b.spare().Workers(b.workerMemory())
@@ -191,12 +194,13 @@ func (b *builder) findRungs(ctx context.Context, level int, to vfs.File) (rungs,
 		w := &workers[i]
 		w.Ladder, w.level = &b.Ladder, level
 		w.rungs, err = w.push(ctx, w.rungs[:0], tasks[task])
+		for _, r := range w.rungs {
+			w.tallest = max(w.tallest, r.height())
+		}
 		return err
 	}, func(i, _ int) error {
 		found := workers[i].rungs
-		for _, r := range found {
-			tallest = max(tallest, r.height())
-		}
+		tallest = max(tallest, workers[i].tallest)
 		_, err := to.WriteAt(mem.Cast[byte](found), int64(rungs)*rungBytes)
 		rungs += uint64(len(found))
 		return err

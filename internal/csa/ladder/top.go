@@ -87,20 +87,20 @@ func (b *builder) writeTop(ctx context.Context, climbers []climber, out sink) er
 	windowLen := min(size, 1<<topWindowShift)
 	_, env := b.spare().Workers(24 * int64(windowLen))
 	env.Memory = min(env.Memory, 12*int64(size)+extsort.OpenPageMemory(env.Threads, int(size/windowLen)+1))
-	byAddress, err := extsort.New[uint64](env, size, topWindowShift, width)
+	sorter, err := extsort.New[uint64](env, size, topWindowShift, width)
 	if err != nil {
 		return err
 	}
-	defer byAddress.Close()
+	defer sorter.Close()
 	err = b.forBatches(ctx, env.Threads, climbers, func(worker int, batch []climber) error {
-		return b.collectTop(ctx, batch, func(addresses, positions []uint64) error { return byAddress.Add(worker, addresses, positions) })
+		return b.collectTop(ctx, batch, func(addresses, positions []uint64) error { return sorter.Add(worker, addresses, positions) })
 	})
 	if err != nil {
 		return err
 	}
 	out.Section()
 	positions, packed := make([][]uint64, env.Threads), make([][]uint64, env.Threads)
-	return byAddress.Drain(ctx, func(worker int, w extsort.Window[uint64]) error {
+	return sorter.Drain(ctx, func(worker int, w extsort.Window[uint64]) error {
 		length := int(min(size-uint64(w.Index)*windowLen, windowLen))
 		b.file.Require(len(w.Records) == length, "Ψ does not visit every row once")
 		positions[worker] = append(positions[worker][:0], make([]uint64, length)...)

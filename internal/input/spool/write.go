@@ -76,7 +76,18 @@ func (s *Spool) flush(ctx context.Context, codes []byte) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.flushed, s.buffer = s.flushed+int64(len(codes)), s.buffer[:0]
-	return s.wait(ctx, func() bool {
-		return s.asked >= len(s.entries) || len(s.entries) < s.maxEntries && s.flushed-s.entries[s.asked].offset <= s.ahead
-	})
+	return s.wait(ctx, s.hasRoom)
+}
+
+// hasRoom holds s.mu and reports whether the writer may go on. While a parser keeps up with it,
+// it stays close, so that the same few slots are used again while their pages are cached.
+func (s *Spool) hasRoom() bool {
+	if s.asked >= len(s.entries) {
+		return true
+	}
+	ahead := s.ahead
+	if s.released > s.entries[0].offset {
+		ahead = min(ahead, s.segmentSize)
+	}
+	return len(s.entries) < s.maxEntries && s.flushed-s.entries[s.asked].offset <= ahead
 }

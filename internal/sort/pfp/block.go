@@ -23,6 +23,7 @@ type block struct {
 	triggers []uint64
 	segments []segment
 	spans    []span
+	listed   [320]int32 // the triggers in hand
 
 	// Where the scan stands.
 	segment, lo, next int32
@@ -152,17 +153,48 @@ func (b *block) scan() {
 
 // cutAtTriggers adds the phrases that end with the triggers before stop.
 func (b *block) cutAtTriggers(spans []span, stop int32) []span {
-	for i := b.next / 64; i*64 < stop; i++ {
-		for word := withoutLowBits(b.triggers[i], max(b.next-i*64, 0)); word != 0; word &= word - 1 {
-			at := i*64 + int32(bits.TrailingZeros64(word))
-			if at >= stop || len(spans)+2 > cap(spans) {
-				return spans
-			}
-			spans = append(spans, b.spanTo(at+w))
-			b.lo, b.next = at, at+1
+	for b.next < stop && len(spans)+2 <= cap(spans) {
+		found, end := b.listTriggers(stop)
+		if room := cap(spans) - 1 - len(spans); len(found) > room {
+			found, end = found[:room], found[room]
 		}
+		b.next = end
+		if len(found) == 0 {
+			continue
+		}
+		spans = append(spans, b.spanTo(found[0]+w))
+		for i, at := range found[1:] {
+			spans = append(spans, span{lo: found[i], hi: at + w, phrase: unknown})
+		}
+		b.lo = found[len(found)-1]
 	}
 	return spans
+}
+
+// listTriggers returns the triggers from the scan's next position to some end, at most stop.
+func (b *block) listTriggers(stop int32) (found []int32, end int32) {
+	count, start := 0, b.next&^63
+	word := withoutLowBits(b.triggers[start/64], b.next-start)
+	for {
+		to := (*[64]int32)(b.listed[count:])
+		count += bits.OnesCount64(word)
+		// Few words have more than four, so writing that many regardless spares a mispredicted branch.
+		for i := 0; i == 0 || word != 0; i += 4 {
+			to[i%64], word = start+int32(bits.TrailingZeros64(word)), word&(word-1)
+			to[(i+1)%64], word = start+int32(bits.TrailingZeros64(word)), word&(word-1)
+			to[(i+2)%64], word = start+int32(bits.TrailingZeros64(word)), word&(word-1)
+			to[(i+3)%64], word = start+int32(bits.TrailingZeros64(word)), word&(word-1)
+		}
+		start += 64
+		if start >= stop || count+64 > len(b.listed) {
+			break
+		}
+		word = b.triggers[start/64]
+	}
+	for count > 0 && b.listed[count-1] >= stop {
+		count--
+	}
+	return b.listed[:count], min(start, stop)
 }
 
 func withoutLowBits(word uint64, count int32) uint64 { return word &^ (1<<count - 1) }

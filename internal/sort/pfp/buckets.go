@@ -305,10 +305,12 @@ func (s *sorter[C]) longIn(b *bucket) []node {
 }
 
 // anchorRows fills in the row of each anchor, after sort.
-func (s *sorter[C]) anchorRows(rows []uint64) {
-	for i, a := range s.anchors.items {
-		rows[i] = s.rows.items[a.edge] + uint64(a.rank)
-	}
+func (s *sorter[C]) anchorRows(ctx context.Context, rows []uint64) error {
+	return par.Ranges(ctx, s.threads, len(rows), 8*grain, func(lo, hi int) {
+		for i, a := range s.anchors.items[lo:hi] {
+			rows[lo+i] = s.rows.items[a.edge] + uint64(a.rank)
+		}
+	})
 }
 
 // free releases the level, and all that was made from it.

@@ -38,16 +38,8 @@ func (c *climber) climb(out stream) error {
 	var room [leadSpacing * lookUpBatch]span
 	lo, anchors := int32(0), c.in.anchors.items
 	for at := int32(c.scanned); int(at) < len(codes); {
-		spans := room[:0]
-		for ; int(at) < len(codes) && len(spans) < len(room)-1; at++ {
-			if codes[at] == endCode {
-				spans = append(spans, span{lo: lo, hi: at, phrase: unknown}, span{lo: lo, hi: at, phrase: sequenceEnd})
-				lo = at + 1
-			} else if c.isTrigger(codes[at]) && at > lo {
-				spans = append(spans, span{lo: lo, hi: at + 1, phrase: unknown})
-				lo = at
-			}
-		}
+		var spans []span
+		spans, lo, at = c.cut(&room, codes, lo, at)
 		var err error
 		if anchors, err = c.pass(spans, anchors, out); err != nil {
 			return err
@@ -60,6 +52,23 @@ func (c *climber) climb(out stream) error {
 	c.in.codes.dropFirst(int(lo))
 	c.scanned = len(c.in.codes.items)
 	return nil
+}
+
+// cut goes on from a code in the phrase that starts at lo, until room is full. It returns where it stopped.
+func (c *climber) cut(room *[leadSpacing * lookUpBatch]span, codes []uint32, lo, at int32) (spans []span, nextLo, nextAt int32) {
+	count := 0
+	for ; int(at) < len(codes) && count < len(room)-1; at++ {
+		if codes[at] == endCode {
+			room[count], room[count+1] = span{lo: lo, hi: at, phrase: unknown}, span{lo: lo, hi: at, phrase: sequenceEnd}
+			count, lo = count+2, at+1
+			continue
+		}
+		// The span is written in any case and kept only at a trigger, which spares a branch.
+		room[count] = span{lo: lo, hi: at + 1, phrase: unknown}
+		cuts := oneIf(c.isTrigger(codes[at])) & oneIf(at > lo)
+		count, lo = count+cuts, lo+(at-lo)*int32(cuts)
+	}
+	return room[:count], lo, at
 }
 
 // pass appends phrases and their anchors to out, and returns the anchors that come later.

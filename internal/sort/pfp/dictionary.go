@@ -87,6 +87,7 @@ func (d *dictionary[C]) lookUp(text []C, spans []span) {
 		return
 	}
 	raw := mem.Cast[byte](text)
+	f := follower{raw, mem.Cast[byte](d.text.items), d.starts.items, codeBytes[C]()}
 	var room [leadSpacing * lookUpBatch]uint16
 	for batch := range slices.Chunk(spans, len(room)) {
 		places := room[:0]
@@ -96,31 +97,10 @@ func (d *dictionary[C]) lookUp(text []C, spans []span) {
 			}
 		}
 		d.lookUpByHash(raw, batch, places, leadSpacing)
-		for some := range slices.Chunk(d.follow(raw, batch, room[:0]), lookUpBatch) {
+		for some := range slices.Chunk(f.follow(batch, room[:]), lookUpBatch) {
 			d.lookUpByHash(raw, batch, some, 1)
 		}
 	}
-}
-
-// follow numbers the spans that continue from their leads, and appends the places of the other phrases.
-func (d *dictionary[C]) follow(raw []byte, spans []span, places []uint16) []uint16 {
-	stored, starts, size := mem.Cast[byte](d.text.items), d.starts.items, codeBytes[C]()
-	guess := 0
-	for i := range spans {
-		s := &spans[i]
-		guess++
-		if s.phrase >= 0 {
-			guess = int(s.phrase)
-		}
-		switch {
-		case s.phrase != unknown || i%leadSpacing == 0:
-		case guess+1 < len(starts) && bytes.Equal(raw[int(s.lo)*size:int(s.hi)*size], stored[starts[guess]*size:starts[guess+1]*size]):
-			s.phrase = int32(guess)
-		default:
-			places = append(places, uint16(i))
-		}
-	}
-	return places
 }
 
 // lookUpByHash looks up the spans at up to lookUpBatch places, and fetches so many phrases from each on.

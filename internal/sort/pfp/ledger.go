@@ -119,13 +119,11 @@ func (a *array[T]) expand(length, capacity int) error {
 	if err := a.books.pay(cost); err != nil {
 		return err
 	}
-	larger, err := mem.Alloc[T](capacity)
-	if err != nil {
+	if err := mem.Enlarge(&a.items, capacity); err != nil {
 		return err
 	}
-	larger = larger[:copy(larger, a.items)]
-	a.free()
-	a.items, a.room, a.paid = larger, room, cost
+	_ = a.books.pay(-a.paid) // a refund never fails
+	a.room, a.paid = room, cost
 	return nil
 }
 

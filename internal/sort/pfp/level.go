@@ -76,9 +76,8 @@ func (l *level[C]) descend(ctx context.Context, above column, sequences int) (co
 	if below.rows, err = allocate[uint64](l.books, len(s.anchors.items)); err != nil {
 		return column{}, err
 	}
-	s.anchorRows(below.rows.items)
-	s.free()
-	return below, nil
+	defer s.free()
+	return below, s.anchorRows(ctx, below.rows.items)
 }
 
 // prepare does all that comes before sorting the nodes. It frees the BWT of the parse.

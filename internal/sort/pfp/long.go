@@ -3,9 +3,11 @@ package pfp
 import (
 	"context"
 	"errors"
+	"slices"
 	"sort"
 
 	"github.com/slcp/slcp/internal/sort/sais"
+	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/par"
 )
 
@@ -86,10 +88,28 @@ func sortLongAs[I sais.Index, C code](ctx context.Context, f *forest[C]) (*array
 		for i, at := range sa.items[lo:][:len(own)] {
 			own[i] = node{edge: edges.items[at] - 1, offset: offsets.items[at]}
 		}
-		for i, n := range own {
-			own[i] = f.node(int(n.edge), int(n.offset))
+		for some := range slices.Chunk(own, fetchSize) {
+			f.complete(some)
 		}
 	})
+}
+
+// complete fills in up to fetchSize nodes from their edges and offsets.
+func (f *forest[C]) complete(nodes []node) {
+	var ahead [2 * fetchSize]uint64
+	edges := f.edges.items
+	for i, n := range nodes {
+		ahead[i] = uint64(n.edge) * edgeWords
+	}
+	mem.Prefetch(mem.Cast[uint64](edges), ahead[:len(nodes)])
+	for i, n := range nodes {
+		first := edges[n.edge].place.position() + int(n.offset)
+		ahead[2*i], ahead[2*i+1] = uint64(first*codeBytes[C]())/8, uint64((first+f.whole)*codeBytes[C]())/8
+	}
+	mem.Prefetch(mem.Cast[uint64](f.text.items), ahead[:2*len(nodes)])
+	for i, n := range nodes {
+		nodes[i] = f.node(int(n.edge), int(n.offset))
+	}
 }
 
 // longSuffixes lists the long phrases, and returns their suffix array. Each is followed by a marker.

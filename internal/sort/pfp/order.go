@@ -18,48 +18,68 @@ type item struct {
 
 // sortItems lists n things by key. It passes each group with equal keys to untie, unless that is nil.
 func sortItems(ctx context.Context, books *ledger, threads, n int, key func(i int) uint64, untie func([]item)) (*array[item], error) {
+	shift := uint(64 - min(bits.Len(uint(n/16))+1, 15))
+	buckets, dealers := 1<<(64-shift), max(min(threads, n/(64*grain)), 1)
 	keys, err := allocate[uint64](books, n)
 	if err != nil {
 		return nil, err
 	}
 	defer keys.free()
-	err = par.Ranges(ctx, threads, n, 2*grain, func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			keys.items[i] = key(i)
-		}
-	})
+	counts, err := allocate[int](books, dealers*buckets)
 	if err != nil {
 		return nil, err
 	}
-	shift := uint(64 - min(bits.Len(uint(n/16))+1, 15))
-	starts, err := allocate[int](books, 1<<(64-shift)+1)
-	if err != nil {
-		return nil, err
-	}
-	defer starts.free()
+	defer counts.free()
 	sorted, err := allocate[item](books, n)
 	if err != nil {
 		return nil, err
 	}
-	deal(sorted.items, keys.items, starts.items, shift)
-	return sorted, par.Ranges(ctx, threads, len(starts.items)-1, 64, func(lo, hi int) {
+	next := slices.Collect(slices.Chunk(counts.items, buckets)) // each dealer's place in each bucket
+	eachDealer := func(do func(next []int, lo, hi int)) error {
+		return par.For(ctx, dealers, dealers, func(_, i int) error {
+			do(next[i], i*n/dealers, (i+1)*n/dealers)
+			return nil
+		})
+	}
+	err = eachDealer(func(counts []int, lo, hi int) {
 		for i := lo; i < hi; i++ {
-			sortByKey(sorted.items[starts.items[i]:starts.items[i+1]], untie)
+			keys.items[i] = key(i)
+			counts[keys.items[i]>>shift]++
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	countsToStarts(next)
+	err = eachDealer(func(next []int, lo, hi int) {
+		for i, key := range keys.items[lo:hi] {
+			sorted.items[next[key>>shift]] = item{key, lo + i}
+			next[key>>shift]++
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	ends := next[dealers-1]
+	return sorted, par.Ranges(ctx, threads, buckets, 16, func(lo, hi int) {
+		start := 0
+		if lo > 0 {
+			start = ends[lo-1]
+		}
+		for _, end := range ends[lo:hi] {
+			sortByKey(sorted.items[start:end], untie)
+			start = end
 		}
 	})
 }
 
-// deal sorts keys by their top bits, and leaves the start of each bucket in starts.
-func deal(dealt []item, keys []uint64, starts []int, shift uint) {
-	for _, key := range keys {
-		starts[key>>shift]++
-	}
-	for i := 1; i < len(starts); i++ {
-		starts[i] += starts[i-1]
-	}
-	for i, key := range keys {
-		starts[key>>shift]--
-		dealt[starts[key>>shift]] = item{key, i}
+// countsToStarts lays out the buckets in order, and the dealers' parts within each.
+func countsToStarts(counts [][]int) {
+	start := 0
+	for bucket := range counts[0] {
+		for _, own := range counts {
+			own[bucket], start = start, start+own[bucket]
+		}
 	}
 }
 

@@ -182,8 +182,7 @@ func (p *Parse) Sort(ctx context.Context, put Put, progress func(symbols int64))
 		return nil, err
 	}
 	anchors := make([]uint64, p.anchors)
-	p.nodes.anchorRows(anchors)
-	return anchors, nil
+	return anchors, p.nodes.anchorRows(ctx, anchors)
 }
 
 // GiveUp is Close for a parse that will not be sorted. It restores the text to its Lender.

@@ -1,12 +1,26 @@
 package mem
 
-// Grow makes room for n more elements in an array from Alloc, or nil. It frees the old
-// array if it had to move. Until then both are resident.
+// hugePage is the size from which moving an array's pages beats copying them.
+const hugePage = 2 << 20
+
+// Grow makes room for n more elements in an array from Alloc, or nil, as Enlarge does.
 func Grow[T any](s *[]T, n int) error {
 	if len(*s)+n <= cap(*s) {
 		return nil
 	}
-	larger, err := Alloc[T](max(len(*s)+n, 2*cap(*s)))
+	return Enlarge(s, max(len(*s)+n, 2*cap(*s)))
+}
+
+// Enlarge moves an array from Alloc, or nil, to one with a greater capacity, and frees the old.
+// Both may be resident meanwhile. What was never written is zero.
+func Enlarge[T any](s *[]T, capacity int) error {
+	if cap(*s)*sizeOf[T]() >= hugePage {
+		if region := remap(Cast[byte]((*s)[:cap(*s)]), capacity*sizeOf[T]()); region != nil {
+			*s = Cast[T](region)[:len(*s)]
+			return nil
+		}
+	}
+	larger, err := Alloc[T](capacity)
 	if err != nil {
 		return err
 	}
