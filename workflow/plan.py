@@ -161,7 +161,7 @@ def size(config: Mapping[str, object], name: str, default: str) -> int:
 def read_list(path: str) -> list[str]:
     try:
         with open(path, encoding="utf-8-sig", errors="surrogateescape") as lines:
-            files = [(number, line.rstrip("\n")) for number, line in enumerate(lines, 1) if line.strip()]
+            files = [(number, line.strip(" \t\n")) for number, line in enumerate(lines, 1) if line.strip()]
     except OSError as error:
         raise PlanError(f"cannot read files_from: {error}") from None
     for number, file in files:
