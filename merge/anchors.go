@@ -2,6 +2,7 @@ package merge
 
 import (
 	"context"
+	"slices"
 	"sync/atomic"
 
 	"github.com/slcp/slcp/diskbwt"
@@ -47,6 +48,16 @@ func newSide(ctx context.Context, threads int, csa *diskbwt.CSA, first uint64) (
 func (s *side) free() {
 	mem.Free(s.anchors)
 	s.anchors = nil
+}
+
+// appendOffsets appends the rows of a window's anchors within it, in order.
+func (s *side) appendOffsets(dst []uint64, window int) []uint64 {
+	first := len(dst)
+	for _, anchor := range s.anchors[s.starts[window]:s.starts[window+1]] {
+		dst = append(dst, anchor&(1<<s.shift-1))
+	}
+	slices.Sort(dst[first:])
+	return dst
 }
 
 // appendMoved appends the anchors in some of the side's rows, with their rows in the merged window.

@@ -6,7 +6,6 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/slcp/slcp/internal/csa/walk"
 	"github.com/slcp/slcp/internal/disk/extsort"
 	"github.com/slcp/slcp/internal/disk/frame"
 )
@@ -85,20 +84,15 @@ func (m *merger) findCorners(ctx context.Context, all pieces) (ranked, error) {
 // extend does the remaining rounds. It folds their files so that each is under half
 // of the one before, which keeps their sum in proportion to the runs.
 func (m *merger) extend(ctx context.Context, chain []ranked, all pieces) ([]ranked, error) {
-	fences, err := m.newFences(ctx)
+	aids, err := m.newCornerAids(ctx)
+	defer aids.free()
 	if err != nil {
 		return nil, err
 	}
-	defer fences.free()
-	seen, err := m.newFilter(m.env.Memory / 2)
-	if err != nil {
-		return nil, err
-	}
-	defer seen.free()
 	searchers := make([]searcher, m.env.Threads)
 	for reach(chain, all.end) > all.first {
 		next, last := m.nextRound(chain, all)
-		file, err := m.roundOfCorners(ctx, searchers, cornerSink{merger: m, fences: fences, seen: seen}, next, last)
+		file, err := m.roundOfCorners(ctx, searchers, aids, next, last)
 		if err != nil {
 			return nil, err
 		}
@@ -130,18 +124,17 @@ func (m *merger) foldFrom(ctx context.Context, chain []ranked, from int) ([]rank
 	return append(chain[:from], whole), err
 }
 
-// roundOfCorners ranks some pieces into a checkpoint, through copies of a sink.
-func (m *merger) roundOfCorners(ctx context.Context, searchers []searcher, sink cornerSink, p pieces, last uint64) (_ ranked, err error) {
+// roundOfCorners ranks some pieces into a checkpoint.
+func (m *merger) roundOfCorners(ctx context.Context, searchers []searcher, aids *cornerAids, p pieces, last uint64) (ranked, error) {
 	l, env := m.layOutCorners(), m.env
 	env.Memory = min(env.Memory/4, 8*int64(m.large.Runs)+extsort.OpenPageMemory(env.Threads, l.windows))
-	if sink.sorter, err = extsort.New[uint64](env, m.large.Symbols+1, l.windowShift, l.rowBits); err != nil {
+	sorter, err := extsort.New[uint64](env, m.large.Symbols+1, l.windowShift, l.rowBits)
+	if err != nil {
 		return ranked{}, err
 	}
-	defer sink.sorter.Close()
+	defer sorter.Close()
 	for i := range searchers {
-		own := sink
-		own.worker = i
-		searchers[i].sink = &own
+		searchers[i].sink = aids.sink(sorter, i)
 	}
 	first, err := m.rank(ctx, searchers, p, last)
 	if err != nil {
@@ -152,9 +145,9 @@ func (m *merger) roundOfCorners(ctx context.Context, searchers []searcher, sink 
 		return ranked{}, err
 	}
 	defer out.Abort()
-	sink.sorter.Reduce = l.reduce
+	sorter.Reduce = l.reduce
 	windows := make([][]uint64, env.Threads)
-	err = sink.sorter.Drain(ctx, func(worker int, w extsort.Window[uint64]) error {
+	err = sorter.Drain(ctx, func(worker int, w extsort.Window[uint64]) error {
 		windows[worker] = l.reduce(w.Records)
 		return nil
 	}, func(worker int) error { return out.Append(windows[worker]) })
@@ -168,47 +161,4 @@ func (m *merger) roundOfCorners(ctx context.Context, searchers []searcher, sink 
 func (l cornerLayout) reduce(corners []uint64) []uint64 {
 	slices.Sort(corners)
 	return l.prune(corners)
-}
-
-// cornerSink turns one worker's ranks into corners.
-type cornerSink struct {
-	*merger
-	fences *fences
-	seen   *filter
-	sorter *extsort.Sorter[uint64]
-	worker int
-}
-
-func (s *cornerSink) flush() error { return nil }
-
-func (s *cornerSink) exact(rows, ranks []uint64) error {
-	var newRanks, newRows [walk.Lanes]uint64
-	count := s.seen.sift(rows, ranks, &newRows, &newRanks)
-	return s.sorter.Add(s.worker, newRanks[:count], newRows[:])
-}
-
-// inner finds the run that each row lands in by a step of Ψ back from the longer suffix,
-// which reads the block that ranking it has just fetched.
-func (s *cornerSink) inner(rows, ranks []uint64, symbols []uint16, longer []uint64) error {
-	if len(rows) == 0 {
-		return nil
-	}
-	var (
-		at            [walk.Lanes]uint64
-		found, before [walk.Lanes]uint16
-	)
-	last := s.large.Symbols - 1
-	for i := range rows {
-		at[i] = min(longer[i], last)
-	}
-	s.large.BWT.Psi(at[:len(rows)], at[:], found[:], before[:])
-	for i := range rows {
-		back := uint64(before[i])
-		if at[i]^ranks[i]|uint64(found[i]^symbols[i]) != 0 {
-			back = 0
-		}
-		at[i] = ranks[i] - back
-	}
-	s.fences.stop(at[:len(rows)], ranks)
-	return s.exact(rows, at[:])
 }

@@ -8,7 +8,8 @@
 //     larger, which tells where each of its suffixes goes (rank.go). If s is at most a few
 //     times R, those merged rows are all kept, in 4 bytes each (rows.go). Otherwise most
 //     suffixes only lengthen a run of their own symbol, and no more than about R of them
-//     are kept, as the corners of a path (corners.go, path.go).
+//     are kept, as the corners of a path (corners.go, path.go). Where memory has 24 bytes
+//     for each run of the larger CSA, it is searched as a list of runs (moves.go).
 //  2. Interleave. For each window those become a mask, under which the two bit vectors of
 //     each symbol are shuffled together: as lists of runs where these are few, and
 //     otherwise 64 rows to an instruction (shuffle.go).

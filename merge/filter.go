@@ -22,10 +22,9 @@ type filter struct {
 	rankBits, tagBits, rowBits uint
 }
 
-// newFilter returns one of at most so many bytes, or of one line. The caller defers free.
-func (m *merger) newFilter(memory int64) (f *filter, err error) {
+// newFilter returns one for so many corners, of at most so many bytes, or of one line. The caller defers free.
+func (m *merger) newFilter(corners uint64, memory int64) (f *filter, err error) {
 	f = &filter{rankBits: uint(bits.Len64(m.large.Symbols)), rowBits: uint(bits.Len64(m.small.Symbols))}
-	corners := m.large.Runs + m.small.Runs/4 + 3*m.large.Text.Len()
 	lineBits := min(bits.Len64(corners/(ways-2)), bits.Len64(uint64(memory)/(2*8*ways)), int(f.rankBits))
 	f.tagBits = f.rankBits - uint(lineBits)
 	if f.tagBits+1+f.rowBits <= 64 {

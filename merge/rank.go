@@ -12,7 +12,7 @@ import (
 
 const (
 	minSeedSpacing = 8 // pieces; a seed costs about one and a half
-	chainsPerLane  = 4 // so that lanes stay full when chains differ in length
+	chainsPerLane  = 1 // so that lanes stay full when chains differ in length
 	unknown        = ^uint64(0)
 	// A ranker holds pieceBytes for each of its pieces, in 1/roundShare of the allowance.
 	pieceBytes, roundShare = 48, 4
@@ -29,15 +29,24 @@ type piece struct {
 	seeded bool   // a seed starts at its right end
 }
 
-// sink takes the ranks that one worker finds.
+// sink takes one worker's steps of backward search in large, and keeps what it needs of the ranks.
 type sink interface {
-	// exact takes rows of small that need their very place, with their ranks in large.
+	// exact takes rows of small that need their very place, with their ranks.
 	exact(rows, ranks []uint64) error
-	// inner takes other rows, with their BWT symbols and the ranks of the suffixes that start with those.
-	inner(rows, ranks []uint64, symbols []uint16, longer []uint64) error
+	// enter turns ranks into the form that step works on, and leave turns them back.
+	enter(ranks []uint64)
+	leave(ranks []uint64)
+	// step puts a symbol before the suffix of each lane. The first lanes pass these rows of small.
+	step(rows []uint64, symbols []uint16, ranks []uint64) error
 	// flush follows each batch of pieces.
 	flush() error
 }
+
+// plainRanks is for a sink that steps ranks as they are.
+type plainRanks struct{}
+
+func (plainRanks) enter([]uint64) {}
+func (plainRanks) leave([]uint64) {}
 
 // ranker ranks the suffixes in some pieces of small among those of large.
 //

@@ -18,8 +18,9 @@ const (
 	// A round is a sixteenth of the ranking, but from about a second's work to half a minute's.
 	fewestRounds              = 16
 	leastWindows, mostWindows = 16, 256 // of symbols, for each thread
-	// symbolsPerRun bounds the ranks that wait to be sorted, which keeps them in proportion to the runs.
-	symbolsPerRun = 4
+	// symbolsPerRun bounds the rows that are kept, and roundPerRun the symbols whose corners
+	// wait to be sorted. That keeps both in proportion to the runs.
+	symbolsPerRun, roundPerRun = 4, 16
 )
 
 // pieces is the pieces [first, end) of the smaller CSA.
@@ -168,7 +169,7 @@ func (m *merger) start(piece uint64) uint64 {
 // nextRound returns the pieces to rank after a chain, and the rank at their end if it is known.
 func (m *merger) nextRound(chain []ranked, all pieces) (next pieces, rank uint64) {
 	window := uint64(m.env.Threads) << m.geometry.WindowShift
-	symbols := min((m.start(all.end)-m.start(all.first))/fewestRounds, symbolsPerRun*(m.a.Runs+m.b.Runs), mostWindows*window)
+	symbols := min((m.start(all.end)-m.start(all.first))/fewestRounds, roundPerRun*(m.a.Runs+m.b.Runs), mostWindows*window)
 	symbols = max(symbols, leastWindows*window)
 	count := uint64(float64(symbols)/float64(m.small.Symbols)*float64(m.small.Text.Len())) + 1
 	count = min(count, max(uint64(m.env.Memory)/roundShare/pieceBytes, leastWindows))

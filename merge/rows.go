@@ -129,12 +129,15 @@ func (r *mergedRows) each(ctx context.Context, skip func(window int) bool, visit
 // rowSink is one worker's way into mergedRows.
 type rowSink struct {
 	*mergedRows
+	plainRanks
 	worker         int
 	unsaved, words []uint64
 }
 
-func (s *rowSink) inner(rows, ranks []uint64, _ []uint16, _ []uint64) error {
-	return s.exact(rows, ranks)
+func (s *rowSink) step(rows []uint64, symbols []uint16, ranks []uint64) error {
+	err := s.exact(rows, ranks)
+	s.large.BWT.RankAll(symbols, ranks)
+	return err
 }
 
 func (s *rowSink) exact(rows, ranks []uint64) error {

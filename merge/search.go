@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/slcp/slcp/internal/csa/anchor"
+	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/csa/walk"
 )
 
@@ -79,7 +80,7 @@ func (s *searcher) run(ctx context.Context, emit bool) error {
 	defer s.locked(func() { s.broken = true }) // after an error or a panic, nobody may wait for this worker
 	out := s.sink
 	if !emit {
-		out = nowhere{}
+		out = nowhere{large: s.large.BWT}
 	}
 	var ranks [walk.Lanes]uint64
 	for batch := s.take(); batch != nil; batch = s.take() {
@@ -106,7 +107,6 @@ func (s *searcher) run(ctx context.Context, emit bool) error {
 
 // search finds the rank at the left end of each lane that was read, and counts the suffixes.
 func (s *searcher) search(batch, ranks []uint64, out sink) (suffixes uint64, err error) {
-	var shorter [walk.Lanes]uint64
 	var markers []uint64
 	for i, lane := range s.walker.Lanes {
 		ranks[i] = s.piece(batch[lane.ID] + 1).rank
@@ -119,14 +119,14 @@ func (s *searcher) search(batch, ranks []uint64, out sink) (suffixes uint64, err
 		return 0, err
 	}
 	var ranked []uint64 // the rows of the step before
+	out.enter(ranks)
 	for symbols, rows := range s.backward {
-		copy(shorter[:], ranks[:len(ranked)])
-		s.large.BWT.RankAll(symbols, ranks[:len(rows)])
-		if err := out.inner(ranked, shorter[:], symbols, ranks); err != nil {
+		if err := out.step(ranked, symbols, ranks[:len(symbols)]); err != nil {
 			return 0, err
 		}
 		ranked = rows
 	}
+	out.leave(ranks)
 	if err := out.exact(ranked, ranks); err != nil { // the anchors
 		return 0, err
 	}
@@ -134,8 +134,15 @@ func (s *searcher) search(batch, ranks []uint64, out sink) (suffixes uint64, err
 }
 
 // nowhere is a sink that keeps nothing.
-type nowhere struct{}
+type nowhere struct {
+	plainRanks
+	large *psi.Vector
+}
 
-func (nowhere) exact(_, _ []uint64) error                         { return nil }
-func (nowhere) inner(_, _ []uint64, _ []uint16, _ []uint64) error { return nil }
-func (nowhere) flush() error                                      { return nil }
+func (nowhere) exact(_, _ []uint64) error { return nil }
+func (nowhere) flush() error              { return nil }
+
+func (n nowhere) step(_ []uint64, symbols []uint16, ranks []uint64) error {
+	n.large.RankAll(symbols, ranks)
+	return nil
+}
