@@ -1,10 +1,12 @@
 package merge
 
 import (
+	"slices"
 	"sort"
 	"sync/atomic"
 
 	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/sys/machine"
 	"github.com/slcp/slcp/internal/sys/mem"
 )
 
@@ -35,12 +37,24 @@ const (
 	noRow                  = 1<<(64-lengthBits) - 1
 	maxMoveLength          = 1<<lengthBits - 1
 	// groupRuns fill a cache line.
-	groupRuns = 4
+	groupRuns, runWords = 4, 2
 	// longScan is how many runs are passed one by one before a search takes over.
 	longScan = 32
 )
 
 func (r *moveRun) length() uint64 { return atomic.LoadUint64(&r.state) & maxMoveLength }
+func (r *moveRun) least() uint64  { return atomic.LoadUint64(&r.state) >> lengthBits }
+func (r *moveRun) symbol() uint16 { return uint16(r.move % (1 << symbolBits)) }
+
+// lower reports whether a row is the least so far in the run, and notes it. A race may leave
+// a greater one there, which only costs time.
+func (r *moveRun) lower(row uint64) bool {
+	if row >= r.least() {
+		return false
+	}
+	atomic.StoreUint64(&r.state, row<<lengthBits|r.length())
+	return true
+}
 
 // placeOf returns that of a rank.
 func (t *moves) placeOf(rank uint64) place {
@@ -54,6 +68,29 @@ func (t *moves) start(run uint64) uint64 {
 		row += t.runs[i].length()
 	}
 	return row
+}
+
+// replaceByStarts replaces runs by their first rows.
+func (t *moves) replaceByStarts(runs []uint64) {
+	var ahead [walk.Lanes]uint64
+	for batch := range slices.Chunk(runs, len(ahead)) {
+		for i, run := range batch {
+			ahead[i] = run / groupRuns
+		}
+		mem.Prefetch(t.starts, ahead[:len(batch)])
+		for i, run := range batch {
+			batch[i] = t.start(run)
+		}
+	}
+}
+
+// prefetch starts loading the runs of some lanes' places.
+func (t *moves) prefetch(lanes []uint8, places []place) {
+	var ahead [walk.Lanes]uint64
+	for i, lane := range lanes {
+		ahead[i] = runWords * (places[lane] >> offsetBits)
+	}
+	mem.Prefetch(mem.Cast[uint64](t.runs), ahead[:len(lanes)])
 }
 
 func (t *moves) rankOf(p place) uint64 { return t.start(p>>offsetBits) + p%(1<<offsetBits) }
@@ -85,110 +122,46 @@ func (t *moves) leap(run, offset uint64) (first, rest uint64) {
 	return group * groupRuns, rank - t.starts[group]
 }
 
-// moveSink is a cornerSink that searches by moves.
-type moveSink struct {
-	cornerSink
-	*moves
-	newRows, newRuns []uint64 // corners that lower a run's least row
-}
-
-func (s *moveSink) enter(ranks []uint64) {
-	for i, rank := range ranks {
-		ranks[i] = s.placeOf(rank)
+// move returns the place that a symbol takes an offset in a run to, unless it is that of neither neighbour.
+func (t *moves) move(run, offset uint64, symbol uint16) (next place, ok bool) {
+	r := &t.runs[run]
+	if offset == 0 && r.symbol() != symbol { // between two runs, a row may lengthen either
+		r = &t.runs[run-1]
+		offset = r.length()
 	}
+	return r.move>>symbolBits + offset, r.symbol() == symbol
 }
 
-func (s *moveSink) leave(places []place) {
-	for i, p := range places {
-		places[i] = s.rankOf(p)
+// oddLanes lists the lanes that step has left as they were.
+type oddLanes [walk.Lanes]uint8
+
+// step moves each of as many places as there are rows by its symbol, and prefetches where it leads.
+// It counts the lanes that it leaves: those that lie far on, cannot move, or lower a run's least row.
+func (t *moves) step(rows []uint64, symbols []uint16, places []place, odd *oddLanes) int {
+	if machine.AVX2 && len(rows) > 0 {
+		return stepAMD64(t.runs, rows, symbols[:len(rows)], places[:len(rows)], odd)
 	}
+	return stepGo(t.runs, rows, symbols, places, odd)
 }
 
-func (s *moveSink) step(rows []uint64, symbols []uint16, places []place) error {
+// stepGo is the twin of stepAMD64.
+func stepGo(runs []moveRun, rows []uint64, symbols []uint16, places []place, odd *oddLanes) (count int) {
 	var ahead [2 * walk.Lanes]uint64
-	var strays [walk.Lanes]uint8
-	runs, count := s.runs, 0
-	for i, symbol := range symbols {
+	t := moves{runs: runs}
+	for i, row := range rows {
 		run, offset := places[i]>>offsetBits, places[i]%(1<<offsetBits)
-		state := atomic.LoadUint64(&runs[run].state)
-		for passed := 0; offset >= state&maxMoveLength; passed++ {
-			run, offset = run+1, offset-state&maxMoveLength
-			if passed == longScan {
-				run, offset = s.settle(run<<offsetBits | offset)
-			}
-			state = atomic.LoadUint64(&runs[run].state)
+		for limit := run + longScan; offset >= runs[run].length() && run < limit; run++ {
+			offset -= runs[run].length()
 		}
-		// A row between two runs may lengthen either.
-		from := run - oneIf(offset == 0)&oneIf(uint16(runs[run].move%(1<<symbolBits)) != symbol)
-		move := runs[from].move
-		if uint16(move%(1<<symbolBits)) != symbol {
-			strays[count%walk.Lanes] = uint8(i)
+		next, ok := t.move(run, offset, symbols[i])
+		if !ok || offset >= runs[run].length() || row < runs[run].least() {
+			odd[count] = uint8(i)
 			count++
 			continue
 		}
-		if i < len(rows) && rows[i] < state>>lengthBits {
-			s.lower(run, rows[i])
-		}
-		next := move>>symbolBits + offset + (run-from)*runs[from].length()
 		places[i] = next
-		ahead[2*i], ahead[2*i+1] = 2*(next>>offsetBits), 2*(next>>offsetBits+groupRuns)
+		ahead[2*i], ahead[2*i+1] = runWords*(next>>offsetBits), runWords*(next>>offsetBits+groupRuns-1)
 	}
-	mem.Prefetch(mem.Cast[uint64](runs), ahead[:2*len(symbols)])
-	if count > 0 {
-		if err := s.stepStrays(strays[:count], rows, symbols, places); err != nil {
-			return err
-		}
-	}
-	if len(s.newRows) < walk.Lanes {
-		return nil
-	}
-	return s.flush()
-}
-
-// lower notes the corner of a row in a run. A race may leave a greater row there, which only costs time.
-func (s *moveSink) lower(run, row uint64) {
-	r := &s.runs[run]
-	atomic.StoreUint64(&r.state, row<<lengthBits|r.length())
-	s.newRows, s.newRuns = append(s.newRows, row), append(s.newRuns, run)
-}
-
-// stepStrays is step by the CSA, for the lanes whose symbol is that of neither neighbour.
-func (s *moveSink) stepStrays(lanes []uint8, rows []uint64, symbols []uint16, places []place) error {
-	var ranks, ownRows [walk.Lanes]uint64
-	var ownSymbols [walk.Lanes]uint16
-	known := 0
-	for i, lane := range lanes {
-		ranks[i], ownSymbols[i] = s.rankOf(places[lane]), symbols[lane]
-		if int(lane) < len(rows) {
-			ownRows[i], known = rows[lane], i+1
-		}
-	}
-	if err := s.exact(ownRows[:known], ranks[:]); err != nil {
-		return err
-	}
-	s.large.BWT.RankAll(ownSymbols[:], ranks[:len(lanes)])
-	for i, lane := range lanes {
-		places[lane] = s.placeOf(ranks[i])
-		ranks[i] = 2 * (places[lane] >> offsetBits)
-	}
-	mem.Prefetch(mem.Cast[uint64](s.runs), ranks[:len(lanes)])
-	return nil
-}
-
-func (s *moveSink) flush() error {
-	starts := s.newRuns
-	for i, run := range s.newRuns {
-		starts[i] = s.start(run)
-	}
-	err := s.sorter.Add(s.worker, starts, s.newRows)
-	s.newRows, s.newRuns = s.newRows[:0], s.newRuns[:0]
-	return err
-}
-
-// oneIf compiles to no branch.
-func oneIf(condition bool) uint64 {
-	if condition {
-		return 1
-	}
-	return 0
+	mem.Prefetch(mem.Cast[uint64](runs), ahead[:2*len(rows)])
+	return count
 }

@@ -46,8 +46,12 @@ func (m *merger) newMoves(ctx context.Context, shape moveShape) (t *moves, err e
 	return t, par.Ranges(ctx, m.env.Threads, len(t.runs), 1<<16, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			r := &t.runs[i]
-			run, offset := t.settle(t.placeOf(r.move >> symbolBits))
-			r.move = (run<<offsetBits|offset)<<symbolBits | r.move%(1<<symbolBits)
+			target := r.move >> symbolBits
+			if r.symbol() != noSymbol && target+r.length() > m.large.Symbols {
+				m.large.File.Fail("a run leads past its last row")
+			}
+			run, offset := t.settle(t.placeOf(target))
+			r.move = (run<<offsetBits|offset)<<symbolBits | uint64(r.symbol())
 		}
 	})
 }

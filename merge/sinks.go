@@ -103,3 +103,86 @@ func (s *fenceSink) step(rows []uint64, symbols []uint16, longer []uint64) error
 	s.fences.stop(at[:len(rows)], ranks[:])
 	return s.exact(rows, at[:])
 }
+
+// moveSink is a cornerSink that searches by moves.
+type moveSink struct {
+	cornerSink
+	moves            *moves
+	newRows, newRuns []uint64 // corners that lower a run's least row
+}
+
+func (s *moveSink) enter(ranks []uint64) {
+	for i, rank := range ranks {
+		ranks[i] = s.moves.placeOf(rank)
+	}
+}
+
+func (s *moveSink) leave(places []place) {
+	for i, p := range places {
+		places[i] = s.moves.rankOf(p)
+	}
+}
+
+func (s *moveSink) step(rows []uint64, symbols []uint16, places []place) error {
+	var room oddLanes
+	odd := room[:s.moves.step(rows, symbols, places, &room)]
+	for lane := len(rows); lane < len(places); lane++ {
+		odd = append(odd, uint8(lane))
+	}
+	if len(odd) == 0 {
+		return nil
+	}
+	strays := make([]uint8, 0, walk.Lanes)
+	for _, lane := range odd {
+		run, offset := s.moves.settle(places[lane])
+		next, ok := s.moves.move(run, offset, symbols[lane])
+		if !ok {
+			strays = append(strays, lane)
+			continue
+		}
+		if int(lane) < len(rows) && s.moves.runs[run].lower(rows[lane]) {
+			s.newRows, s.newRuns = append(s.newRows, rows[lane]), append(s.newRuns, run)
+		}
+		places[lane] = next
+	}
+	if err := s.stepStrays(strays, rows, symbols, places); err != nil {
+		return err
+	}
+	s.moves.prefetch(odd, places)
+	if len(s.newRows) < walk.Lanes {
+		return nil
+	}
+	return s.flush()
+}
+
+// stepStrays is step by the CSA, for the lanes whose symbol is that of neither neighbour.
+func (s *moveSink) stepStrays(lanes []uint8, rows []uint64, symbols []uint16, places []place) error {
+	if len(lanes) == 0 {
+		return nil
+	}
+	var ranks, ownRows [walk.Lanes]uint64
+	var ownSymbols [walk.Lanes]uint16
+	known := 0
+	for i, lane := range lanes {
+		ranks[i], ownSymbols[i] = s.moves.rankOf(places[lane]), symbols[lane]
+		if int(lane) < len(rows) {
+			ownRows[i], known = rows[lane], i+1
+		}
+	}
+	if err := s.exact(ownRows[:known], ranks[:]); err != nil {
+		return err
+	}
+	s.large.BWT.RankAll(ownSymbols[:], ranks[:len(lanes)])
+	for i, lane := range lanes {
+		places[lane] = s.moves.placeOf(ranks[i])
+	}
+	return nil
+}
+
+func (s *moveSink) flush() error {
+	starts := s.newRuns
+	s.moves.replaceByStarts(starts)
+	err := s.sorter.Add(s.worker, starts, s.newRows)
+	s.newRows, s.newRuns = s.newRows[:0], s.newRuns[:0]
+	return err
+}
