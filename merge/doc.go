@@ -15,6 +15,6 @@
 //     otherwise 64 rows to an instruction (shuffle.go).
 //
 // Ranking goes in rounds from the end of the text, and each leaves a checkpoint (rounds.go).
-// Interleaving logs its windows. Both are left out where they would save less than a second.
+// Interleaving logs its windows. Both are left out where they would save only a few seconds.
 // Memory is the two mapped files, 16 bytes for each anchor, and buffers.
 package merge

@@ -65,8 +65,9 @@ func (in *interleaver) fill(ctx context.Context, masks masks) (err error) {
 		return err
 	}
 	logged := make([]bool, in.geometry.Windows(in.rows()))
-	// A thread does that many bytes of CSA in about a second.
-	if second := int64(in.env.Threads) << (in.geometry.WindowShift + 6); in.a.File.Size()+in.b.File.Size() > second {
+	// A thread does that many bytes of CSA in about two seconds.
+	brief := int64(in.env.Threads) << (in.geometry.WindowShift + 8)
+	if in.a.File.Size()+in.b.File.Size() > brief {
 		key := scanlog.Key{CSA: in.a.File.ID, Windows: uint64(len(logged)), Setting: in.b.File.ID}
 		if in.log, err = scanlog.Open(ctx, in.env, in.logPath(), key); err != nil {
 			return err

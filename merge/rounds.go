@@ -15,9 +15,9 @@ import (
 )
 
 const (
-	// A round is a sixteenth of the ranking, but from about a second's work to half a minute's.
+	// A round is a sixteenth of the ranking, but from about two seconds' work to a quarter of a minute's.
 	fewestRounds              = 16
-	leastWindows, mostWindows = 16, 256 // of symbols, for each thread
+	leastWindows, mostWindows = 48, 256 // of symbols, for each thread
 	// symbolsPerRun bounds the rows that are kept, and roundPerRun the symbols whose corners
 	// wait to be sorted. That keeps both in proportion to the runs.
 	symbolsPerRun, roundPerRun = 4, 16

@@ -98,7 +98,7 @@ func bothWays(t *testing.T, size int) map[string]halves {
 }
 
 func TestAStoppedMergeKeepsItsRounds(t *testing.T) {
-	for name, h := range bothWays(t, 40_000) {
+	for name, h := range bothWays(t, 100_000) {
 		env, path := newEnv(t), filepath.Join(t.TempDir(), "both")
 		env.Threads = 1
 		all := int64(min(h.a.Symbols, h.b.Symbols))
@@ -123,7 +123,7 @@ func TestAStoppedMergeKeepsItsRounds(t *testing.T) {
 }
 
 func TestEveryOperationOfAMergeMayFail(t *testing.T) {
-	for name, h := range bothWays(t, 6000) {
+	for name, h := range bothWays(t, 12_000) {
 		for _, fault := range faultfs.Faults {
 			t.Run(name+"/"+string(fault), func(t *testing.T) {
 				t.Parallel()

@@ -80,7 +80,10 @@ func (e *MapEncoder) mark(entries []uint64, valueBits uint, universe uint32) uin
 
 // scatter puts the values, less the least, in key order.
 func (e *MapEncoder) scatter(entries []uint64, valueBits uint, least uint64) (counts histogram) {
-	e.values = slices.Grow(e.values[:0], len(entries))[:len(entries)]
+	if cap(e.values) < len(entries) {
+		e.values = make([]uint64, len(entries)+len(entries)/4) // as the next window may have a few more
+	}
+	e.values = e.values[:len(entries)]
 	plain, ranks, values, mask := e.plain, e.ranks, e.values, Mask(valueBits)
 	for _, entry := range entries {
 		key, v := entry>>(valueBits&63), entry&mask-least

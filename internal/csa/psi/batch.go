@@ -8,7 +8,7 @@ import (
 // Batch is how many rows a kernel takes at once: enough to hide the latency of memory.
 const Batch = 128
 
-// fewRows repay the setting up of selectAVX512.
+// fewRows repay the setting up of an AVX-512 kernel.
 const fewRows = 6
 
 // misses lists the places in a batch that a kernel left for the general code:
@@ -94,16 +94,31 @@ func (v *Vector) RankAll(symbols []uint16, rows []uint64) {
 	for lo := 0; lo < len(rows); lo += Batch {
 		hi := min(lo+Batch, len(rows))
 		var count int
-		if machine.AVX2 {
-			count = rankAVX2(v, symbols[lo:hi], rows[lo:hi], &missed)
-		} else {
+		switch {
+		case !machine.AVX2:
 			count = rankGo(v, symbols[lo:hi], rows[lo:hi], &missed)
+		case machine.AVX512 && hi-lo >= fewRows:
+			count = rankAVX512(v, symbols[lo:hi], rows[lo:hi], &missed)
+		default:
+			count = rankAVX2(v, symbols[lo:hi], rows[lo:hi], &missed)
 		}
 		for _, at := range missed[:count] {
 			i := lo + int(at)
-			rows[i] = v.Rank(symbols[i], rows[i])
+			rows[i] = v.rankMissed(symbols[i], rows[i])
 		}
 	}
+}
+
+// rankMissed is Rank for a row that lies past the ones of the block that its hint names.
+func (v *Vector) rankMissed(symbol uint16, row uint64) uint64 {
+	s := &v.table[symbol]
+	hinted := hint(v.byPosition.Word(s.directory+row>>s.shift), row, s.shift)
+	number := v.gallop(hinted, v.table[symbol+1].block, row, (*block).position)
+	b := v.block(number)
+	if number == hinted {
+		return b.row() + b.ones()
+	}
+	return b.row() + b.rank(row)
 }
 
 // selectGo is the twin of selectAVX2 and selectAVX512. A missed row is copied to next.
@@ -127,7 +142,7 @@ func selectGo(v *Vector, rows, next []uint64, symbols, before []uint16, missed *
 	return count
 }
 
-// rankGo is the twin of rankAVX2. A missed row is left as it is.
+// rankGo is the twin of rankAVX2 and rankAVX512. A missed row is left as it is.
 func rankGo(v *Vector, symbols []uint16, rows []uint64, missed *misses) (count int) {
 	var at [Batch]uint64
 	blocks, directory := v.blocks.Unchecked, v.byPosition.Unchecked

@@ -28,6 +28,9 @@ func selectAVX512(v *Vector, rows, next []uint64, symbols, before []uint16, miss
 func rankAVX2(v *Vector, symbols []uint16, rows []uint64, missed *misses) int
 
 //go:noescape
+func rankAVX512(v *Vector, symbols []uint16, rows []uint64, missed *misses) int
+
+//go:noescape
 func matchAVX2(bitmap []uint64, codes []byte, code byte)
 
 //go:noescape

@@ -16,6 +16,10 @@ func rankAVX2(v *Vector, symbols []uint16, rows []uint64, missed *misses) int {
 	return rankGo(v, symbols, rows, missed)
 }
 
+func rankAVX512(v *Vector, symbols []uint16, rows []uint64, missed *misses) int {
+	return rankGo(v, symbols, rows, missed)
+}
+
 func matchAVX2(bitmap []uint64, codes []byte, code byte) { matchGo(bitmap, codes, code) }
 
 func interleaveBMI2(dst, mask, a, b []uint64) { interleaveGo(dst, mask, a, b) }

@@ -19,6 +19,9 @@ import (
 // the methods cost about the same memory and time.
 const parseBelow = 0.5
 
+// giveUpAbove is that share for a parse that held fewer sequences than its sample promised.
+const giveUpAbove = 0.7
+
 // InducedMemory is the memory that sorts one sequence of this many symbols by SA-IS,
 // unless the text is contrived. Cut says what such a text needs.
 func InducedMemory(symbols int64, sigma int) int64 {
@@ -129,7 +132,15 @@ func (c *cut) list(count int) (lengths []int64, err error) {
 
 // parsed returns nil if induced sorting would get further.
 func (c *cut) parsed() (*Chunk, error) {
-	parse, err := pfp.Read(c.ctx, c.source())
+	src := c.source()
+	first, err := c.measure(0)
+	if err != nil {
+		return nil, err
+	}
+	if c.Method == Auto && c.estimate(first) <= c.Memory {
+		src.MaxShare = giveUpAbove
+	}
+	parse, err := pfp.Read(c.ctx, src)
 	if err != nil {
 		return nil, err
 	}

@@ -16,6 +16,8 @@ type Source struct {
 	WindowShift uint
 	Threads     int
 	Memory      int64
+	// MaxShare, if not 0, makes Read take nothing if the dictionary is a greater share of what fits.
+	MaxShare float64
 	// Progress, if not nil, hears of Read's share of the symbols. What Read gives up again is negative.
 	Progress func(symbols int64)
 	Lender   Lender // of Symbols, or nil
@@ -23,6 +25,8 @@ type Source struct {
 
 // Read reports one symbol in readShare as done, and Sort the others.
 const readShare = 2
+
+var errTooNovel = errors.New("too little of the text repeats")
 
 // Parse is a run of whole sequences with only its last step left: sorting the nodes of the text.
 type Parse struct {
@@ -50,7 +54,8 @@ func Read(ctx context.Context, src Source) (*Parse, error) {
 		if err == nil {
 			return p, nil
 		}
-		if !errors.Is(err, errFull) {
+		tooNovel := errors.Is(err, errTooNovel)
+		if !tooNovel && !errors.Is(err, errFull) {
 			p.Close()
 			return nil, err
 		}
@@ -58,7 +63,7 @@ func Read(ctx context.Context, src Source) (*Parse, error) {
 			return nil, err
 		}
 		src.Progress(-reported)
-		if p.sequences <= 1 {
+		if p.sequences <= 1 || tooNovel {
 			return &Parse{books: new(ledger)}, nil
 		}
 		src.Length = firstOf(src.Length, p.sequences*2/3)
@@ -90,6 +95,9 @@ func (p *Parse) read(ctx context.Context, src Source) error {
 	}
 	if p.kept, err = up.keep(); err != nil {
 		return err
+	}
+	if src.MaxShare > 0 && float64(p.levels[0].codes) > src.MaxShare*float64(p.symbols) {
+		return errTooNovel
 	}
 	bwt, err := up.order(ctx)
 	for i := upperLevels - 1; i >= 0 && err == nil; i-- {

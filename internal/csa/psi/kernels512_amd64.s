@@ -1,8 +1,8 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// selectAVX512 decodes eight blocks at once. It transposes them, so that Z0 to Z7 hold words
-// 0 to 7 of each, and every 64-bit lane then works through block.sel on its own.
+// These kernels decode eight blocks at once. They transpose them, so that Z0 to Z7 hold words
+// 0 to 7 of each, and every 64-bit lane then works through block.sel or block.rank on its own.
 
 // The frame: an address for each row.
 #define ADDRESS(i) (8*i)(SP)(CX*8)
@@ -17,6 +17,7 @@ CONSTANT(noEnds, const_noEnds)
 CONSTANT(kindMask, 15)
 CONSTANT(symbolMask, 511)
 CONSTANT(kindBitmap, const_kindBitmap)
+CONSTANT(bitmapBits, const_bitmapBits)
 CONSTANT(low16, 0xffff)
 CONSTANT(low24, 0xffffff)
 CONSTANT(low32, 0xffffffff)
@@ -160,6 +161,66 @@ loop:           \
 	VMOVDQA64 Z14, K5, START               \
 	WIDE_FIELD(j, zeros, Z7, K5, ZEROS)
 
+// Loads the first block into Z2, the last row into Z3 and the last block into Z4, from the vector in DX.
+#define LOAD_LIMITS \
+	VPBROADCASTQ Vector_blocks(DX), Z2   \
+	MOVQ         Vector_rows(DX), AX     \
+	DECQ         AX                      \
+	VPBROADCASTQ AX, Z3                  \
+	MOVQ         Vector_blocks+8(DX), AX \
+	SHRQ         $3, AX                  \
+	DECQ         AX                      \
+	VPBROADCASTQ AX, Z4
+
+// Loads the registers that hold one value throughout.
+#define LOAD_CONSTANTS \
+	VBROADCASTI32X4 firstByte<>(SB), FIRST_BYTE \
+	VBROADCASTI32X4 firstWord<>(SB), FIRST_WORD \
+	VBROADCASTI32X4 lastWord<>(SB), LAST_WORD   \
+	VBROADCASTI32X4 widenLow<>(SB), WIDEN_LOW   \
+	VBROADCASTI32X4 widenHigh<>(SB), WIDEN_HIGH \
+	VPBROADCASTQ    byteTops<>(SB), BYTE_TOPS   \
+	VPBROADCASTQ    low16<>(SB), LOW16
+
+// Stores the addresses of the blocks for ROWS, from their entries Z13 and shifts Z0. It is hint in directory.go.
+#define FIND_BLOCKS \
+	VPSLLQ       $7, ROWS, Z14          \
+	VPSRLVQ      Z0, Z14, Z14           \
+	VPSHUFB      FIRST_BYTE, Z14, Z14   \
+	VPORQ        BYTE_TOPS, Z14, Z14    \
+	VPSRLQ       $32, Z13, Z15          \
+	VPSUBQ       Z15, Z14, Z14          \
+	VPANDQ.BCST  noEnds<>(SB), Z14, Z14 \
+	VPOPCNTQ     Z14, Z14               \
+	VPANDQ.BCST  low32<>(SB), Z13, Z13  \
+	VPADDQ       Z14, Z13, Z13          \
+	VPMINUQ      Z4, Z13, Z13           \
+	VPSLLQ       $6, Z13, Z13           \
+	VPADDQ       Z2, Z13, Z13           \
+	VMOVDQU64    Z13, ADDRESS(0)
+
+// Loads the blocks of the eight rows from CX on.
+#define LOAD_BLOCKS \
+	LOAD_TWO(0, 2, Y0, Z0, Y4, Z4) \
+	LOAD_TWO(1, 3, Y1, Z1, Y5, Z5) \
+	LOAD_TWO(4, 6, Y2, Z2, Y6, Z6) \
+	LOAD_TWO(5, 7, Y3, Z3, Y7, Z7) \
+	TRANSPOSE(Z0, Z1, Z2, Z3)      \
+	TRANSPOSE(Z4, Z5, Z6, Z7)
+
+// Notes the first place in DX as missed and drops it, and fetches the blocks that probably hold its answer.
+#define NOTE_MISS \
+	TZCNTL     DX, AX           \
+	ADDQ       CX, AX           \
+	MOVB       AX, (R11)(R12*1) \
+	INCQ       R12              \
+	MOVQ       (SP)(AX*8), AX   \
+	PREFETCHT0 64(AX)           \
+	PREFETCHT0 128(AX)          \
+	PREFETCHT0 192(AX)          \
+	PREFETCHT0 256(AX)          \
+	BLSRL      DX, DX
+
 // func selectAVX512(v *Vector, rows, next []uint64, symbols, before []uint16, missed *misses) int
 TEXT ·selectAVX512(SB), 0, $1024-120
 	MOVQ         v+0(FP), DX
@@ -169,22 +230,9 @@ TEXT ·selectAVX512(SB), 0, $1024-120
 	MOVL         $0xff, R14
 	VPBROADCASTQ Vector_selectShift(DX), Z0
 	VPBROADCASTQ R10, Z1
-	VPBROADCASTQ Vector_blocks(DX), Z2
-	MOVQ         Vector_rows(DX), AX
-	DECQ         AX
-	VPBROADCASTQ AX, Z3
-	MOVQ         Vector_blocks+8(DX), AX
-	SHRQ         $3, AX
-	DECQ         AX
-	VPBROADCASTQ AX, Z4
+	LOAD_LIMITS
 
-	VBROADCASTI32X4 firstByte<>(SB), FIRST_BYTE
-	VBROADCASTI32X4 firstWord<>(SB), FIRST_WORD
-	VBROADCASTI32X4 lastWord<>(SB), LAST_WORD
-	VBROADCASTI32X4 widenLow<>(SB), WIDEN_LOW
-	VBROADCASTI32X4 widenHigh<>(SB), WIDEN_HIGH
-	VPBROADCASTQ    byteTops<>(SB), BYTE_TOPS
-	VPBROADCASTQ    low16<>(SB), LOW16
+	LOAD_CONSTANTS
 	XORL            CX, CX
 
 entries:
@@ -197,27 +245,13 @@ entries:
 	FETCH_ALL(fetchEntries)
 
 find:
-	// This is hint in directory.go.
 	LOAD_ROWS
 	VPMINUQ      Z3, ROWS, ROWS
 	VPSRLVQ      Z0, ROWS, Z12
 	VPXORQ       Z13, Z13, Z13
 	KXNORB       K2, K2, K2
 	VPGATHERQQ   (R10)(Z12*8), K2, Z13
-	VPSLLQ       $7, ROWS, Z14
-	VPSRLVQ      Z0, Z14, Z14
-	VPSHUFB      FIRST_BYTE, Z14, Z14
-	VPORQ        BYTE_TOPS, Z14, Z14
-	VPSRLQ       $32, Z13, Z15
-	VPSUBQ       Z15, Z14, Z14
-	VPANDQ.BCST  noEnds<>(SB), Z14, Z14
-	VPOPCNTQ     Z14, Z14
-	VPANDQ.BCST  low32<>(SB), Z13, Z13
-	VPADDQ       Z14, Z13, Z13
-	VPMINUQ      Z4, Z13, Z13
-	VPSLLQ       $6, Z13, Z13
-	VPADDQ       Z2, Z13, Z13
-	VMOVDQU64    Z13, ADDRESS(0)
+	FIND_BLOCKS
 	NEXT_EIGHT(find)
 	FETCH_ALL(fetchBlocks)
 
@@ -229,12 +263,7 @@ find:
 
 decode:
 	LOAD_ROWS
-	LOAD_TWO(0, 2, Y0, Z0, Y4, Z4)
-	LOAD_TWO(1, 3, Y1, Z1, Y5, Z5)
-	LOAD_TWO(4, 6, Y2, Z2, Y6, Z6)
-	LOAD_TWO(5, 7, Y3, Z3, Y7, Z7)
-	TRANSPOSE(Z0, Z1, Z2, Z3)
-	TRANSPOSE(Z4, Z5, Z6, Z7)
+	LOAD_BLOCKS
 
 	// K2 is the lanes with a bitmap, and Z19 the number of ones.
 	VPSRLQ       $16, Z0, Z12
@@ -309,17 +338,7 @@ advance:
 	RET
 
 miss:
-	// Note the place, and fetch the blocks that probably hold its answer.
-	TZCNTL     DX, AX
-	ADDQ       CX, AX
-	MOVB       AX, (R11)(R12*1)
-	INCQ       R12
-	MOVQ       (SP)(AX*8), AX
-	PREFETCHT0 64(AX)
-	PREFETCHT0 128(AX)
-	PREFETCHT0 192(AX)
-	PREFETCHT0 256(AX)
-	BLSRL      DX, DX
+	NOTE_MISS
 	JNE        miss
 	JMP        advance
 
@@ -366,3 +385,191 @@ inRun:
 	KORTESTB  K2, K2
 	JNE       bitmap
 	JMP       found
+
+#define COUNTED Z11 // the ones before OFFSET
+#define ZERO Z21
+#define ALL_ONES Z22
+
+// Loads the shift of each row's directory into Z0, and the number of its entry into Z12.
+#define LOAD_DIRECTORIES \
+	VMOVDQU16.Z (DI)(CX*2), K1, X14                   \
+	VPMOVZXWQ   X14, Z14                              \
+	VPMINUQ     Z1, Z14, Z14                          \
+	VPSLLQ      $5, Z14, Z14                          \
+	VPXORQ      Z0, Z0, Z0                            \
+	VPXORQ      Z15, Z15, Z15                         \
+	KXNORB      K2, K2, K2                            \
+	VPGATHERQQ  symbolEntry_shift(R8)(Z14*1), K2, Z0  \
+	KXNORB      K2, K2, K2                            \
+	VPGATHERQQ  symbolEntry_directory(R8)(Z14*1), K2, Z15 \
+	VPMINUQ     Z3, ROWS, ROWS                        \
+	VPSRLVQ     Z0, ROWS, Z12                         \
+	VPADDQ      Z15, Z12, Z12
+
+// Counts into Z12 the ones of a bitmap word that lie before bit Z13, and moves that on to the next word.
+#define COUNT_WORD(word) \
+	VPSLLVQ       Z13, ALL_ONES, Z14 \
+	VPANDNQ       word, Z14, Z14     \
+	VPOPCNTQ      Z14, Z14           \
+	VPADDQ        Z14, Z12, Z12      \
+	VPSUBUSW      Z15, Z13, Z13
+
+// Adds to the words of Z18 the ones of four narrow runs that lie before Z13. Z12 has the kind
+// in each word, and Z14 the bits before these runs.
+#define COUNT_NARROW(lows, highs, widen) \
+	VPSRLVW      Z12, lows, Z15           \
+	VPSLLVW      Z12, Z15, Z16            \
+	VPXORQ       lows, Z16, Z16           \
+	VPSLLW       $8, Z16, Z16             \
+	VPSHUFB      widen, highs, Z17        \
+	VPORQ        Z17, Z16, Z16            \
+	VPADDW       Z16, Z15, Z15            \
+	VPMULLQ.BCST eachWord<>(SB), Z15, Z17 \
+	VPADDW       Z14, Z17, Z17            \
+	VPSHUFB      LAST_WORD, Z17, Z14      \
+	VPSUBW       Z15, Z17, Z17            \
+	VPSUBUSW     Z17, Z13, Z17            \
+	VPMINUW      Z16, Z17, Z17            \
+	VPADDW       Z17, Z18, Z18
+
+// Raises COUNTED to the ones before OFFSET that wide run i allows. It leaves the run's end in Z14.
+#define COUNT_WIDE(i, ones, zeros) \
+	WIDE_FIELD(i, ones, Z6, K4, Z14)  \
+	WIDE_FIELD(i, zeros, Z7, K4, Z15) \
+	VPSUBQ  Z15, OFFSET, Z15          \
+	VPMINSQ Z14, Z15, Z15             \
+	VPMAXSQ Z15, COUNTED, K4, COUNTED
+
+// func rankAVX512(v *Vector, symbols []uint16, rows []uint64, missed *misses) int
+//
+// The frame has the shift of each row's directory after the addresses, and then the number of its entry.
+TEXT ·rankAVX512(SB), 0, $3072-72
+	MOVQ         v+0(FP), DX
+	MOVQ         symbols_base+8(FP), DI
+	MOVQ         rows_base+32(FP), SI
+	MOVQ         rows_len+40(FP), R9
+	MOVQ         Vector_table(DX), R8
+	MOVQ         Vector_byPosition(DX), R10
+	MOVL         $0xff, R14
+	MOVQ         Vector_table+8(DX), AX
+	SUBQ         $2, AX
+	VPBROADCASTQ AX, Z1
+	VPBROADCASTQ R10, Z5
+	LOAD_LIMITS
+	VPADDQ.BCST  one<>(SB), Z3, Z3 // a rank may be that of row n
+	LOAD_CONSTANTS
+	XORL         CX, CX
+
+entries:
+	LOAD_ROWS
+	LOAD_DIRECTORIES
+	VMOVDQU64 Z0, ADDRESS(128)
+	VMOVDQU64 Z12, ADDRESS(256)
+	VPSLLQ    $3, Z12, Z12
+	VPADDQ    Z5, Z12, Z12
+	VMOVDQU64 Z12, ADDRESS(0)
+	NEXT_EIGHT(entries)
+	FETCH_ALL(fetchEntries)
+
+find:
+	LOAD_ROWS
+	VMOVDQU64  ADDRESS(128), Z0
+	VMOVDQU64  ADDRESS(256), Z12
+	VPXORQ     Z13, Z13, Z13
+	KXNORB     K2, K2, K2
+	VPGATHERQQ (R10)(Z12*8), K2, Z13
+	FIND_BLOCKS
+	NEXT_EIGHT(find)
+	FETCH_ALL(fetchBlocks)
+
+	MOVQ       missed+56(FP), R11
+	XORL       R12, R12
+	VPXORQ     ZERO, ZERO, ZERO
+	VPTERNLOGQ $0xff, ZERO, ZERO, ALL_ONES
+
+decode:
+	LOAD_ROWS
+	LOAD_BLOCKS
+
+	// K2 is the lanes with a bitmap, K3 those with a narrow block and K4 those with a wide one.
+	// Z19 is the number of ones.
+	VPSLLQ        $1, Z1, Z12
+	VPSRLQ        $16, Z12, Z12
+	VPSUBQ        Z12, ROWS, OFFSET
+	VPMAXSQ       ZERO, OFFSET, OFFSET
+	VPANDQ        LOW16, Z0, Z19
+	VPANDQ.BCST   kindMask<>(SB), Z1, KIND
+	VPCMPEQQ.BCST kindBitmap<>(SB), KIND, K1, K2
+	VPCMPUQ.BCST  LESS, kindBitmap<>(SB), KIND, K1, K3
+	VPCMPUQ.BCST  MORE, kindBitmap<>(SB), KIND, K1, K4
+	VPXORQ        COUNTED, COUNTED, COUNTED
+	KORTESTB      K2, K2
+	JEQ           narrow
+
+	VPMINUQ.BCST bitmapBits<>(SB), OFFSET, Z13
+	VPBROADCASTQ sixtyFour<>(SB), Z15
+	VPXORQ       Z12, Z12, Z12
+	COUNT_WORD(Z2)
+	COUNT_WORD(Z3)
+	COUNT_WORD(Z4)
+	COUNT_WORD(Z5)
+	COUNT_WORD(Z6)
+	COUNT_WORD(Z7)
+	VMOVDQA64    Z12, K2, COUNTED
+
+narrow:
+	KORTESTB K3, K3
+	JEQ      wide
+	VPSHUFB  FIRST_WORD, KIND, Z12
+	VPMINUQ  LOW16, OFFSET, Z13
+	VPSHUFB  FIRST_WORD, Z13, Z13
+	VPXORQ   Z14, Z14, Z14
+	VPXORQ   Z18, Z18, Z18
+	COUNT_NARROW(Z2, Z6, WIDEN_LOW)
+	COUNT_NARROW(Z3, Z6, WIDEN_HIGH)
+	COUNT_NARROW(Z4, Z7, WIDEN_LOW)
+	COUNT_NARROW(Z5, Z7, WIDEN_HIGH)
+	SUM_WORDS(Z18)
+
+	// The last run has the rest.
+	VPSRLQ  $48, Z14, Z14
+	VPSUBQ  Z14, OFFSET, Z14
+	VPMAXSQ ZERO, Z14, Z14
+	VPADDQ  Z14, Z18, K3, COUNTED
+
+wide:
+	KORTESTB  K4, K4
+	JEQ       counted
+	COUNT_WIDE(0, Z2, Z4)
+	COUNT_WIDE(1, Z2, Z4)
+	COUNT_WIDE(2, Z2, Z4)
+	COUNT_WIDE(3, Z2, Z4)
+	COUNT_WIDE(4, Z3, Z5)
+	COUNT_WIDE(5, Z3, Z5)
+	COUNT_WIDE(6, Z3, Z5)
+	COUNT_WIDE(7, Z3, Z5)
+	VMOVDQA64 Z14, K4, Z19
+
+counted:
+	// If all of a block's ones lie before the row, a later block may hold more.
+	VPCMPUQ   LESS, Z19, COUNTED, K1, K2
+	VPTESTNMQ OFFSET, OFFSET, K1, K3
+	KORB      K2, K3, K2
+	VPSRLQ    $16, Z0, Z12
+	VPADDQ    COUNTED, Z12, Z12
+	VMOVDQU64 Z12, K2, (SI)(CX*8)
+	KANDNB    K1, K2, K2
+	KMOVB     K2, DX
+	TESTL     DX, DX
+	JNE       miss
+
+advance:
+	NEXT_EIGHT(decode)
+	VZEROUPPER
+	MOVQ R12, ret+64(FP)
+	RET
+
+miss:
+	NOTE_MISS
+	JNE miss
+	JMP advance
