@@ -31,7 +31,8 @@ import (
 const usage = `Usage: go run ./bench [flags] [INPUT...]
 
 An INPUT is an uncompressed FASTA file of DNA, or a generated collection: random,
-repetitive, identical, gap, tandem, debruijn or reads. The default is the first two.
+repetitive, identical, gap, gappy, tandem, satellite, debruijn or reads.
+The default is the first two.
 
 Comparisons:
   csa      slcp build --lcp none, beside the faster of ropebwt3 and grlBWT plus ropebwt3 ssa
@@ -39,7 +40,7 @@ Comparisons:
   bwt2lcp  slcp lcp beside bwt2lcp
   libsais  slcp build beside a program that builds SA and PLCP in memory
   threads  slcp build and slcp lcp on one thread, and the serial share that follows
-  cliff    slcp build on five hard inputs, per symbol, relative to -baseline
+  cliff    slcp build on seven hard inputs, per symbol, relative to -baseline
 
 Flags:
 `

@@ -35,7 +35,7 @@ var defaultCommands = map[tool]string{
 	libsais:  "libsais-plcp -t {threads} {input}", // libsais is a library: users bring the program
 }
 
-var hardInputs = []gen.Kind{gen.Identical, gen.Gap, gen.Tandem, gen.DeBruijn, gen.Reads}
+var hardInputs = []gen.Kind{gen.Identical, gen.Gap, gen.Gappy, gen.Tandem, gen.Satellite, gen.DeBruijn, gen.Reads}
 
 // A suite is one run of the benchmark: a trial for each input.
 type suite struct {

@@ -26,6 +26,8 @@ const (
 	Identical  Kind = "identical"  // 100 copies of one genome, twice the size in all
 	Gap        Kind = "gap"        // one sequence of Ns
 	Tandem     Kind = "tandem"     // one sequence that repeats a satellite unit
+	Gappy      Kind = "gappy"      // 1,000 related genomes that each have their own runs of N, twice the size in all
+	Satellite  Kind = "satellite"  // 100 copies of a satellite array that differ in units and bases, twice the size in all
 	DeBruijn   Kind = "debruijn"   // the de Bruijn sequence whose length is nearest to the size
 	Reads      Kind = "reads"      // 150-base reads at 30-fold coverage, three times the size in all
 )
@@ -63,7 +65,9 @@ var generators = map[Kind]generator{
 	DeBruijn: func(_ *rand.Rand, size int) iter.Seq[[]byte] {
 		return copies(deBruijn(int(math.Round(math.Log2(float64(size))/2))), 1)
 	},
-	Reads: reads,
+	Reads:     reads,
+	Gappy:     gappy,
+	Satellite: satellites,
 }
 
 // Valid reports whether k is one of the kinds.
@@ -120,6 +124,48 @@ func haplotypes(rng *rand.Rand, size int) iter.Seq[[]byte] {
 	all := [][]byte{uniform(rng, 2*size/genomes)}
 	for len(all) < genomes {
 		all = append(all, mutate(nil, all[rng.IntN(len(all))], rng, mutationRate))
+	}
+	return slices.Values(all)
+}
+
+// gappy masks a twentieth of each genome, in runs of up to 500, as failed amplicons do.
+func gappy(rng *rand.Rand, size int) iter.Seq[[]byte] {
+	const count, longest = 10 * genomes, 500
+	return func(yield func([]byte) bool) {
+		ancestor := uniform(rng, 2*size/count)
+		var genome []byte
+		for range count {
+			genome = mutate(genome[:0], ancestor, rng, mutationRate/4)
+			for masked := 0; masked < len(genome)/20; {
+				run := genome[rng.IntN(len(genome)):]
+				masked += copy(run, bytes.Repeat([]byte("N"), 1+rng.IntN(longest)))
+			}
+			if !yield(genome) {
+				return
+			}
+		}
+	}
+}
+
+// satellites makes an array of a higher-order repeat, whose twelve units differ by a fifth.
+// Each copy derives from an earlier one, and gains or loses some repeats.
+func satellites(rng *rand.Rand, size int) iter.Seq[[]byte] {
+	var repeat []byte
+	for unit := uniform(rng, unitLength); len(repeat) < 12*unitLength; {
+		repeat = mutate(repeat, unit, rng, 0.1)
+	}
+	length := 2 * size / genomes
+	all := [][]byte{mutate(nil, bytes.Repeat(repeat, length/len(repeat)+1)[:length], rng, mutationRate)}
+	for len(all) < genomes {
+		array := mutate(nil, all[rng.IntN(len(all))], rng, mutationRate/4)
+		from := rng.IntN(len(array))
+		to := min(from+len(repeat)*rng.IntN(length/len(repeat)/20+1), len(array))
+		if rng.IntN(2) == 0 {
+			array = slices.Delete(array, from, to)
+		} else {
+			array = slices.Concat(array[:to], array[from:])
+		}
+		all = append(all, array)
 	}
 	return slices.Values(all)
 }

@@ -67,3 +67,25 @@ func TestBadArguments(t *testing.T) {
 		t.Error("too small a size was accepted")
 	}
 }
+
+func TestGappyGenomesEachHaveGaps(t *testing.T) {
+	seqs := sequences(t, Gappy, 2_000_000)
+	for _, s := range seqs {
+		if masked := strings.Count(s, "N"); masked == 0 || masked > len(s)/4 {
+			t.Fatalf("%d of %d bases are N", masked, len(s))
+		}
+	}
+	if slices.Sort(seqs); len(slices.Compact(seqs)) < 990 {
+		t.Error("genomes share their gaps")
+	}
+}
+
+func TestSatellitesRepeatAndDiffer(t *testing.T) {
+	seqs, lengths := sequences(t, Satellite, 3_000_000), map[int]bool{}
+	for _, s := range seqs {
+		lengths[len(s)/(6*unitLength)] = true
+	}
+	if distinct := distinctKmers(seqs[:1], 31); distinct > len(seqs[0])/10 || len(lengths) < 3 {
+		t.Errorf("%d distinct 31-mers in %d bases, and %d lengths", distinct, len(seqs[0]), len(lengths))
+	}
+}
