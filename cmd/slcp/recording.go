@@ -6,6 +6,8 @@ import (
 	"os"
 	"runtime/pprof"
 	"runtime/trace"
+
+	"github.com/slcp/slcp/internal/analysis/export"
 )
 
 // recording is a file that the Go runtime writes about this process, if a flag names one.
@@ -18,7 +20,7 @@ func (r *recording) start(begin func(io.Writer) error) (err error) {
 	if r.path == "" {
 		return nil
 	}
-	if r.file, err = os.Create(r.path); err != nil {
+	if r.file, err = export.Create(r.path); err != nil {
 		return err
 	}
 	return begin(r.file)

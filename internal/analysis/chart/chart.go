@@ -15,6 +15,8 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/slcp/slcp/internal/analysis/export"
 )
 
 // Colours for slcp and for what it is compared with.
@@ -117,7 +119,7 @@ func Save(path string, panels [][]*plot.Plot, width, height vg.Length) error {
 			panels[i][j].Draw(cell)
 		}
 	}
-	f, err := os.Create(path)
+	f, err := export.Create(path)
 	if err != nil {
 		return err
 	}

@@ -14,6 +14,15 @@ const maxLinks = 40
 // descriptorPath matches the path of an open descriptor, and captures its process, if it names one, and its number.
 var descriptorPath = regexp.MustCompile(`^(?:/dev|/proc/(\d+)(?:/task/\d+)?)/fd/(\d+)$`)
 
+// Create is os.Create, but for an open descriptor such as /dev/stdout, which it does not truncate.
+func Create(path string) (*os.File, error) {
+	out, err := openThrough(path)
+	if out != nil || err != nil {
+		return out, err
+	}
+	return os.Create(path)
+}
+
 // openThrough opens a path that is not a plain file to be replaced, and returns nil for one that is.
 // One of our own descriptors is shared rather than opened anew, so that writing goes on from its offset.
 func openThrough(path string) (*os.File, error) {
