@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/slcp/slcp/internal/analysis/region"
+	"github.com/slcp/slcp/internal/input/seqio"
 )
 
 func namesOf(list string) region.Names {
@@ -53,6 +54,8 @@ func TestTables(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "table")
 	for _, c := range []struct{ names, table, want string }{
 		{"a b c a", "\ufeff#name\tgenome\r\nc\tX\r\n\r\nb\tY 2\r\na\tX\na\tX", "= 0:X 1:Y 2 0:X 0:X."},
+		{"a b c", "a\tX\t\t\rb \t Y\r\t\t\rc\tX \r", "= 0:X 1:Y 0:X."},
+		{"a", "\xff\xfea\x00\t\x00X\x00\r\x00\n\x00", "= 0:X."},
 		{"a a b", "0\tX\n1\tY\nb\tX\n", "= 0:X 1:Y 0:X."},
 		{"1 2 3", "1\tX\n2\tX\n3\tY\n", "= 0:X 0:X 1:Y."},
 		{"1 2 3", "0\tX\n1\tY\n2\tY\n", "= 0:X 1:Y 1:Y."},
@@ -64,7 +67,7 @@ func TestTables(t *testing.T) {
 		{"a b", "0\tY\na\tX\nb\tX\n", "lines 1 and 2"},
 		{"a b", "a X\n", "line 1: want two columns"},
 		{"a b", "a\tX\tY\n", "line 1: want two columns"},
-		{"a b", "a\tX\n" + strings.Repeat("b", maxLine+1), "line 2"},
+		{"a b", "a\tX\n" + strings.Repeat("b", seqio.MaxHeader+1), "line 2"},
 	} {
 		if err := os.WriteFile(path, []byte(c.table), 0o666); err != nil {
 			t.Fatal(err)

@@ -1,17 +1,15 @@
 package genome
 
 import (
-	"bufio"
 	"context"
 	"errors"
 	"fmt"
 	"os"
 	"strconv"
 	"strings"
-)
 
-// maxLine is the longest line of a table.
-const maxLine = 1 << 20
+	"github.com/slcp/slcp/internal/input/seqio"
+)
 
 // entry is a line of a table.
 type entry struct {
@@ -60,47 +58,38 @@ func (t *table) read(ctx context.Context, charge func(bytes int) error) error {
 		return fmt.Errorf("%w; --genomes takes %s, %s or the path of a table", err, PanSN, ByRecord)
 	}
 	defer func() { _ = file.Close() }() // it was only read
-	lines := bufio.NewScanner(file)
-	lines.Buffer(nil, maxLine)
-	number := 1
-	for ; lines.Scan(); number++ {
-		text := lines.Text()
-		if number == 1 {
-			text = strings.TrimPrefix(text, "\ufeff") // as spreadsheets write it
-		}
+	number := 0
+	return seqio.EachLine(t.path, file, func(line []byte) error {
+		number++
+		text := strings.Trim(string(line), " \t") // spreadsheets pad rows with empty cells
 		if text == "" || text[0] == '#' {
-			continue
+			return nil
 		}
-		if err := errors.Join(t.addLine(number, text), charge(2*entryBytes+len(text)), ctx.Err()); err != nil {
-			return err
-		}
-	}
-	if err := lines.Err(); err != nil {
-		return fmt.Errorf("%s, line %d: %w; --genomes takes a plain text file with two columns", t.path, number, err)
-	}
-	return nil
+		return errors.Join(t.addLine(number, text), charge(2*entryBytes+len(text)), ctx.Err())
+	})
 }
 
 func (t *table) addLine(line int, text string) error {
 	key, genome, _ := strings.Cut(text, "\t")
-	if key == "" || genome == "" || strings.Contains(genome, "\t") {
-		return fmt.Errorf("%s, line %d: want two columns: a record's name or number, a tab, and its genome", t.path, line)
+	key, genome = strings.TrimRight(key, " "), strings.TrimLeft(genome, " ")
+	if genome == "" || strings.Contains(genome, "\t") {
+		return errors.New("want two columns: a record's name or number, a tab, and its genome")
 	}
 	e := &entry{line: line, key: key, genome: genome}
 	if earlier := t.byName[key]; earlier != nil {
-		return t.agree(earlier, e)
+		return agree(earlier, e)
 	}
 	t.entries, t.byName[key] = append(t.entries, e), e
 	return nil
 }
 
 // agree returns an error unless two lines for one record say the same.
-func (t *table) agree(a, b *entry) error {
+func agree(a, b *entry) error {
 	if a.genome == b.genome {
 		return nil
 	}
-	return fmt.Errorf("%s, lines %d and %d: one record is put in both %q and %q; if records share a name, use the numbers that slcp records prints",
-		t.path, min(a.line, b.line), max(a.line, b.line), a.genome, b.genome)
+	return fmt.Errorf("lines %d and %d put one record in both %q and %q; if records share a name, use the numbers that slcp records prints",
+		min(a.line, b.line), max(a.line, b.line), a.genome, b.genome)
 }
 
 // findNumbers takes each key that is no record's name for a number. Records may also be named 1, 2 and 3,
@@ -110,7 +99,7 @@ func (t *table) findNumbers(records uint64) error {
 	for _, e := range t.entries {
 		_, isNumber := e.number(records)
 		if !e.named && !isNumber {
-			return fmt.Errorf("%s, line %d: no record has the name or number %q; slcp records lists them", t.path, e.line, e.key)
+			return fmt.Errorf("%s: line %d: no record has the name or number %q; slcp records lists them", t.path, e.line, e.key)
 		}
 		allNames, allNumbers = allNames && e.named, allNumbers && isNumber
 	}
@@ -141,5 +130,8 @@ func (t *table) genomeOf(record uint64, name []byte) (string, error) {
 	case numbered == nil:
 		return named.genome, nil
 	}
-	return named.genome, t.agree(named, numbered)
+	if err := agree(named, numbered); err != nil {
+		return "", fmt.Errorf("%s: %w", t.path, err)
+	}
+	return named.genome, nil
 }
