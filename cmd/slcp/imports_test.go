@@ -1,0 +1,62 @@
+package main
+
+import (
+	"os"
+	"os/exec"
+	"path"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+// TestImportsPointDown holds the code to the table of packages in docs/architecture.md.
+func TestImportsPointDown(t *testing.T) {
+	rows := packageRows(t)
+	rowOf := func(folder string) int {
+		for ; folder != "."; folder = path.Dir(folder) {
+			if row, ok := rows[folder]; ok {
+				return row
+			}
+		}
+		return -1
+	}
+	list := exec.Command("go", "list", "-f", `{{.Module.Path}} {{.ImportPath}} {{join .Imports " "}}`, "./...")
+	list.Dir = moduleRoot
+	out, err := list.Output()
+	if err != nil || len(out) == 0 {
+		t.Fatalf("no package is listed (%v)", err)
+	}
+	for line := range strings.Lines(string(out)) {
+		fields := strings.Fields(line)
+		module := fields[0] + "/"
+		importer := strings.TrimPrefix(fields[1], module)
+		if rowOf(importer) < 0 {
+			t.Errorf("%s is not in the table", importer)
+		}
+		for _, imported := range fields[2:] {
+			imported, ours := strings.CutPrefix(imported, module)
+			if ours && rowOf(imported) < rowOf(importer) {
+				t.Errorf("%s imports %s, which is above it in the table", importer, imported)
+			}
+		}
+	}
+}
+
+// packageRows returns the row of each folder that the table names.
+func packageRows(t *testing.T) map[string]int {
+	doc, err := os.ReadFile(filepath.Join(moduleRoot, "docs/architecture.md"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, section, _ := strings.Cut(string(doc), "\n## Packages\n")
+	section, _, _ = strings.Cut(section, "\n## ")
+	rows := map[string]int{}
+	for row, match := range regexp.MustCompile("(?m)^\\| `(.+?)` \\|").FindAllStringSubmatch(section, -1) {
+		if _, err := os.Stat(filepath.Join(moduleRoot, match[1])); err != nil {
+			t.Error(err)
+		}
+		rows[match[1]] = row
+	}
+	return rows
+}
