@@ -113,7 +113,7 @@ func (a *ladderScan) newSurveyor() (worker, error) {
 }
 
 func (s *surveyor) close() {
-	s.Surveyor.Close()
+	s.Close()
 	mem.Free(s.data)
 }
 

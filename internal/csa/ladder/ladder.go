@@ -69,7 +69,7 @@ func (l *Ladder) view(csa uint64) (err error) {
 	const reason = "its parameters do not match its sections"
 	h := mem.Cast[header](l.file.Params)[0]
 	l.file.Require(h.csa == csa, "it belongs to another CSA")
-	l.file.Require(h.Shape.valid(), reason)
+	l.file.Require(h.valid(), reason)
 	l.Shape, l.sizes[0] = h.Shape, l.n
 	l.entry = l.viewMap(h, 0)
 	for level := range l.top() {

@@ -16,10 +16,10 @@ func TestFollowAgreesWithItsTwin(t *testing.T) {
 			hi := lo + r.IntN(400/f.codeBytes)>>r.IntN(4)
 			f.starts = append(f.starts, hi)
 			s := span{lo: int32(lo), hi: int32(hi), phrase: unknown}
-			switch {
-			case r.IntN(20) == 0:
+			switch draw := r.IntN(20); {
+			case draw == 0:
 				s.phrase = []int32{partial, sequenceEnd, 98}[r.IntN(3)]
-			case r.IntN(20) == 0:
+			case draw == 1:
 				s.hi++
 			case phrase%leadSpacing == 0:
 				s.phrase = int32(phrase)

@@ -116,7 +116,7 @@ func (p *planter[C]) extendList(symbol, rows uint32) {
 	if last := len(runs) - 1; last >= p.listed && runs[last].symbol == symbol && fitRun(runs[last].length, rows) {
 		runs[last].length += rows
 	} else {
-		p.written.items = append(runs, run{symbol, rows})
+		p.written.items = append(p.written.items, run{symbol, rows})
 	}
 }
 
@@ -189,15 +189,16 @@ func (p *planter[C]) orderMembers(common int) {
 	untie := func(tied []item) {
 		slices.SortFunc(tied, func(a, b item) int { return compareBackwards(p.phrase(a.index), p.phrase(b.index)) })
 	}
-	if len(found) > 4 {
+	switch {
+	case len(found) > 4:
 		for i, it := range found {
 			text := p.phrase(it.index)
 			found[i].key = backwardKeyOf(p.packing, text[:len(text)-common])
 		}
 		sortByKey(found, untie)
-	} else if len(found) > 2 {
+	case len(found) > 2:
 		untie(found)
-	} else if len(found) == 2 && len(p.phrase(found[0].index)) > len(p.phrase(found[1].index)) {
+	case len(found) == 2 && len(p.phrase(found[0].index)) > len(p.phrase(found[1].index)):
 		found[0], found[1] = found[1], found[0]
 	}
 	clear(sorted)
