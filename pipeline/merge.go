@@ -88,7 +88,8 @@ func (r *run) join(ctx context.Context, sources []*existing) error {
 	if err != nil {
 		return err
 	}
-	if err := r.mergeAll(ctx, r.report.meter("merge", r.bringParts(sources))); err != nil {
+	r.bringParts(sources)
+	if err := r.mergeAll(ctx, r.report.meter("merge", 0)); err != nil {
 		return err
 	}
 	d, err := r.newDraft(ctx, text, sources[0], sources[1:]...)
@@ -116,8 +117,8 @@ func (r *run) joinTexts(ctx context.Context, sources []*existing) (text journal.
 	return text, err
 }
 
-// bringParts gives the journal the CSAs of the sources, and returns the fewest symbols that merging them ranks.
-func (r *run) bringParts(sources []*existing) int64 {
+// bringParts gives the journal the CSAs of the sources.
+func (r *run) bringParts(sources []*existing) {
 	var lo uint64
 	for _, e := range sources {
 		p := e.csa
@@ -125,10 +126,4 @@ func (r *run) bringParts(sources []*existing) int64 {
 		r.journal.Bring(p)
 		lo = p.Hi
 	}
-	var all, largest uint64
-	for _, p := range r.journal.Parts {
-		all += p.Symbols
-		largest = max(largest, p.Symbols)
-	}
-	return int64(all - largest)
 }

@@ -49,6 +49,7 @@ func (r *run) mergeBeside(ctx context.Context, spare int64, progress *meter) err
 
 // mergeAll leaves the journal with one part.
 func (r *run) mergeAll(ctx context.Context, progress *meter) error {
+	progress.expectMore(plan.RanksLeft(journal.Measures(r.journal.CurrentParts()), r.budget.Geometry, r.budget.Working()))
 	if err := r.mergeParts(ctx, r.budget.Working(), true, progress); err != nil {
 		return err
 	}

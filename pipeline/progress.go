@@ -106,6 +106,8 @@ func (r *reporter) passTurn(next *meter) {
 
 func (m *meter) expect(total int64) { m.update(func(p *Progress) { p.Total = total }) }
 
+func (m *meter) expectMore(left int64) { m.update(func(p *Progress) { p.Total = p.Done + left }) }
+
 func (m *meter) finish() {
 	m.update(func(p *Progress) {
 		p.Done = max(p.Done, p.Total)

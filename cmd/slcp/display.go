@@ -36,10 +36,32 @@ type display struct {
 
 type stage struct {
 	start time.Time
-	base  int64 // done before start, by an earlier run
+	// Speed is measured from a mark that trails the present, so that the work of an earlier
+	// run, which comes in one leap, soon drops out of it.
+	from  atomic.Pointer[mark]
+	next  mark
 	state atomic.Pointer[pipeline.Progress]
 	took  atomic.Int64
 	bar   *mpb.Bar
+}
+
+// mark is how much was done at some time.
+type mark struct {
+	at   time.Time
+	done int64
+}
+
+// pass moves the marks on, at intervals that grow with the stage's age.
+func (s *stage) pass(now mark) {
+	if older := s.next; now.at.Sub(older.at) > max(logEvery, now.at.Sub(s.start)/4) {
+		s.from.Store(&older)
+		s.next = now
+	}
+}
+
+func (s *stage) speed(now mark) float64 {
+	from := s.from.Load()
+	return float64(now.done-from.done) / max(now.at.Sub(from.at).Seconds(), 1e-3)
 }
 
 // newDisplay starts a display. The caller defers close.
@@ -116,6 +138,7 @@ func (d *display) progress(p pipeline.Progress) {
 	s := d.stages[i]
 	s.state.Store(&p)
 	if !p.Finished {
+		s.pass(mark{time.Now(), p.Done})
 		if s.bar != nil && p.Total > 0 {
 			s.bar.SetCurrent(min(int64(float64(p.Done)/float64(p.Total)*barSteps), barSteps-1))
 		}
@@ -130,10 +153,12 @@ func (d *display) progress(p pipeline.Progress) {
 }
 
 func (d *display) begin(p pipeline.Progress) *stage {
-	s := &stage{start: time.Now(), base: p.Done}
+	first := mark{time.Now(), p.Done}
 	if !d.origin.IsZero() {
-		s.start, s.base = d.origin, 0
+		first = mark{at: d.origin}
 	}
+	s := &stage{start: first.at, next: first}
+	s.from.Store(&first)
 	s.state.Store(&p)
 	if d.bars == nil {
 		d.log(p.Stage + ": started")
@@ -154,7 +179,7 @@ func (s *stage) String() string {
 	if took := time.Duration(s.took.Load()); took > 0 {
 		return fmt.Sprintf("%s%s in %s", spell(p.Done), unit, brief(took))
 	}
-	speed := float64(p.Done-s.base) / max(time.Since(s.start).Seconds(), 1e-3)
+	speed := s.speed(mark{time.Now(), p.Done})
 	if p.Total == 0 || speed == 0 {
 		return fmt.Sprintf("%s%s, %s/s", spell(p.Done), unit, spell(int64(speed)))
 	}

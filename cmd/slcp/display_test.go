@@ -26,3 +26,17 @@ func TestLogShowsTheTimeThatAStageReports(t *testing.T) {
 		t.Errorf("the log is %q", log.String())
 	}
 }
+
+func TestSpeedForgetsResumedWork(t *testing.T) {
+	d := (&app{stderr: new(strings.Builder)}).newDisplay()
+	defer d.close()
+	s := d.begin(pipeline.Progress{Stage: "merge"})
+	var now mark
+	for second := range int64(30) {
+		now = mark{s.start.Add(time.Duration(second) * time.Second), 1e9 + 7*second}
+		s.pass(now)
+	}
+	if got := s.speed(now); got != 7 {
+		t.Errorf("the speed is %g, want 7", got)
+	}
+}

@@ -1,6 +1,8 @@
 package plan
 
 import (
+	"slices"
+
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/stages"
 )
@@ -43,6 +45,20 @@ func NextMerge(parts []Part, g job.Geometry, memory int64, final bool) (i int, d
 		last = i
 	}
 	return last, final && last >= 0
+}
+
+// RanksLeft returns about how many symbols the final merges of the parts rank.
+func RanksLeft(parts []Part, g job.Geometry, memory int64) (ranks int64) {
+	parts = slices.Clone(parts)
+	for {
+		i, due := NextMerge(parts, g, memory, true)
+		if !due {
+			return ranks
+		}
+		a, b := parts[i], parts[i+1]
+		ranks += int64(min(a.Symbols, b.Symbols))
+		parts = slices.Replace(parts, i, i+2, Part{a.Lo, b.Hi, a.Symbols + b.Symbols, a.Runs + b.Runs, a.Size + b.Size})
+	}
 }
 
 // NextMergeBeside is NextMerge for the memory that a round of sorting leaves spare.

@@ -115,6 +115,14 @@ func TestNextMerge(t *testing.T) {
 	}
 }
 
+func TestRanksLeft(t *testing.T) {
+	for want, parts := range map[int64][]Part{0: row(100), 150: row(100, 100, 50), 10_200: row(1e6, 1e4, 100)} {
+		if got := RanksLeft(parts, job.Standard, gib); got != want {
+			t.Errorf("%v: %d, want %d", parts, got, want)
+		}
+	}
+}
+
 func TestNextMergeBeside(t *testing.T) {
 	b := realBudget(8*gib, 8)
 	for spare, want := range map[int64]bool{0: false, gib / 2: false, 2 * gib: true} {

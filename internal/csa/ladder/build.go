@@ -49,6 +49,7 @@ func emit(ctx context.Context, env job.Env, csa CSA, s Shape, out sink) (h heade
 		return h, err
 	}
 	defer b.free()
+	b.levelProgress = b.n / uint64(s.top())
 	h = header{csa: csa.File.ID, Shape: s, topSize: b.sizes[s.top()]}
 	put := func(number int, m *ownedMap) {
 		for _, words := range m.words {
@@ -68,12 +69,11 @@ func emit(ctx context.Context, env job.Env, csa CSA, s Shape, out sink) (h heade
 			return h, err
 		}
 		put(1+level, b.owned[level])
-		env.Advance(b.n / uint64(s.top()))
 	}
 	for range (maxLevels - b.highest()) * mapSections {
 		out.Section()
 	}
-	defer env.Advance(b.n - b.n/uint64(s.top())*s.Levels)
+	defer env.Advance(b.n - b.levelProgress*s.Levels)
 	return h, b.writeTop(ctx, climbers, out)
 }
 
@@ -84,6 +84,8 @@ type builder struct {
 	held  int64   // of that, by the maps and the CSA
 	runs  uint64  // a guess of the CSA's
 	bands []band
+
+	levelProgress uint64 // how much making one level reports
 
 	ownedEntry *ownedMap
 	owned      [maxLevels + 1]*ownedMap
@@ -190,6 +192,9 @@ func (b *builder) findRungs(ctx context.Context, level int, to vfs.File) (rungs,
 	tasks := b.tasks(level)
 	threads, _ := b.spare().Workers(b.workerMemory())
 	workers := make([]worker, threads)
+	progressAt := func(task int) uint64 {
+		return uint64(float64(task) / float64(len(tasks)) * float64(b.levelProgress))
+	}
 	err = par.Ordered(ctx, threads, len(tasks), func(i, task int) (err error) {
 		w := &workers[i]
 		w.Ladder, w.level = &b.Ladder, level
@@ -198,7 +203,8 @@ func (b *builder) findRungs(ctx context.Context, level int, to vfs.File) (rungs,
 			w.tallest = max(w.tallest, r.height())
 		}
 		return err
-	}, func(i, _ int) error {
+	}, func(i, task int) error {
+		b.env.Advance(progressAt(task+1) - progressAt(task))
 		found := workers[i].rungs
 		tallest = max(tallest, workers[i].tallest)
 		_, err := to.WriteAt(mem.Cast[byte](found), int64(rungs)*rungBytes)
