@@ -1,5 +1,6 @@
 // Soak kills a real slcp build at random moments, resumes it with other resources each
-// time, and checks that it ends with the bytes of a build that was left alone.
+// time, and checks that it ends with the bytes of a build that was left alone. It then does
+// the same to a merge that is long enough to keep checkpoints.
 //
 // Usage:
 //
@@ -11,6 +12,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"io/fs"
 	"log"
 	"math/rand/v2"
 	"os"
@@ -22,11 +24,17 @@ import (
 	"github.com/slcp/slcp/bench/internal/gen"
 )
 
+// mergedSymbols is the length of each half of the merge: several rounds of ranking on one thread.
+const mergedSymbols = 300_000_000
+
 type soak struct {
 	slcp, dir string
 	inputs    []string
 	rng       *rand.Rand
 }
+
+// command returns the arguments of one try, which may differ from try to try.
+type command func() []string
 
 func main() {
 	slcp := flag.String("slcp", "bin/slcp", "the `program` to test")
@@ -55,53 +63,103 @@ func (s *soak) run(kills int) error {
 			}
 		}
 	}
-	want, got := filepath.Join(s.dir, "want"), filepath.Join(s.dir, "got")
-	start := time.Now()
-	if err := s.build(context.Background(), want); err != nil {
+	log.Print("building")
+	if _, err := s.underFire(s.build, kills); err != nil {
 		return err
 	}
+	log.Print("merging")
+	merge, err := s.prepareMerge()
+	if err != nil {
+		return err
+	}
+	withRanks, err := s.underFire(merge, kills/2)
+	if err == nil && withRanks == 0 {
+		err = errors.New("no kill left a checkpoint of the merge; ask for more kills")
+	}
+	return err
+}
+
+func (s *soak) build() []string {
+	return append([]string{
+		"build", "--threads", strconv.Itoa(1 + s.rng.IntN(4)),
+		"--memory", fmt.Sprint(128<<s.rng.IntN(3), "MiB"), "--chunk-size", fmt.Sprint(1+s.rng.IntN(4), "M"),
+	}, s.inputs...)
+}
+
+// prepareMerge builds an index that is then merged with itself.
+func (s *soak) prepareMerge() (command, error) {
+	text, half := filepath.Join(s.dir, "half.fa"), filepath.Join(s.dir, "half")
+	if err := gen.Repetitive.WriteFile(text, mergedSymbols); err != nil {
+		return nil, err
+	}
+	merge := func() []string {
+		return []string{"merge", half, half, "--threads", strconv.Itoa(1 + s.rng.IntN(2)), "--memory", fmt.Sprint(256<<s.rng.IntN(3), "MiB")}
+	}
+	return merge, s.try(context.Background(), []string{"build", text}, half)
+}
+
+// underFire repeats a command until it has been killed that often, and checks each result.
+// It returns how many kills left ranks of a merge to resume from.
+func (s *soak) underFire(c command, kills int) (withRanks int, err error) {
+	want, got := filepath.Join(s.dir, "want"), filepath.Join(s.dir, "got")
+	start := time.Now()
+	if err := s.try(context.Background(), c(), want); err != nil {
+		return 0, err
+	}
 	whole := time.Since(start)
-	done, builds := 0, 0
-	for ; done < kills; builds++ {
-		killed, err := s.buildUnderFire(got, whole)
+	done, results := 0, 0
+	for ; done < kills; results++ {
+		killed, ranked, err := s.finishUnderFire(c, got, whole)
 		if err != nil {
-			return err
+			return 0, err
 		}
-		if differences, err := exec.Command("diff", "-r", want, got).CombinedOutput(); err != nil {
-			return fmt.Errorf("the indexes differ: %w\n%s", err, differences)
-		}
-		if _, err := os.Stat(got + ".slcp-work"); err == nil {
-			return errors.New("work files were left behind")
+		if err := checkResult(want, got); err != nil {
+			return 0, err
 		}
 		log.Printf("the same bytes after %d kills", killed)
-		done += killed
-		if os.RemoveAll(got) != nil {
-			return errors.New("cannot remove " + got)
+		done, withRanks = done+killed, withRanks+ranked
+		if err := os.RemoveAll(got); err != nil {
+			return 0, err
 		}
 	}
-	log.Printf("ok: %d kills in %d builds", done, builds)
+	log.Printf("ok: %d kills in %d runs, of which %d left ranks of a merge", done, results, withRanks)
+	return withRanks, os.RemoveAll(want)
+}
+
+func checkResult(want, got string) error {
+	if differences, err := exec.Command("diff", "-r", want, got).CombinedOutput(); err != nil {
+		return fmt.Errorf("the indexes differ: %w\n%s", err, differences)
+	}
+	if _, err := os.Stat(got + ".slcp-work"); err == nil {
+		return errors.New("work files were left behind")
+	}
 	return nil
 }
 
-// buildUnderFire gives each try a random part of the time of a whole build, and more as tries mount up.
-func (s *soak) buildUnderFire(index string, whole time.Duration) (kills int, err error) {
+// finishUnderFire gives each try a random part of the whole time, and more as tries mount up.
+func (s *soak) finishUnderFire(c command, index string, whole time.Duration) (kills, withRanks int, err error) {
 	for ; ; kills++ {
 		ctx, cancel := context.WithTimeout(context.Background(), time.Duration(s.rng.Int64N(int64(whole)*int64(10+kills)/40)))
-		err := s.build(ctx, index)
+		err := s.try(ctx, c(), index)
 		killed := ctx.Err() != nil
 		cancel()
 		if err == nil || !killed {
-			return kills, err
+			return kills, withRanks, err
+		}
+		if holdsRanks(index + ".slcp-work") {
+			withRanks++
 		}
 	}
 }
 
-// build has --force because a kill may come after the work is done. It discards no checkpoint of the same input.
-func (s *soak) build(ctx context.Context, index string) error {
-	args := append([]string{
-		"build", "--force", "--quiet", "-o", index, "--threads", strconv.Itoa(1 + s.rng.IntN(4)),
-		"--memory", fmt.Sprint(128<<s.rng.IntN(3), "MiB"), "--chunk-size", fmt.Sprint(1+s.rng.IntN(4), "M"),
-	}, s.inputs...)
+func holdsRanks(work string) bool {
+	ranks, _ := fs.Glob(os.DirFS(work), "*-ranks-*.ckpt") // the pattern is sound
+	return len(ranks) > 0
+}
+
+// try has --force because a kill may come after the work is done. It discards no checkpoint of the same input.
+func (s *soak) try(ctx context.Context, args []string, index string) error {
+	args = append(args, "--force", "--quiet", "-o", index)
 	if messages, err := exec.CommandContext(ctx, s.slcp, args...).CombinedOutput(); err != nil {
 		return fmt.Errorf("%s %v: %w\n%s", s.slcp, args, err, messages)
 	}
