@@ -5,9 +5,6 @@ import (
 
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/sys/job"
-	"github.com/slcp/slcp/internal/sys/mem"
-	"github.com/slcp/slcp/internal/sys/par"
-	"github.com/slcp/slcp/internal/sys/vfs"
 )
 
 const (
@@ -59,17 +56,20 @@ func emit(ctx context.Context, env job.Env, csa CSA, s Shape, out sink) (h heade
 		h.maps[number] = m.mapParams
 	}
 	put(0, b.ownedEntry)
-	put(1, b.owned[0])
 	climbers := startClimbers(csa.Text, b.n, b.env.Threads)
 	for level := 1; level <= b.highest(); level++ {
 		if climbers, err = b.raise(ctx, level-1, climbers); err != nil {
 			return h, err
 		}
-		if err := b.addLevel(ctx, level, b.dropBelow); err != nil {
+		putBelow := func() error {
+			put(level, b.owned[level-1])
+			return nil
+		}
+		if err := b.addLevel(ctx, level, putBelow, b.dropBelow); err != nil {
 			return h, err
 		}
-		put(1+level, b.owned[level])
 	}
+	put(1+b.highest(), b.owned[b.highest()])
 	for range (maxLevels - b.highest()) * mapSections {
 		out.Section()
 	}
@@ -157,91 +157,4 @@ func (b *builder) dropBelow(level int) {
 	b.held -= b.owned[level-1].bytes()
 	b.owned[level-1].free()
 	b.maps[level-1] = nil
-}
-
-// addLevel builds a level from the one below. It calls found when that is no longer needed.
-func (b *builder) addLevel(ctx context.Context, level int, found func(level int)) error {
-	scratch, err := b.env.Scratch()
-	if err != nil {
-		return err
-	}
-	defer func() { _ = scratch.Close() }() // nothing in it is wanted any more
-	rungs, tallest, err := b.findRungs(ctx, level, scratch)
-	if err != nil {
-		return err
-	}
-	found(level)
-	p := paramsFor(b.sizes[level], b.sizes[level], rungs, tallest)
-	if err := b.hold(p.bytes()); err != nil {
-		return err
-	}
-	if b.owned[level], err = newOwnedMap(p, b.file); err != nil {
-		return err
-	}
-	b.maps[level] = b.owned[level].rungMap
-	return load(ctx, b.owned[level], scratch)
-}
-
-// findRungs writes those of a level to a file. It returns their number and the greatest height.
-func (b *builder) findRungs(ctx context.Context, level int, to vfs.File) (rungs, tallest uint64, err error) {
-	type worker struct {
-		pusher
-		rungs   []rung
-		tallest uint64
-	}
-	tasks := b.tasks(level)
-	threads, _ := b.spare().Workers(b.workerMemory())
-	workers := make([]worker, threads)
-	progressAt := func(task int) uint64 {
-		return uint64(float64(task) / float64(len(tasks)) * float64(b.levelProgress))
-	}
-	err = par.Ordered(ctx, threads, len(tasks), func(i, task int) (err error) {
-		w := &workers[i]
-		w.Ladder, w.level = &b.Ladder, level
-		w.rungs, err = w.push(ctx, w.rungs[:0], tasks[task])
-		for _, r := range w.rungs {
-			w.tallest = max(w.tallest, r.height())
-		}
-		return err
-	}, func(i, task int) error {
-		b.env.Advance(progressAt(task+1) - progressAt(task))
-		found := workers[i].rungs
-		tallest = max(tallest, workers[i].tallest)
-		_, err := to.WriteAt(mem.Cast[byte](found), int64(rungs)*rungBytes)
-		rungs += uint64(len(found))
-		return err
-	})
-	return rungs, tallest, err
-}
-
-// tasks groups the bands of a level and above. A level has about as many rungs as the one below.
-func (b *builder) tasks(level int) (tasks [][]band) {
-	expected := b.runs / 4
-	if level > 1 {
-		expected = b.maps[level-1].rungs
-	}
-	rows := b.sizes[level] / (expected/taskRungs + 1)
-	bands, first := b.bands[:countOf(b.bands, level)], 0
-	for i, last := range bands {
-		// Each marker makes a rung, however long the runs are.
-		if i == 0 || last.address+last.length-bands[first].address >= rows || i == len(bands)-1 {
-			tasks, first = append(tasks, bands[first:i+1]), i+1
-		}
-	}
-	return tasks
-}
-
-const rungBytes = 16
-
-// load fills a map with the rungs in a file.
-func load(ctx context.Context, m *ownedMap, from vfs.File) error {
-	buffer := make([]rung, min(m.rungs, taskRungs))
-	for m.next < m.rungs && ctx.Err() == nil {
-		rungs := buffer[:min(m.rungs-m.next, taskRungs)]
-		if _, err := from.ReadAt(mem.Cast[byte](rungs), int64(m.next)*rungBytes); err != nil {
-			return err
-		}
-		m.add(rungs)
-	}
-	return ctx.Err()
 }

@@ -2,6 +2,7 @@ package ladder
 
 import (
 	"math/bits"
+	"sync/atomic"
 
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/sys/mem"
@@ -35,11 +36,10 @@ func paramsFor(size, limit, rungs, tallest uint64) mapParams {
 	return p
 }
 
-// ownedMap is a rungMap in memory, which takes its rungs in order.
+// ownedMap is a rungMap in memory.
 type ownedMap struct {
 	*rungMap
-	words     [mapSections][]uint64
-	next, key uint64 // the rung to be added, and its first key
+	words [mapSections][]uint64
 }
 
 // newOwnedMap returns an empty map, which the caller frees. Damage is laid at csa's door.
@@ -55,22 +55,37 @@ func newOwnedMap(p mapParams, csa *frame.File) (m *ownedMap, err error) {
 	return m, nil
 }
 
-func (m *ownedMap) add(rungs []rung) {
-	inBucket := uint64(1)<<m.shift - 1
+// filler adds consecutive rungs to a map. Several may fill one side by side, if none starts at a linked rung.
+type filler struct {
+	*rungMap
+	next, key uint64 // the rung to be added, and its first key
+}
+
+func (f *filler) add(rungs []rung) {
+	inBucket := uint64(1)<<f.shift - 1
+	// The buckets at either end may be another filler's too, so their entries are added atomically.
+	first := f.key >> f.shift
+	bucket, entry := first, uint64(0)
 	for _, r := range rungs {
-		end := m.key + r.length()
-		m.directory[m.key>>m.shift] += count(m.key&inBucket != 0)
-		for bucket := (m.key + inBucket) >> m.shift; bucket<<m.shift < end; bucket++ {
-			m.directory[bucket] = m.next << 16
+		end := f.key + r.length()
+		entry += count(f.key&inBucket != 0)
+		for begun := (f.key + inBucket) >> f.shift; begun<<f.shift < end; begun++ {
+			if bucket == first {
+				atomic.AddUint64(&f.directory[bucket], entry)
+			} else {
+				f.directory[bucket] = entry
+			}
+			bucket, entry = begun, f.next<<16
 		}
-		m.starts[m.next+1] = uint16(end)
-		m.moves[m.next<<m.wide] = (r.target() - m.key) & m.mask
-		m.moves[m.next<<m.wide+m.wide] |= (r.height() - 1) << m.heightShift
+		f.starts[f.next+1] = uint16(end)
+		f.moves[f.next<<f.wide] = (r.target() - f.key) & f.mask
+		f.moves[f.next<<f.wide+f.wide] |= (r.height() - 1) << f.heightShift
 		if r.linked() {
-			m.alike[m.next] = min(m.alike[m.next-1], 0xfffe) + 1
+			f.alike[f.next] = min(f.alike[f.next-1], 0xfffe) + 1
 		}
-		m.next, m.key = m.next+1, end
+		f.next, f.key = f.next+1, end
 	}
+	atomic.AddUint64(&f.directory[bucket], entry)
 }
 
 // free releases a map, which may be nil or freed already.
@@ -92,7 +107,7 @@ func mapOf(rungs []rung, limit uint64, csa *frame.File) (*ownedMap, error) {
 	}
 	m, err := newOwnedMap(paramsFor(size, limit, uint64(len(rungs)), tallest), csa)
 	if err == nil {
-		m.add(rungs)
+		(&filler{rungMap: m.rungMap}).add(rungs)
 	}
 	return m, err
 }

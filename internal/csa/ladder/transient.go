@@ -30,7 +30,7 @@ func newTransient(ctx context.Context, env job.Env, csa CSA, s Shape) (*Transien
 		return nil, err
 	}
 	for level := 1; level <= b.highest(); level++ {
-		if err := b.addLevel(ctx, level, func(int) {}); err != nil {
+		if err := b.addLevel(ctx, level, func() error { return nil }, func(int) {}); err != nil {
 			b.free()
 			return nil, err
 		}

@@ -53,6 +53,16 @@ func For(ctx context.Context, threads, n int, task func(worker, i int) error) er
 	return err
 }
 
+// Beside is For in which one worker first does another job.
+func Beside(ctx context.Context, threads, n int, other func() error, task func(worker, i int) error) error {
+	return For(ctx, threads, 1+n, func(worker, i int) error {
+		if i == 0 {
+			return other()
+		}
+		return task(worker, i-1)
+	})
+}
+
 // Ordered is For in two halves: the calls of produce overlap, and each is followed
 // on the same worker by consume, which runs for one i at a time, in order.
 func Ordered(ctx context.Context, threads, n int, produce, consume func(worker, i int) error) error {
