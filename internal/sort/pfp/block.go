@@ -85,11 +85,8 @@ func (r *reader) round(ctx context.Context, other func() error, visit func(*bloc
 			return nil, err
 		}
 	}
-	return r.blocks[:count], par.For(ctx, r.Threads, 1+count, func(_, task int) error {
-		if task == 0 {
-			return other()
-		}
-		b := &r.blocks[task-1]
+	return r.blocks[:count], par.Beside(ctx, r.Threads, count, other, func(_, i int) error {
+		b := &r.blocks[i]
 		if len(b.text) > 0 {
 			if got, err := r.Symbols.ReadAt(b.text, b.offset); got < len(b.text) {
 				return errors.Join(errors.New("read the sequences to parse"), err)

@@ -30,6 +30,7 @@ type level[C code] struct {
 	sigma   int            // bounds the codes, once the level below is in order
 	offsets *array[uint32] // of each anchor in the phrase that owns it
 	settled levelSize      // the size at the last end of a sequence
+	longs   longOrder
 }
 
 func newLevel[C code](books *ledger, threads, overlap, longest int) (*level[C], error) {

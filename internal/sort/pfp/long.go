@@ -14,24 +14,46 @@ import (
 // A longPhrase says where a long phrase is in the dictionary, and among the long ones end to end.
 type longPhrase struct{ start, copy int }
 
-// sortLong returns the nodes of the long edges in order.
-func (f *forest[C]) sortLong(ctx context.Context) (*array[node], error) {
-	switch {
-	case f.size.long == 0:
-		return newArray[node](f.books), nil
-	case f.size.long >= wideFrom:
-		return sortLongAs[int64](ctx, f)
-	}
-	return sortLongAs[int32](ctx, f)
+// A longOrder is the suffix array of the long phrases, in one of two widths. Each is followed by a marker.
+type longOrder struct {
+	phrases *array[longPhrase]
+	narrow  *array[int32]
+	wide    *array[int64]
 }
 
-func sortLongAs[I sais.Index, C code](ctx context.Context, f *forest[C]) (*array[node], error) {
-	phrases := newArray[longPhrase](f.books)
-	defer phrases.free()
-	sa, err := longSuffixes[I](ctx, f, phrases)
-	if err != nil {
+// orderLong sorts the suffixes of the long phrases, on one thread, unless that has been done.
+func (l *level[C]) orderLong(ctx context.Context) (err error) {
+	if l.longs.phrases != nil {
+		return nil
+	}
+	l.longs.phrases = newArray[longPhrase](l.books)
+	switch {
+	case l.size.long >= wideFrom:
+		l.longs.wide, err = longSuffixes[int64](ctx, l)
+	case l.size.long > 0:
+		l.longs.narrow, err = longSuffixes[int32](ctx, l)
+	}
+	return err
+}
+
+// sortLong returns the nodes of the long edges in order.
+func (f *forest[C]) sortLong(ctx context.Context) (*array[node], error) {
+	if err := f.orderLong(ctx); err != nil {
 		return nil, err
 	}
+	switch {
+	case f.longs.wide != nil:
+		return longNodes(ctx, f, f.longs.wide)
+	case f.longs.narrow != nil:
+		return longNodes(ctx, f, f.longs.narrow)
+	}
+	return newArray[node](f.books), nil
+}
+
+// longNodes frees the order of the long phrases.
+func longNodes[I sais.Index, C code](ctx context.Context, f *forest[C], sa *array[I]) (*array[node], error) {
+	phrases := f.longs.phrases
+	defer phrases.free()
 	defer sa.free()
 
 	// For each suffix that is a node, one more than its edge, and its offset in that.
@@ -112,20 +134,20 @@ func (f *forest[C]) complete(nodes []node) {
 	}
 }
 
-// longSuffixes lists the long phrases, and returns their suffix array. Each is followed by a marker.
-func longSuffixes[I sais.Index, C code](ctx context.Context, f *forest[C], phrases *array[longPhrase]) (*array[I], error) {
-	text, sa, spare := newArray[I](f.books), newArray[I](f.books), newArray[I](f.books)
+// longSuffixes lists the long phrases, and returns their suffix array.
+func longSuffixes[I sais.Index, C code](ctx context.Context, l *level[C]) (*array[I], error) {
+	text, sa, spare := newArray[I](l.books), newArray[I](l.books), newArray[I](l.books)
 	defer text.free()
 	defer spare.free()
-	if err := errors.Join(text.reserve(f.size.long), sa.resize(f.size.long), spare.resize(longSpare(f.size.long, f.sigma))); err != nil {
+	if err := errors.Join(text.reserve(l.size.long), sa.resize(l.size.long), spare.resize(longSpare(l.size.long, l.sigma))); err != nil {
 		return nil, err
 	}
-	for i := range f.size.phrases {
-		phrase := f.phrase(i)
-		if len(phrase) <= f.longest {
+	for i := range l.size.phrases {
+		phrase := l.phrase(i)
+		if len(phrase) <= l.longest {
 			continue
 		}
-		if err := phrases.push(longPhrase{f.starts.items[i], len(text.items)}); err != nil {
+		if err := l.longs.phrases.push(longPhrase{l.starts.items[i], len(text.items)}); err != nil {
 			return nil, err
 		}
 		for _, c := range phrase {
@@ -133,7 +155,7 @@ func longSuffixes[I sais.Index, C code](ctx context.Context, f *forest[C], phras
 		}
 		text.items = append(text.items, marker)
 	}
-	return sa, sais.Ints(ctx, text.items, sa.items, spare.items, f.sigma+1)
+	return sa, sais.Ints(ctx, text.items, sa.items, spare.items, l.sigma+1)
 }
 
 // longSpare returns the scratch that sais.Ints needs.

@@ -52,13 +52,16 @@ func (s *size) memory(windowShift uint) int64 {
 		peak = max(peak,
 			all+8*(s.anchors+s.sequences)+text+24*l.phrases,                              // order
 			forest+12*l.phrases+8*runsAbove+32*s.anchors+64*s.sequences,                  // plant
-			forest+8*l.phrases+20*l.long,                                                 // sortLong
+			forest+8*l.phrases+longBytes*l.long,                                          // sortLong
 			forest+8*edges+12*l.long+output+24*(l.codes*2/3)/mostBatches+l.codes/4+1<<14, // sort
 		)
 		unsorted += dictionaries[i]
 	}
 	return int64(peak) + min(int64(peak)/4, 10*hugePage)
 }
+
+// longBytes is what sorting the long phrases takes for each of their codes.
+const longBytes = 20
 
 // mostBatches is about as many as the nodes are sorted in when memory is short.
 const mostBatches = 16

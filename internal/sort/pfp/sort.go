@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"io"
+
+	"github.com/slcp/slcp/internal/sys/par"
 )
 
 // Source is the text to parse and the limits on doing so.
@@ -99,10 +101,7 @@ func (p *Parse) read(ctx context.Context, src Source) error {
 	if src.MaxShare > 0 && float64(p.levels[0].codes) > src.MaxShare*float64(p.symbols) {
 		return errTooNovel
 	}
-	bwt, err := up.order(ctx)
-	for i := upperLevels - 1; i >= 0 && err == nil; i-- {
-		bwt, err = up.uppers[i].descend(ctx, bwt, p.sequences)
-	}
+	bwt, err := up.sortParse(ctx, p.planned)
 	if err != nil {
 		return err
 	}
@@ -121,15 +120,35 @@ func (p *Parse) read(ctx context.Context, src Source) error {
 // callerBytes is the memory of the lengths and the anchors that the caller will hold.
 func callerBytes(sequences, anchors int) int64 { return 8 * int64(sequences+anchors) }
 
-// order sorts the dictionaries, and returns the BWT of the top level's parse.
-func (p *parser) order(ctx context.Context) (bwt column, err error) {
+// sortParse orders the text's dictionary, and returns the BWT of its parse. Where memory has room
+// beyond what was planned, the long phrases are sorted meanwhile, since either job leaves threads idle.
+func (p *parser) sortParse(ctx context.Context, planned int64) (bwt column, err error) {
+	p.text.sigma = p.src.Sigma
+	if err := p.text.order(ctx, p.uppers[0].text.items); err != nil {
+		return bwt, err
+	}
+	descend := func() (err error) {
+		bwt, err = p.orderUppers(ctx)
+		for i := upperLevels - 1; i >= 0 && err == nil; i-- {
+			bwt, err = p.uppers[i].descend(ctx, bwt, p.taken.sequences)
+		}
+		return err
+	}
+	if planned+longBytes*int64(p.text.size.long) > p.src.Memory/2 {
+		err = descend()
+	} else {
+		err = par.Beside(ctx, p.src.Threads, 1, descend, func(_, _ int) error { return p.text.orderLong(ctx) })
+	}
+	return bwt, err
+}
+
+// orderUppers sorts their dictionaries, and returns the BWT of the top level's parse.
+func (p *parser) orderUppers(ctx context.Context) (bwt column, err error) {
 	sequences, top := p.taken.sequences, p.top.codes.items
 	for i := range sequences {
 		top[i] = top[2*i] // without the ends
 	}
 	top = top[:sequences]
-	p.text.sigma = p.src.Sigma
-	err = p.text.order(ctx, p.uppers[0].text.items)
 	for i := 0; i < upperLevels && err == nil; i++ {
 		parse := top
 		if i+1 < upperLevels {

@@ -65,8 +65,26 @@ func (p packing) prepend(key, code uint64) uint64 {
 
 // keyOf returns the key of a string. Its last bits are the first of a code that does not fit.
 func keyOf[C code](p packing, text []C) (key uint64) {
+	if codeBytes[C]() == 1 && p.width <= 8 && len(text) >= p.whole+8 {
+		return p.keyOfBytes(mem.Cast[byte](text))
+	}
 	for i := min(len(text), p.whole+1) - 1; i >= 0; i-- {
 		key = p.prepend(key, uint64(text[i]))
+	}
+	return key
+}
+
+// keyOfBytes is keyOf that packs eight codes at a time, by closing the gaps in pairs, fours and eights.
+func (p packing) keyOfBytes(text []byte) (key uint64) {
+	const ones, lowBytes, lowPairs, lowFour = 0x0101010101010101, 0x00ff00ff00ff00ff, 0x0000ffff0000ffff, 0xffffffff
+	width := p.width % 16
+	for used := uint(0); used < 64; used += 8 * width {
+		x := binary.BigEndian.Uint64(text) + ones
+		x = x&lowBytes | x>>8&lowBytes<<width
+		x = x&lowPairs | x>>16&lowPairs<<(2*width)
+		x = x&lowFour | x>>32<<(4*width)
+		key |= x << ((64 - 8*width) % 64) >> used
+		text = text[8:]
 	}
 	return key
 }
