@@ -15,6 +15,8 @@ const (
 	prefixBits = 60
 	// prefixBytes is what each prefix takes while the table is being made.
 	prefixBytes = 64
+	// prefixesPerTask keeps the cost of a task above that of handing it out.
+	prefixesPerTask = 16 * lanes
 )
 
 // Prefixes gives the first few symbols of any row. It ends a match that many steps early,
@@ -40,20 +42,20 @@ func (l *Ladder) NewPrefixes(ctx context.Context, threads int, most uint64) (p *
 	for i := range p.symbolsIn {
 		p.symbolsIn[i] = uint8(uint64(i) / p.symbolBits)
 	}
-	// The first lengthening always succeeds, and one that fails stops at one too many.
-	room := int(max(most, uint64(l.bwt.Symbols()))) + 1
+	// The first lengthening always succeeds.
+	room := int(max(most, uint64(l.bwt.Symbols())))
 	both, err := mem.AllocSparse[prefix](2 * room)
 	if err != nil {
 		return nil, err
 	}
 	defer mem.Free(both)
 	list, spare, growth := both[:1:room], both[room:room], 1
-	for len(list)*growth < room && (p.length+1)*p.symbolBits <= prefixBits {
+	for len(list)*growth <= room && (p.length+1)*p.symbolBits <= prefixBits {
 		longer, err := p.lengthen(ctx, threads, l.bwt, list, spare[:0])
 		if err != nil {
 			return nil, err
 		}
-		if len(longer) == room {
+		if longer == nil {
 			break
 		}
 		growth = len(longer) / len(list)
@@ -64,24 +66,65 @@ func (l *Ladder) NewPrefixes(ctx context.Context, threads int, most uint64) (p *
 		p.ones = p.ones<<p.symbolBits | 1
 	}
 	p.runs = findHomopolymers(l.bwt, 1<<l.BandShift)
-	rungs, err := mem.AllocSparse[rung](len(list) + int(l.n>>maxRungShift))
+	p.rows, err = l.mapOfPrefixes(ctx, threads, list)
+	return p, err
+}
+
+// mapOfPrefixes returns the map whose rungs have their prefixes, plus one, for heights.
+func (l *Ladder) mapOfPrefixes(ctx context.Context, threads int, list []prefix) (*ownedMap, error) {
+	eachRung := func(lo, hi int, visit func(rung)) {
+		for i := lo; i < hi; i++ {
+			end := l.n
+			if i+1 < len(list) {
+				end = list[i+1].row
+			}
+			if list[i].row >= end || end > l.n {
+				l.file.Fail("the ranks of its CSA do not rise")
+			}
+			for row := list[i].row; row < end; row += maxRungLen {
+				visit(newRung(0, min(end-row, maxRungLen), list[i].symbols+1, 0))
+			}
+		}
+	}
+	firsts := make([]uint64, len(list)/prefixesPerTask+2) // the number of each task's first rung
+	err := par.Ranges(ctx, threads, len(list), prefixesPerTask, func(lo, hi int) {
+		rungs := uint64(0)
+		eachRung(lo, hi, func(rung) { rungs++ })
+		firsts[lo/prefixesPerTask+1] = rungs
+	})
 	if err != nil {
 		return nil, err
 	}
-	defer mem.Free(rungs)
-	rungs = rungs[:0]
-	for i, one := range list {
-		end := l.n
-		if i+1 < len(list) {
-			end = list[i+1].row
-		}
-		l.file.Require(one.row < end && end <= l.n, "the ranks of its CSA do not rise")
-		for row := one.row; row < end; row += maxRungLen {
-			rungs = append(rungs, newRung(0, min(end-row, maxRungLen), one.symbols+1, 0))
-		}
+	m, err := newOwnedMap(paramsFor(l.n, 0, sumUp(firsts), 1<<prefixBits), l.file)
+	if err != nil {
+		return nil, err
 	}
-	p.rows, err = mapOf(rungs, 0, l.file)
-	return p, err
+	err = par.Ranges(ctx, threads, len(list), prefixesPerTask, func(lo, hi int) {
+		f := filler{m.rungMap, firsts[lo/prefixesPerTask], list[lo].row}
+		rungs := make([]rung, 0, lanes)
+		eachRung(lo, hi, func(r rung) {
+			if len(rungs) == cap(rungs) {
+				f.add(rungs)
+				rungs = rungs[:0]
+			}
+			rungs = append(rungs, r)
+		})
+		f.add(rungs)
+	})
+	if err != nil {
+		m.free()
+		return nil, err
+	}
+	return m, nil
+}
+
+// sumUp replaces counts by their running sums, and returns the last.
+func sumUp(counts []uint64) (sum uint64) {
+	for i, one := range counts {
+		sum += one
+		counts[i] = sum
+	}
+	return sum
 }
 
 // PrefixesMemory is the most that making so many prefixes of a text of n symbols holds.
@@ -92,9 +135,9 @@ func PrefixesWithin(memory int64, n uint64) uint64 {
 	return uint64(max(memory-PrefixesMemory(0, n), 0) / prefixBytes)
 }
 
-// lengthen puts each symbol before each prefix, by backward search, for as long as longer has room.
+// lengthen puts each symbol before each prefix, by backward search. It returns nil if longer has no room for them.
 func (p *Prefixes) lengthen(ctx context.Context, threads int, bwt *psi.Vector, list, longer []prefix) ([]prefix, error) {
-	ranks, err := mem.Alloc[uint64](len(list) + 1)
+	ranks, err := mem.Alloc[uint64](len(list))
 	if err != nil {
 		return nil, err
 	}
@@ -104,24 +147,54 @@ func (p *Prefixes) lengthen(ctx context.Context, threads int, bwt *psi.Vector, l
 		if bwt.C(symbol) == bwt.C(symbol+1) {
 			continue
 		}
-		symbols := slices.Repeat([]uint16{symbol}, 16*lanes)
-		err := par.Ranges(ctx, threads, len(list), len(symbols), func(lo, hi int) {
+		symbols := slices.Repeat([]uint16{symbol}, prefixesPerTask+1)
+		firsts := make([]uint64, len(list)/prefixesPerTask+2) // in longer, of each task
+		firsts[0] = uint64(len(longer))
+		err := par.Ranges(ctx, threads, len(list), prefixesPerTask, func(lo, hi int) {
+			firsts[lo/prefixesPerTask+1] = rankPrefixes(bwt, symbols, list[lo:], ranks[lo:hi])
+		})
+		total := sumUp(firsts)
+		if err != nil || total > uint64(cap(longer)) {
+			return nil, err
+		}
+		longer = longer[:total]
+		err = par.Ranges(ctx, threads, len(list), prefixesPerTask, func(lo, hi int) {
+			next := firsts[lo/prefixesPerTask]
 			for i := lo; i < hi; i++ {
-				ranks[i] = list[i].row
+				if ranks[i] != absent {
+					longer[next] = prefix{ranks[i], list[i].symbols<<p.symbolBits | uint64(symbol)}
+					next++
+				}
 			}
-			bwt.RankAll(symbols[:hi-lo], ranks[lo:hi])
 		})
 		if err != nil {
 			return nil, err
 		}
-		ranks[len(list)] = bwt.C(symbol + 1)
-		for i, shorter := range list {
-			if ranks[i] != ranks[i+1] && len(longer) < cap(longer) {
-				longer = append(longer, prefix{ranks[i], shorter.symbols<<p.symbolBits | uint64(symbol)})
-			}
-		}
 	}
 	return longer, nil
+}
+
+// absent is the rank of a prefix that no row has.
+const absent = ^uint64(0)
+
+// rankPrefixes fills ranks with those of the first prefixes of a list, with one symbol
+// before them, and counts those that are not absent.
+func rankPrefixes(bwt *psi.Vector, symbols []uint16, list []prefix, ranks []uint64) (present uint64) {
+	var room [prefixesPerTask + 1]uint64
+	rows := room[:len(ranks)+1]
+	rows[len(ranks)] = bwt.Rows()
+	for i := range min(len(rows), len(list)) {
+		rows[i] = list[i].row
+	}
+	bwt.RankAll(symbols[:len(rows)], rows)
+	for i := range ranks {
+		ranks[i] = rows[i]
+		if rows[i] == rows[i+1] {
+			ranks[i] = absent
+		}
+		present += count(rows[i] != rows[i+1])
+	}
+	return present
 }
 
 // Close releases the memory. The Prefixes may be nil.
