@@ -13,7 +13,8 @@ import (
 type point struct {
 	kind            store.Kind
 	saRate, lcpRate uint64
-	own, whole      float64 // bytes of the kind, and with the CSA and the SA samples
+	ladder          bool
+	own, whole      float64 // bytes of the kind, and with the CSA, the SA samples and any ladder
 	single, batch   float64 // microseconds
 }
 
@@ -25,7 +26,8 @@ func (l *lab) time(list *[]point, p point, chosen files) error {
 	}
 	return l.with(chosen, via, func(x *index.Index) error {
 		sizes := x.Info().Bytes
-		p.own, p.whole = float64(sizes[string(p.kind)]), float64(sizes[string(store.CSA)]+sizes[string(store.Samples)]+sizes[string(via)])
+		p.own = float64(sizes[string(p.kind)])
+		p.whole = float64(sizes[string(store.CSA)] + sizes[string(store.Samples)] + sizes[string(store.Ladder)] + sizes[string(via)])
 		rng, rows, values := rand.New(rand.NewPCG(1, 1)), make([]uint64, l.queries), make([]uint64, l.queries)
 		for i := range rows {
 			rows[i] = rng.Uint64N(x.Len())

@@ -49,7 +49,8 @@ type lab struct {
 	ctx      context.Context
 	dir      string
 	manifest store.Manifest
-	base     files // the CSA, the names, and the SA samples at commonSARate
+	base     files  // the CSA, the names, and the SA samples at commonSARate
+	ladder   string // if the set has one; it is left out of the paper's own structures
 	made     int
 }
 
@@ -68,6 +69,8 @@ func measure(ctx context.Context, cfg config, file string) (_ *dataSet, err erro
 	for kind, id := range l.manifest.Files {
 		l.base[kind] = filepath.Join(l.dir, store.FileName(kind, id))
 	}
+	l.ladder = l.base[store.Ladder]
+	delete(l.base, store.Ladder)
 	name, _, _ := strings.Cut(filepath.Base(file), ".")
 	set := &dataSet{name: name, n: float64(summary.Symbols), runs: float64(summary.Runs), layouts: map[succinct.Layout]float64{}}
 	if err := l.with(nil, "", func(x *index.Index) (err error) {
@@ -124,12 +127,17 @@ func (l *lab) experiments(set *dataSet) error {
 				return err
 			}
 		}
-		// A sampled lookup reads no SA sample, so the sparsest do.
+		if rate != saRates[len(saRates)-1] {
+			continue
+		}
+		// Neither a sampled lookup nor one by ladder depends on SA samples, so the sparsest do.
 		for lcpRate, from := range map[uint64]files{tableRate: sampled, commonLCPRate: all, lcpRate: third} {
 			chosen[store.Sampled] = from[store.Sampled]
-			if rate == saRates[len(saRates)-1] {
-				err = errors.Join(err, l.time(&set.tradeOffs, point{kind: store.Sampled, saRate: rate, lcpRate: lcpRate}, chosen))
-			}
+			err = errors.Join(err, l.time(&set.tradeOffs, point{kind: store.Sampled, saRate: rate, lcpRate: lcpRate}, chosen))
+		}
+		if l.ladder != "" {
+			chosen[store.Ladder] = l.ladder
+			err = errors.Join(err, l.time(&set.tradeOffs, point{kind: store.PLCP, saRate: rate, ladder: true}, chosen))
 		}
 	}
 	return err

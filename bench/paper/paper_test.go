@@ -21,7 +21,7 @@ func TestTablesOfAKnownText(t *testing.T) {
 	if err := run(t.Context(), []string{"-format", "raw", "-out", dir, "-queries", "200", "-singles", "20", file}, &out, io.Discard); err != nil {
 		t.Fatal(err)
 	}
-	for _, want := range []string{"| cycle | 0.0 | 1.00 | 2.00 |", "| cycle | plcp-sparse |", "| cycle | sampled | 256 | 64 |", "| cycle | locate | 32 |"} {
+	for _, want := range []string{"| cycle | 0.0 | 1.00 | 2.00 |", "| cycle | plcp-sparse |", "| cycle | sampled | 256 | 64 |", "| cycle | locate | 32 |", "| cycle | plcp with ladder | 256 |"} {
 		if !strings.Contains(out.String(), want) {
 			t.Errorf("%q is not in\n%s", want, &out)
 		}

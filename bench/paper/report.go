@@ -47,7 +47,7 @@ func report(stdout io.Writer, dir string, sets []*dataSet) error {
 			kinds.Add(s.name, string(p.kind), fixed(1, p.own/(1<<20)), fixed(2, s.bits(p.own)), fixed(2, p.single), fixed(2, p.batch))
 		}
 		slices.SortFunc(s.tradeOffs, func(a, b point) int {
-			return cmp.Or(cmp.Compare(a.kind, b.kind), cmp.Compare(a.saRate, b.saRate), cmp.Compare(a.lcpRate, b.lcpRate))
+			return cmp.Or(cmp.Compare(a.lookup(), b.lookup()), cmp.Compare(a.saRate, b.saRate), cmp.Compare(a.lcpRate, b.lcpRate))
 		})
 		for _, p := range s.tradeOffs {
 			tradeOffs.Add(s.name, p.lookup(), fmt.Sprint(p.saRate), fmt.Sprint(p.lcpRate), fixed(2, s.bits(p.whole)), fixed(2, p.single), fixed(2, p.batch))
@@ -69,6 +69,9 @@ func (p point) lookup() string {
 	if p.kind == store.Samples {
 		return "locate"
 	}
+	if p.ladder {
+		return string(p.kind) + " with ladder"
+	}
 	return string(p.kind)
 }
 
@@ -81,7 +84,7 @@ func (s *dataSet) panel(how string, time func(point) float64) (*plot.Plot, error
 		last := &curves[len(curves)-1]
 		last.Points = append(last.Points, plotter.XY{X: s.bits(p.whole), Y: time(p)})
 	}
-	p, err := chart.Curves(s.name+", "+how, "bits a symbol, with the CSA and SA samples", "µs a lookup", curves...)
+	p, err := chart.Curves(s.name+", "+how, "bits a symbol, with the CSA and all that serves locate", "µs a lookup", curves...)
 	if err == nil {
 		p.Y.Min = 0
 	}
