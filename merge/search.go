@@ -109,9 +109,10 @@ func (s *searcher) run(ctx context.Context, emit bool) error {
 func (s *searcher) search(batch, ranks []uint64, out sink) (suffixes uint64, err error) {
 	var markers []uint64
 	for i, lane := range s.walker.Lanes {
-		ranks[i] = s.piece(batch[lane.ID] + 1).rank
 		if p := s.batch[lane.ID]; p.Last {
 			ranks[i], markers = s.markerRank, append(markers, p.Sequence)
+		} else {
+			ranks[i] = s.piece(batch[lane.ID] + 1).rank // set before this piece was queued
 		}
 		suffixes += lane.Len
 	}
