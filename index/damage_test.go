@@ -157,7 +157,11 @@ func TestAFileCutShortWhileOpen(t *testing.T) {
 // Nothing may crash or hang, and what passes a deep check must answer rightly.
 func FuzzForgedFiles(f *testing.F) {
 	victims, r := []*victim{newVictim(f), newLadderVictim(f)}, rand.New(rand.NewPCG(2, 2))
-	for range 300 {
+	seeds := 300
+	if testing.Short() {
+		seeds = 30
+	}
+	for range seeds {
 		f.Add(uint8(r.Uint32()), uint16(r.Uint32()), uint64(1)<<r.IntN(64))
 	}
 	f.Fuzz(func(t *testing.T, file uint8, word uint16, flips uint64) {
