@@ -46,9 +46,7 @@ func report(stdout io.Writer, dir string, sets []*dataSet) error {
 		for _, p := range s.kinds {
 			kinds.Add(s.name, string(p.kind), fixed(1, p.own/(1<<20)), fixed(2, s.bits(p.own)), fixed(2, p.single), fixed(2, p.batch))
 		}
-		slices.SortFunc(s.tradeOffs, func(a, b point) int {
-			return cmp.Or(cmp.Compare(a.lookup(), b.lookup()), cmp.Compare(a.saRate, b.saRate), cmp.Compare(a.lcpRate, b.lcpRate))
-		})
+		slices.SortFunc(s.tradeOffs, byCurve)
 		for _, p := range s.tradeOffs {
 			tradeOffs.Add(s.name, p.lookup(), fmt.Sprint(p.saRate), fmt.Sprint(p.lcpRate), fixed(2, s.bits(p.whole)), fixed(2, p.single), fixed(2, p.batch))
 		}
@@ -63,6 +61,18 @@ func report(stdout io.Writer, dir string, sets []*dataSet) error {
 	_, err := io.WriteString(stdout, text)
 	return errors.Join(err, os.MkdirAll(dir, 0o777), os.WriteFile(filepath.Join(dir, "tables.md"), []byte(text), 0o666),
 		chart.Save(filepath.Join(dir, "lookups.png"), panels, 330, 200))
+}
+
+// byCurve puts the ladder, which only some sets have, last. So a curve has one colour in all panels.
+func byCurve(a, b point) int {
+	switch {
+	case a.ladder == b.ladder:
+		return cmp.Or(cmp.Compare(a.lookup(), b.lookup()), cmp.Compare(a.saRate, b.saRate), cmp.Compare(a.lcpRate, b.lcpRate))
+	case a.ladder:
+		return 1
+	default:
+		return -1
+	}
 }
 
 func (p point) lookup() string {
