@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/slcp/slcp/internal/csa/rank"
 	"github.com/slcp/slcp/internal/disk/extsort"
 	"github.com/slcp/slcp/internal/disk/frame"
 )
@@ -89,10 +90,10 @@ func (m *merger) extend(ctx context.Context, chain []ranked, all pieces) ([]rank
 	if err != nil {
 		return nil, err
 	}
-	searchers := make([]searcher, m.env.Threads)
+	ranker := m.newRanker()
 	for reach(chain, all.end) > all.first {
 		next, last := m.nextRound(chain, all)
-		file, err := m.roundOfCorners(ctx, searchers, aids, next, last)
+		file, err := m.roundOfCorners(ctx, ranker, aids, next, last)
 		if err != nil {
 			return nil, err
 		}
@@ -125,7 +126,7 @@ func (m *merger) foldFrom(ctx context.Context, chain []ranked, from int) ([]rank
 }
 
 // roundOfCorners ranks some pieces into a checkpoint.
-func (m *merger) roundOfCorners(ctx context.Context, searchers []searcher, aids *cornerAids, p pieces, last uint64) (ranked, error) {
+func (m *merger) roundOfCorners(ctx context.Context, ranker *ranker, aids *cornerAids, p pieces, last uint64) (ranked, error) {
 	l, env := m.layOutCorners(), m.env
 	env.Memory = min(env.Memory/4, 8*int64(m.large.Runs)+extsort.OpenPageMemory(env.Threads, l.windows))
 	sorter, err := extsort.New[uint64](env, m.large.Symbols+1, l.windowShift, l.rowBits)
@@ -133,10 +134,11 @@ func (m *merger) roundOfCorners(ctx context.Context, searchers []searcher, aids 
 		return ranked{}, err
 	}
 	defer sorter.Close()
-	for i := range searchers {
-		searchers[i].sink = aids.sink(sorter, i)
+	sinks := make([]rank.Sink, env.Threads)
+	for i := range sinks {
+		sinks[i] = aids.sink(sorter, i)
 	}
-	first, err := m.rank(ctx, searchers, p, last)
+	first, err := ranker.rank(ctx, sinks, p, last)
 	if err != nil {
 		return ranked{}, err
 	}

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/slcp/slcp/internal/csa/rank"
 	"github.com/slcp/slcp/internal/disk/frame"
 )
 
@@ -21,6 +22,8 @@ const (
 	// symbolsPerRun bounds the rows that are kept, and roundPerRun the symbols whose corners
 	// wait to be sorted. That keeps both in proportion to the runs.
 	symbolsPerRun, roundPerRun = 4, 16
+	// The pieces of a round take at most 1/roundShare of the allowance.
+	roundShare = 4
 )
 
 // pieces is the pieces [first, end) of the smaller CSA.
@@ -167,18 +170,18 @@ func (m *merger) start(piece uint64) uint64 {
 }
 
 // nextRound returns the pieces to rank after a chain, and the rank at their end if it is known.
-func (m *merger) nextRound(chain []ranked, all pieces) (next pieces, rank uint64) {
+func (m *merger) nextRound(chain []ranked, all pieces) (next pieces, last uint64) {
 	window := uint64(m.env.Threads) << m.geometry.WindowShift
 	symbols := min((m.start(all.end)-m.start(all.first))/fewestRounds, roundPerRun*(m.a.Runs+m.b.Runs), mostWindows*window)
 	symbols = max(symbols, leastWindows*window)
 	count := uint64(float64(symbols)/float64(m.small.Symbols)*float64(m.small.Text.Len())) + 1
-	count = min(count, max(uint64(m.env.Memory)/roundShare/pieceBytes, leastWindows))
-	next.end, rank = reach(chain, all.end), unknown
+	count = min(count, max(uint64(m.env.Memory)/roundShare/rank.PieceBytes, leastWindows))
+	next.end, last = reach(chain, all.end), rank.Unknown
 	left := next.end - all.first
 	rounds := max((left+count/2)/count, 1)
 	next.first = next.end - left/rounds
 	if len(chain) > 0 {
-		rank = chain[len(chain)-1].rank
+		last = chain[len(chain)-1].rank
 	}
-	return next, rank
+	return next, last
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/slcp/slcp/internal/codec/succinct"
 	"github.com/slcp/slcp/internal/csa/psi"
+	"github.com/slcp/slcp/internal/csa/rank"
 	"github.com/slcp/slcp/internal/csa/walk"
 	"github.com/slcp/slcp/internal/disk/extsort"
 	"github.com/slcp/slcp/internal/disk/frame"
@@ -52,30 +53,30 @@ func (r *mergedRows) fill(ctx context.Context) error {
 	for i := 0; i < len(chain) && err == nil; i++ {
 		err = r.reload(ctx, chain[i].path)
 	}
-	searchers := make([]searcher, r.env.Threads)
-	for i := range searchers {
-		searchers[i].sink = &rowSink{mergedRows: r, worker: i}
+	ranker, sinks := r.newRanker(), make([]rank.Sink, r.env.Threads)
+	for i := range sinks {
+		sinks[i] = &rowSink{mergedRows: r, worker: i}
 	}
 	for err == nil && reach(chain, all.end) > 0 {
 		next, last := r.nextRound(chain, all)
 		if next == all {
-			_, err = r.rank(ctx, searchers, all, last)
+			_, err = ranker.rank(ctx, sinks, all, last)
 			break
 		}
 		var file ranked
-		file, err = r.saveRound(ctx, searchers, next, last)
+		file, err = r.saveRound(ctx, ranker, sinks, next, last)
 		chain = append(chain, file)
 	}
 	return err
 }
 
 // saveRound ranks some pieces, and makes a checkpoint of them.
-func (r *mergedRows) saveRound(ctx context.Context, searchers []searcher, p pieces, last uint64) (_ ranked, err error) {
+func (r *mergedRows) saveRound(ctx context.Context, ranker *ranker, sinks []rank.Sink, p pieces, last uint64) (_ ranked, err error) {
 	if r.saved, err = frame.CreateTable(r.env.FS, r.rankedPath(p), rowsKind); err != nil {
 		return ranked{}, err
 	}
 	defer r.saved.Abort()
-	first, err := r.rank(ctx, searchers, p, last)
+	first, err := ranker.rank(ctx, sinks, p, last)
 	if err != nil {
 		return ranked{}, err
 	}
@@ -129,18 +130,18 @@ func (r *mergedRows) each(ctx context.Context, skip func(window int) bool, visit
 // rowSink is one worker's way into mergedRows.
 type rowSink struct {
 	*mergedRows
-	plainRanks
+	rank.Plain
 	worker         int
 	unsaved, words []uint64
 }
 
-func (s *rowSink) step(rows []uint64, symbols []uint16, ranks []uint64) error {
-	err := s.exact(rows, ranks)
+func (s *rowSink) Step(rows []uint64, symbols []uint16, ranks []uint64) error {
+	err := s.Exact(rows, ranks)
 	s.large.BWT.RankAll(symbols, ranks)
 	return err
 }
 
-func (s *rowSink) exact(rows, ranks []uint64) error {
+func (s *rowSink) Exact(rows, ranks []uint64) error {
 	var room [walk.Lanes]uint64
 	merged := room[:len(rows)]
 	for i, row := range rows {
@@ -152,10 +153,10 @@ func (s *rowSink) exact(rows, ranks []uint64) error {
 	if err := s.sorter.Add(s.worker, merged, nil); err != nil || len(s.unsaved) < savedRows {
 		return err
 	}
-	return s.flush()
+	return s.Flush()
 }
 
-func (s *rowSink) flush() error {
+func (s *rowSink) Flush() error {
 	if len(s.unsaved) == 0 {
 		return nil
 	}

@@ -3,6 +3,7 @@ package merge
 import (
 	"context"
 
+	"github.com/slcp/slcp/internal/csa/rank"
 	"github.com/slcp/slcp/internal/csa/walk"
 	"github.com/slcp/slcp/internal/disk/extsort"
 )
@@ -48,7 +49,7 @@ func (a *cornerAids) free() {
 }
 
 // sink returns that of one worker.
-func (a *cornerAids) sink(sorter *extsort.Sorter[uint64], worker int) sink {
+func (a *cornerAids) sink(sorter *extsort.Sorter[uint64], worker int) rank.Sink {
 	corners := cornerSink{merger: a.merger, seen: a.seen, sorter: sorter, worker: worker}
 	if a.moves != nil {
 		return &moveSink{cornerSink: corners, moves: a.moves}
@@ -64,7 +65,7 @@ type cornerSink struct {
 	worker int
 }
 
-func (s *cornerSink) exact(rows, ranks []uint64) error {
+func (s *cornerSink) Exact(rows, ranks []uint64) error {
 	var newRanks, newRows [walk.Lanes]uint64
 	count := s.seen.sift(rows, ranks, &newRows, &newRanks)
 	return s.sorter.Add(s.worker, newRanks[:count], newRows[:])
@@ -73,15 +74,15 @@ func (s *cornerSink) exact(rows, ranks []uint64) error {
 // fenceSink is a cornerSink that searches the CSA itself.
 type fenceSink struct {
 	cornerSink
-	plainRanks
+	rank.Plain
 	fences *fences
 }
 
-func (s *fenceSink) flush() error { return nil }
+func (s *fenceSink) Flush() error { return nil }
 
-// step finds the run that each row lands in by a step of Ψ back from the longer suffix,
+// Step finds the run that each row lands in by a step of Ψ back from the longer suffix,
 // which reads the block that ranking it has just fetched.
-func (s *fenceSink) step(rows []uint64, symbols []uint16, longer []uint64) error {
+func (s *fenceSink) Step(rows []uint64, symbols []uint16, longer []uint64) error {
 	var (
 		ranks, at     [walk.Lanes]uint64
 		found, before [walk.Lanes]uint16
@@ -101,7 +102,7 @@ func (s *fenceSink) step(rows []uint64, symbols []uint16, longer []uint64) error
 		at[i] = ranks[i] - back
 	}
 	s.fences.stop(at[:len(rows)], ranks[:])
-	return s.exact(rows, at[:])
+	return s.Exact(rows, at[:])
 }
 
 // moveSink is a cornerSink that searches by moves.
@@ -111,19 +112,19 @@ type moveSink struct {
 	newRows, newRuns []uint64 // corners that lower a run's least row
 }
 
-func (s *moveSink) enter(ranks []uint64) {
+func (s *moveSink) Enter(ranks []uint64) {
 	for i, rank := range ranks {
 		ranks[i] = s.moves.placeOf(rank)
 	}
 }
 
-func (s *moveSink) leave(places []place) {
+func (s *moveSink) Leave(places []place) {
 	for i, p := range places {
 		places[i] = s.moves.rankOf(p)
 	}
 }
 
-func (s *moveSink) step(rows []uint64, symbols []uint16, places []place) error {
+func (s *moveSink) Step(rows []uint64, symbols []uint16, places []place) error {
 	var room oddLanes
 	odd := room[:s.moves.step(rows, symbols, places, &room)]
 	for lane := len(rows); lane < len(places); lane++ {
@@ -152,10 +153,10 @@ func (s *moveSink) step(rows []uint64, symbols []uint16, places []place) error {
 	if len(s.newRows) < walk.Lanes {
 		return nil
 	}
-	return s.flush()
+	return s.Flush()
 }
 
-// stepStrays is step by the CSA, for the lanes whose symbol is that of neither neighbour.
+// stepStrays is Step by the CSA, for the lanes whose symbol is that of neither neighbour.
 func (s *moveSink) stepStrays(lanes []uint8, rows []uint64, symbols []uint16, places []place) error {
 	if len(lanes) == 0 {
 		return nil
@@ -169,7 +170,7 @@ func (s *moveSink) stepStrays(lanes []uint8, rows []uint64, symbols []uint16, pl
 			ownRows[i], known = rows[lane], i+1
 		}
 	}
-	if err := s.exact(ownRows[:known], ranks[:]); err != nil {
+	if err := s.Exact(ownRows[:known], ranks[:]); err != nil {
 		return err
 	}
 	s.large.BWT.RankAll(ownSymbols[:], ranks[:len(lanes)])
@@ -179,7 +180,7 @@ func (s *moveSink) stepStrays(lanes []uint8, rows []uint64, symbols []uint16, pl
 	return nil
 }
 
-func (s *moveSink) flush() error {
+func (s *moveSink) Flush() error {
 	starts := s.newRuns
 	s.moves.replaceByStarts(starts)
 	err := s.sorter.Add(s.worker, starts, s.newRows)

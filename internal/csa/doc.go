@@ -1,4 +1,4 @@
 // Package csa is the compressed suffix array in memory, and the ways through it. psi has the
 // blocks and their kernels, anchor the places where walks start, walk the batched walks,
-// and ladder the jumps that take their place where runs are long.
+// rank the backward search of a whole text, and ladder the jumps that take their place where runs are long.
 package csa

@@ -1,0 +1,115 @@
+package rank
+
+import (
+	"context"
+	"slices"
+
+	"github.com/slcp/slcp/internal/csa/anchor"
+	"github.com/slcp/slcp/internal/csa/walk"
+)
+
+// searcher is one worker of a round. It searches up to walk.Lanes pieces side by side.
+type searcher struct {
+	*round
+	worker int
+	batch  [walk.Lanes]anchor.Piece // by lane ID
+}
+
+func (s *searcher) reader() Reader {
+	if s.readers[s.worker] == nil {
+		s.readers[s.worker] = s.NewReader()
+	}
+	return s.readers[s.worker]
+}
+
+// read takes up some pieces, and returns their lanes.
+func (s *searcher) read(batch []uint64) []walk.Lane {
+	var lanes [walk.Lanes]walk.Lane
+	for i, k := range batch {
+		p := s.Text.Piece(k)
+		s.batch[i], lanes[i] = p, walk.Lane{Start: p.Start, Len: p.Len, Row: p.Row, ID: i}
+	}
+	return s.reader().Read(lanes[:len(batch)])
+}
+
+// seed searches leftward from each of batch until its range is empty or the next seed.
+func (s *searcher) seed(ctx context.Context, batch []uint64) error {
+	var lo, hi [walk.Lanes]uint64
+	for len(batch) > 0 && ctx.Err() == nil {
+		lanes := s.read(batch)
+		for i, lane := range lanes {
+			b := bounds{0, s.BWT.C(uint16(s.BWT.Symbols()))}
+			if k := batch[lane.ID]; !s.piece(k).seeded {
+				b = s.piece(k + 1).bounds
+			}
+			lo[i], hi[i] = b.lo, b.lo+b.size
+		}
+		for symbols := range s.reader().Backward {
+			s.BWT.RankAll(symbols, lo[:len(symbols)])
+			s.BWT.RankAll(symbols, hi[:len(symbols)])
+		}
+		var next []uint64
+		for i, lane := range lanes {
+			k := batch[lane.ID]
+			s.piece(k).bounds = bounds{lo[i], hi[i] - lo[i]}
+			if lo[i] < hi[i] && !s.batch[lane.ID].First && k > s.First && !s.piece(k-1).seeded {
+				next = append(next, k-1)
+			}
+		}
+		batch = next
+	}
+	return ctx.Err()
+}
+
+// run searches pieces as they become ready, and passes on their suffixes.
+func (s *searcher) run(ctx context.Context, out Sink, advance func(suffixes uint64)) error {
+	defer s.locked(func() { s.broken = true }) // after an error or a panic, nobody may wait for this worker
+	var ranks [walk.Lanes]uint64
+	for batch := s.take(); batch != nil; batch = s.take() {
+		lanes := s.read(batch)
+		suffixes, err := s.search(batch, lanes, ranks[:len(lanes)], out)
+		if err != nil {
+			return err
+		}
+		s.locked(func() {
+			s.busy--
+			for i, lane := range lanes {
+				s.learn(batch[lane.ID], ranks[i], s.batch[lane.ID].First)
+			}
+		})
+		advance(suffixes)
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// search finds the rank at the left end of each lane that was read, and counts the suffixes.
+func (s *searcher) search(batch []uint64, lanes []walk.Lane, ranks []uint64, out Sink) (suffixes uint64, err error) {
+	var markers []uint64
+	for i, lane := range lanes {
+		if p := s.batch[lane.ID]; p.Last {
+			ranks[i], markers = s.MarkerRank, append(markers, s.reader().Marker(p))
+		} else {
+			ranks[i] = s.piece(batch[lane.ID] + 1).rank // set before this piece was queued
+		}
+		suffixes += lane.Len
+	}
+	if err := out.Exact(markers, slices.Repeat([]uint64{s.MarkerRank}, len(markers))); err != nil {
+		return 0, err
+	}
+	var ranked []uint64 // the labels of the step before
+	out.Enter(ranks)
+	for symbols, labels := range s.reader().Backward {
+		if err := out.Step(ranked, symbols, ranks[:len(symbols)]); err != nil {
+			return 0, err
+		}
+		ranked = labels
+	}
+	out.Leave(ranks)
+	if err := out.Exact(ranked, ranks); err != nil { // the anchors
+		return 0, err
+	}
+	return suffixes + uint64(len(markers)), out.Flush()
+}
