@@ -3,6 +3,7 @@ package merge
 import (
 	"context"
 	"math/bits"
+	"slices"
 	"sort"
 
 	"github.com/slcp/slcp/internal/codec/succinct"
@@ -72,8 +73,15 @@ func zeroed(bitmap []uint64, size uint64) []uint64 {
 	return append(bitmap[:0], make([]uint64, psi.BitmapWords(size))...)
 }
 
-// setRows takes all the ones, in any order.
-func (m *mask) setRows(rows []uint32) {
+// addRows takes all the ones, in any order, and may reorder them.
+func (m *mask) addRows(rows []uint32) {
+	if uint64(len(rows)) <= m.size/rowsPerRun {
+		slices.Sort(rows)
+		for _, row := range slices.Compact(rows) {
+			m.add(psi.Ones{Start: row, End: row + 1})
+		}
+		return
+	}
 	m.makeDense()
 	bitmap := m.bitmap
 	for _, row := range rows {

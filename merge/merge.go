@@ -23,6 +23,9 @@ const anchorBytes = 16
 // the same call takes them up. It removes them when it succeeds.
 func Merge(ctx context.Context, env job.Env, path string, a, b *diskbwt.CSA) error {
 	return with(ctx, env, path, a, b, func(m *merger) error {
+		if listed := m.openList(ctx); listed != nil {
+			return m.interleave(ctx, listed)
+		}
 		rank := m.rankCorners
 		if m.small.Symbols <= symbolsPerRun*(a.Runs+b.Runs) {
 			rank = m.rankRows

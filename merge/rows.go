@@ -3,11 +3,9 @@ package merge
 import (
 	"context"
 	"math/bits"
-	"slices"
 	"sync"
 
 	"github.com/slcp/slcp/internal/codec/succinct"
-	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/csa/rank"
 	"github.com/slcp/slcp/internal/csa/walk"
 	"github.com/slcp/slcp/internal/disk/extsort"
@@ -114,14 +112,7 @@ func (r *mergedRows) each(ctx context.Context, skip func(window int) bool, visit
 		m := &masks[worker]
 		lo, hi := r.geometry.Window(w.Index, r.rows())
 		m.reset(hi-lo, w.Before)
-		if uint64(len(w.Records)) > m.size/rowsPerRun {
-			m.setRows(w.Records)
-		} else {
-			slices.Sort(w.Records)
-			for _, row := range slices.Compact(w.Records) {
-				m.add(psi.Ones{Start: row, End: row + 1})
-			}
-		}
+		m.addRows(w.Records)
 		r.small.File.Require(m.ones == uint64(len(w.Records)), "two of its suffixes have the same rank")
 		return visit(worker, w.Index, m)
 	}, nil)

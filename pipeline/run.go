@@ -30,6 +30,7 @@ type run struct {
 	summary  Summary
 
 	rankShards []string // if not nil, the ranking of the command's one merge has been done into these
+	leastGuide uint64   // symbols; a part with fewer guides no sort
 }
 
 // newRun checks the options and the folders, and changes nothing.

@@ -113,14 +113,16 @@ func (r *run) cutChunk(ctx context.Context, in *intake, round plan.Round) (*chun
 		return nil, err
 	}
 	a, g := in.reader.Alphabet(), r.budget.Geometry
-	var sequences chunksort.Sequences = in.spool
-	if round.Chunks == 0 {
-		sequences = &awaited{Spool: in.spool, intake: in}
-	}
-	text, err := chunksort.Cut(ctx, sequences, chunksort.Options{
+	o := chunksort.Options{
 		Sigma: a.Size(), Memory: round.Room(), Share: r.budget.ChunkShare(), MaxSymbols: r.config.ChunkSize,
 		Threads: r.budget.ChunkThreads(), WindowShift: g.WindowShift, AnchorShift: g.AnchorShift, Progress: in.sorting.advance, Lender: in.spool,
-	})
+	}
+	var text *chunksort.Chunk
+	if round.Chunks == 0 {
+		text, err = r.cutGuided(ctx, &awaited{Spool: in.spool, intake: in}, first.Number, o)
+	} else {
+		text, err = chunksort.Cut(ctx, in.spool, o)
+	}
 	if short, ok := errors.AsType[*job.MemoryError](err); ok {
 		if round.Chunks > 0 {
 			return nil, nil // the next round has all the memory

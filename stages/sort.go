@@ -21,5 +21,8 @@ func Sort(ctx context.Context, env job.Env, chunk *chunksort.Chunk, a alphabet.A
 	if err != nil {
 		return err
 	}
-	return out.Commit(ctx, path, chunk.Lengths(), anchors)
+	if err := out.Commit(ctx, path, chunk.Lengths(), anchors); err != nil || !chunk.Guided() {
+		return err
+	}
+	return withCSA(path, func(csa *diskbwt.CSA) error { return chunk.CommitList(csa.File.ID) })
 }

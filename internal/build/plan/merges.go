@@ -39,12 +39,23 @@ func NextMerge(parts []Part, g job.Geometry, memory int64, final bool) (i int, d
 		if a.Hi != b.Lo {
 			continue
 		}
-		if int64(b.Symbols)*bytesPerRank >= a.Size || a.weight(g)+3*b.weight(g) > memory/4*3 {
+		if int64(b.Symbols) >= DueFrom(a.Size) || a.weight(g)+3*b.weight(g) > memory/4*3 {
 			return i, true
 		}
 		last = i
 	}
 	return last, final && last >= 0
+}
+
+// DueFrom returns the symbols from which a part is merged at once into a left neighbour of this size.
+func DueFrom(size int64) int64 { return (size + bytesPerRank - 1) / bytesPerRank }
+
+// Guide returns the part that may guide the sort of the sequences from first on. It is the one
+// just before them, if it has at least so many symbols and no merge that is due could replace it.
+func (b Budget) Guide(parts []Part, first, symbols uint64) (i int, ok bool) {
+	_, due := NextMerge(parts, b.Geometry, b.Reading(), false)
+	i = slices.IndexFunc(parts, func(p Part) bool { return p.Hi == first })
+	return i, !due && i >= 0 && parts[i].Symbols >= symbols
 }
 
 // RanksLeft returns about how many symbols the final merges of the parts rank.

@@ -135,6 +135,30 @@ func TestNextMergeBeside(t *testing.T) {
 	}
 }
 
+func TestGuide(t *testing.T) {
+	const none = -1
+	for _, c := range []struct {
+		name         string
+		parts        []Part
+		first, least uint64
+		want         int
+	}{
+		{"the first chunk", nil, 0, 0, none},
+		{"the part before", row(1e6, 100), 2, 100, 1},
+		{"one that has failed", row(1e6, 100), 2, 101, none},
+		{"one that is due to be merged", row(100, 100), 2, 0, none},
+		{"before a gap", slices.Delete(row(100, 100, 100), 1, 2), 1, 0, 0},
+	} {
+		got, ok := realBudget(gib, 2).Guide(c.parts, c.first, c.least)
+		if !ok {
+			got = none
+		}
+		if got != c.want {
+			t.Errorf("%s: %d, want %d", c.name, got, c.want)
+		}
+	}
+}
+
 func TestCarriesSamples(t *testing.T) {
 	for _, c := range []struct {
 		old, n, rate uint64

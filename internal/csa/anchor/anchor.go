@@ -127,8 +127,12 @@ func (t *Table) Holding(position uint64) Piece {
 func (t *Table) piece(sequence, i uint64) Piece {
 	length := t.Length(sequence)
 	t.file.Require(i <= length>>t.shift, "its anchors do not match its sequences")
-	return Piece{
-		Sequence: sequence, Start: t.Start(sequence) + i<<t.shift, Len: min(length-i<<t.shift, 1<<t.shift),
-		Row: t.Row(t.at(&t.firsts, sequence) + i), First: i == 0, Last: i == length>>t.shift,
-	}
+	p := cut(sequence, t.Start(sequence), length, i, t.shift)
+	p.Row = t.Row(t.at(&t.firsts, sequence) + i)
+	return p
+}
+
+// cut returns the i-th piece of a sequence, without its row.
+func cut(sequence, start, length, i uint64, shift uint) Piece {
+	return Piece{Sequence: sequence, Start: start + i<<shift, Len: min(length-i<<shift, 1<<shift), First: i == 0, Last: i == length>>shift}
 }

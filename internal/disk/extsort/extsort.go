@@ -9,6 +9,7 @@ package extsort
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -22,14 +23,19 @@ import (
 // Record is (key within its window)<<valueBits | value.
 type Record interface{ uint32 | uint64 }
 
+// ErrCrowded says that a window has more records than the Limit of its sorter.
+var ErrCrowded = errors.New("too many records share a window")
+
 // Sorter collects records, then hands them back a window at a time. Keys are distinct,
-// unless it can Reduce them.
+// unless it can Reduce them or has a Limit.
 type Sorter[T Record] struct {
 	layout
 	env job.Env
 	// Reduce, if not nil, shortens a window's records in place to at most one for each key.
 	// Drain calls it only to bound its memory, at two windows for each worker.
 	Reduce func(records []T) []T
+	// Limit, if not 0, is the most records in a window. Drain fails with ErrCrowded before it would gather more.
+	Limit int
 
 	pool     []T
 	lastPage atomic.Int64 // pages from poolPages on are in the file
@@ -98,6 +104,9 @@ func (s *Sorter[T]) Drain(ctx context.Context, produce func(worker int, w Window
 		}
 		return nil
 	}
+	if s.Limit > 0 && largest > s.Limit {
+		return ErrCrowded
+	}
 	if s.Reduce != nil {
 		largest = min(largest, 2<<s.windowShift+s.pageLen)
 	}
@@ -138,7 +147,7 @@ func (s *Sorter[T]) split(ctx context.Context, part int, before uint64, produce 
 		return err
 	}
 	defer inner.Close()
-	inner.Reduce = s.Reduce
+	inner.Reduce, inner.Limit = s.Reduce, s.Limit
 	err = par.For(ctx, s.threads, s.threads, func(worker, feeder int) error {
 		return s.eachPage(&s.workers[feeder][part], make([]T, s.pageLen), func(page []T) error {
 			if err := s.pass(page, inner, worker); err != nil {

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/slcp/slcp/internal/csa/psi"
+	"github.com/slcp/slcp/internal/sort/guided"
 	"github.com/slcp/slcp/internal/sort/pfp"
 	"github.com/slcp/slcp/internal/sort/sais"
 	"github.com/slcp/slcp/internal/sys/mem"
@@ -14,13 +15,16 @@ import (
 
 // Chunk is a run of whole sequences, read and ready to be sorted.
 type Chunk struct {
-	opt     Options
-	lengths []int64
-	memory  int64
+	opt      Options
+	lengths  []int64
+	memory   int64
+	reported int64 // by Cut, as progress
 
-	parse   *pfp.Parse // or else:
+	// It has one of these three.
+	parse   *pfp.Parse
+	guided  *guided.Sorted
 	text    *sais.Text
-	anchors int64
+	anchors int64 // of text
 }
 
 // Lengths lists the sequences taken.
@@ -31,15 +35,18 @@ func (c *Chunk) Memory() int64 { return c.memory }
 
 // Close frees the chunk. It may be called again.
 func (c *Chunk) Close() {
-	if c.parse != nil {
+	switch {
+	case c.parse != nil:
 		c.parse.Close()
-	} else {
+	case c.guided != nil:
+		c.guided.Close()
+	default:
 		c.text.Close()
 	}
 }
 
 // Output takes the windows of a BWT as a psi.Builder does: in any order, and on workers
-// numbered below Options.Threads. An induced chunk comes as codes, and a parsed one as runs.
+// numbered below Options.Threads. A parsed chunk comes as runs, and any other as codes.
 type Output interface {
 	PutBWT(worker, window int, codes []byte, markers []uint32) error
 	PutRuns(worker, window int, size uint64, symbol uint16, runs []psi.Ones) error
@@ -60,12 +67,13 @@ func (c *Chunk) SortInto(ctx context.Context, out Output, progress func(symbols 
 			progress(symbols)
 		}
 	}
-	if c.parse != nil {
-		if c.opt.Progress != nil {
-			left.Add(-c.parse.Reported())
-		}
+	left.Add(-c.reported)
+	switch {
+	case c.parse != nil:
 		anchors, err = c.parse.Sort(ctx, out.PutRuns, advance)
-	} else {
+	case c.guided != nil:
+		anchors, err = c.guided.Anchors, c.putCodes(ctx, out, c.guided.BWT, c.guided.Anchors)
+	default:
 		anchors, err = c.induce(ctx, out, advance)
 	}
 	if err != nil {
@@ -83,11 +91,14 @@ func (c *Chunk) induce(ctx context.Context, out Output, progress func(symbols in
 	}
 	defer mem.Free(bwt)
 	c.text.Close()
+	return anchors, c.putCodes(ctx, out, bwt, anchors)
+}
 
-	// The rows with markers are those of each sequence's first anchor.
+// putCodes writes a whole BWT. The rows with markers are those of each sequence's first anchor.
+func (c *Chunk) putCodes(ctx context.Context, out Output, bwt []byte, anchors []uint64) error {
 	markers, err := mem.Alloc[uint32](len(c.lengths))
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer mem.Free(markers)
 	shift := c.opt.WindowShift
@@ -107,7 +118,7 @@ func (c *Chunk) induce(ctx context.Context, out Output, progress func(symbols in
 		starts[window]--
 		markers[starts[window]] = uint32(offset)
 	})
-	return anchors, par.For(ctx, c.opt.Threads, len(starts)-1, func(worker, window int) error {
+	return par.For(ctx, c.opt.Threads, len(starts)-1, func(worker, window int) error {
 		own := markers[starts[window]:starts[window+1]]
 		slices.Sort(own)
 		return out.PutBWT(worker, window, bwt[window<<shift:min((window+1)<<shift, len(bwt))], own)

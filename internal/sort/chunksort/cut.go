@@ -3,7 +3,8 @@
 // A chunk is as long as its memory allows. Induced sorting (package sais) takes memory
 // in proportion to the text, and prefix-free parsing (package pfp) in proportion to what
 // is new in it. Cut samples as much text as parsing could hold, and parses as soon as
-// that proves repetitive enough for parsing to cost less.
+// that proves repetitive enough for parsing to cost less. A chunk that does not repeat
+// in itself, but is like the sequences before it, is sorted with their help (package guided).
 package chunksort
 
 import (
@@ -71,6 +72,9 @@ func Cut(ctx context.Context, seqs Sequences, opt Options) (*Chunk, error) {
 	if parse && err == nil {
 		chunk, err = c.parsed()
 	}
+	if chunk == nil && err == nil && opt.Guide != nil {
+		chunk, err = c.guided()
+	}
 	if chunk == nil && err == nil {
 		chunk, err = c.induced()
 	}
@@ -85,8 +89,8 @@ func (c *cut) estimate(e extent) int64 {
 }
 
 // lengths returns a function to ask for the lengths in order, from 0. They end where MaxSymbols
-// would be passed, or induced sorting would need more than memory, but not at the first.
-func (c *cut) lengths(memory int64, taken *extent) func(int) (int64, bool, error) {
+// would be passed or they no longer fit, but not at the first.
+func (c *cut) lengths(fits func(extent) bool, taken *extent) func(int) (int64, bool, error) {
 	return func(i int) (int64, bool, error) {
 		length, ok, err := c.seqs.Length(c.ctx, i)
 		if !ok || err != nil {
@@ -96,7 +100,7 @@ func (c *cut) lengths(memory int64, taken *extent) func(int) (int64, bool, error
 			*taken = extent{}
 		}
 		next := taken.with(length, c.AnchorShift)
-		if i > 0 && (c.MaxSymbols > 0 && next.symbols > c.MaxSymbols || i == math.MaxInt32 || c.estimate(next) > memory) {
+		if i > 0 && (c.MaxSymbols > 0 && next.symbols > c.MaxSymbols || i == math.MaxInt32 || !fits(next)) {
 			return 0, false, nil
 		}
 		*taken = next
@@ -107,14 +111,19 @@ func (c *cut) lengths(memory int64, taken *extent) func(int) (int64, bool, error
 // source gives the parser all the sequences that a chunk may have.
 func (c *cut) source() pfp.Source {
 	return pfp.Source{
-		Symbols: c.seqs, Length: c.lengths(math.MaxInt64, new(extent)), Sigma: c.Sigma,
+		Symbols: c.seqs, Length: c.lengths(func(extent) bool { return true }, new(extent)), Sigma: c.Sigma,
 		AnchorShift: c.AnchorShift, WindowShift: c.WindowShift, Threads: c.Threads, Memory: c.Memory, Progress: c.Progress, Lender: c.Lender,
 	}
 }
 
 // measure returns the sequences that induced sorting can take in this memory.
-func (c *cut) measure(memory int64) (e extent, err error) {
-	next := c.lengths(memory, &e)
+func (c *cut) measure(memory int64) (extent, error) {
+	return c.longest(func(e extent) bool { return c.estimate(e) <= memory })
+}
+
+// longest returns the most sequences that fit.
+func (c *cut) longest(fits func(extent) bool) (e extent, err error) {
+	next := c.lengths(fits, &e)
 	for ok := true; ok; {
 		_, ok, err = next(int(e.sequences))
 	}
@@ -149,6 +158,9 @@ func (c *cut) parsed() (*Chunk, error) {
 		rival, err = c.measure(min(c.Share, c.Memory))
 	}
 	chunk := &Chunk{opt: c.Options, parse: parse, memory: parse.Memory()}
+	if c.Progress != nil {
+		chunk.reported = parse.Reported()
+	}
 	if err == nil && int64(parse.Sequences()) >= rival.sequences {
 		if chunk.lengths, err = c.list(parse.Sequences()); err == nil {
 			return chunk, nil

@@ -106,6 +106,21 @@ func Pangenomes(seed uint64, size int) []Collection {
 	}
 }
 
+// Haplotypes returns copies of a random genome, each with two more changes than the one before.
+func Haplotypes(seed uint64, count, length int) (sequences [][]byte) {
+	r := rand.New(rand.NewPCG(seed, uint64(length)))
+	genome := make([]byte, length)
+	for i := range genome {
+		genome[i] = "ACGT"[r.IntN(4)]
+	}
+	for range count {
+		sequences = append(sequences, genome)
+		genome = slices.Insert(slices.Clone(genome), r.IntN(8), 'N')
+		genome[len(genome)-1-r.IntN(8)] = "ACGT"[r.IntN(4)]
+	}
+	return sequences
+}
+
 // Named returns one of Collections or Pangenomes.
 func Named(t testing.TB, name string, size int) Collection {
 	t.Helper()

@@ -1,0 +1,150 @@
+package guided
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/slcp/slcp/internal/csa/rank"
+	"github.com/slcp/slcp/internal/disk/extsort"
+	"github.com/slcp/slcp/internal/sys/mem"
+)
+
+const (
+	// drainBytes is what a worker holds for each suffix of its bucket: two records, and its part of a stretch.
+	drainBytes = 20
+	// stretchShift makes a stretch of the list that much shorter than a window.
+	stretchShift = 6
+	digitBits    = 11
+)
+
+// drainer is one worker's room for a bucket. A record is a rank within the bucket, and below it a label.
+type drainer struct {
+	*sorter
+	out       *Sorted
+	spare     []uint64
+	ranks     []uint64
+	stretches []rank.Stretch
+}
+
+// drain sorts each bucket, and so fills the BWT, the anchors and the list.
+func (s *sorter) drain(ctx context.Context, buckets *extsort.Sorter[uint64]) (_ *Sorted, err error) {
+	out := &Sorted{Anchors: make([]uint64, s.layout.Len()), guide: s.Guide.File.ID}
+	done := false
+	defer func() {
+		if !done {
+			out.Close()
+		}
+	}()
+	if out.BWT, err = mem.Alloc[byte](int(s.symbols)); err != nil {
+		return nil, err
+	}
+	if out.list, err = rank.CreateList(s.env.FS, s.List); err != nil {
+		return nil, err
+	}
+	spare, err := mem.AllocSparse[uint64](s.env.Threads * s.bucketLimit)
+	if err != nil {
+		return nil, err
+	}
+	defer mem.Free(spare)
+	var workers []drainer
+	for own := range slices.Chunk(spare, s.bucketLimit) {
+		workers = append(workers, drainer{sorter: s, out: out, spare: own})
+	}
+	buckets.Limit = s.bucketLimit
+	err = buckets.Drain(ctx,
+		func(worker int, w extsort.Window[uint64]) error { return workers[worker].sortBucket(w) },
+		func(worker int) error { return workers[worker].appendStretches() })
+	if errors.Is(err, extsort.ErrCrowded) {
+		return nil, ErrTied
+	}
+	if err != nil {
+		return nil, err
+	}
+	done = true
+	return out, nil
+}
+
+func (d *drainer) sortBucket(w extsort.Window[uint64]) error {
+	records := d.byRank(w.Records)
+	t := ties{text: d.text, labelBits: d.labelBits, effort: d.effort.Load()}
+	allowed := t.effort
+	t.breakAll(records)
+	if d.effort.Add(t.effort-allowed) < 0 || t.effort < 0 {
+		return ErrTied
+	}
+	row, first := w.Before, uint64(w.Index)<<d.bucketShift
+	d.stretches = d.stretches[:0]
+	for part := range slices.Chunk(records, 1<<(d.Guide.Geometry.WindowShift-stretchShift)) {
+		d.place(row, part)
+		d.encode(row, first, part)
+		row += uint64(len(part))
+	}
+	return nil
+}
+
+// byRank returns the records in the order of their ranks, in their own memory or in the spare.
+func (d *drainer) byRank(records []uint64) []uint64 {
+	if len(records) < 1<<digitBits/8 {
+		slices.Sort(records)
+		return records
+	}
+	passes := max((d.bucketShift+digitBits-1)/digitBits, 1)
+	width := (d.bucketShift + passes - 1) / passes
+	from, to := records, d.spare[:len(records)]
+	for pass := range passes {
+		byDigit(to, from, d.labelBits+pass*width, width)
+		from, to = to, from
+	}
+	return from
+}
+
+// byDigit is a stable sort by so many bits from a shift on.
+func byDigit(to, from []uint64, shift, width uint) {
+	var starts [1 << digitBits]uint32
+	shift, mask := shift%64, (uint64(1)<<width-1)%(1<<digitBits) // which spares the loops their range checks
+	for _, record := range from {
+		starts[record>>shift&mask]++
+	}
+	sum := uint32(0)
+	for digit, count := range starts[:mask+1] {
+		starts[digit], sum = sum, sum+count
+	}
+	for _, record := range from {
+		digit := record >> shift & mask
+		at := starts[digit]
+		to[at], starts[digit] = record, at+1
+	}
+}
+
+// place gives the records the rows from one on.
+func (d *drainer) place(row uint64, records []uint64) {
+	bwt := d.out.BWT[row:][:len(records)]
+	for i, record := range records {
+		bwt[i] = byte(record) - 1
+		if record&anchorFlag != 0 {
+			d.out.Anchors[d.layout.Number(positionOf(record, d.labelBits))] = row + uint64(i)
+		}
+	}
+}
+
+// encode adds a stretch for the records from a row on, whose bucket starts at the rank first.
+func (d *drainer) encode(row, first uint64, records []uint64) {
+	d.ranks = slices.Grow(d.ranks[:0], len(records))[:len(records)]
+	ranks, shift := d.ranks, d.labelBits%64
+	for i, record := range records {
+		ranks[i] = first + record>>shift
+	}
+	next := len(d.stretches)
+	d.stretches = slices.Grow(d.stretches, 1)[:next+1] // keeps the memory of the last bucket's
+	d.stretches[next] = d.stretches[next].Encode(row, ranks)
+}
+
+func (d *drainer) appendStretches() error {
+	for _, s := range d.stretches {
+		if err := d.out.list.Append(s); err != nil {
+			return err
+		}
+	}
+	return nil
+}
