@@ -15,7 +15,8 @@ import (
 // before them as a guide, if the plan would merge them into that next.
 func (r *run) cutGuided(ctx context.Context, sequences chunksort.Sequences, first uint64, o chunksort.Options) (*chunksort.Chunk, error) {
 	parts := r.journal.CurrentParts()
-	i, ok := r.budget.Guide(journal.Measures(parts), first, r.leastGuide)
+	measures := journal.Measures(parts)
+	i, ok := r.budget.Guide(measures, first, r.leastGuide)
 	if !ok {
 		return chunksort.Cut(ctx, sequences, o)
 	}
@@ -25,7 +26,7 @@ func (r *run) cutGuided(ctx context.Context, sequences chunksort.Sequences, firs
 		return nil, err
 	}
 	o.Guide = &chunksort.Guide{
-		CSA: csa, Env: r.env(0, nil), LeastSymbols: plan.DueFrom(part.Size),
+		CSA: csa, Env: r.env(0, nil), LeastSymbols: plan.DueFrom(part.Size), MostSymbols: r.budget.MostBeside(measures[i], o.Sigma),
 		List: func(count int) string { return rank.ListPath(r.journal.Checkpoint(part.Lo, first+uint64(count))) },
 	}
 	text, err := chunksort.Cut(ctx, sequences, o)

@@ -58,6 +58,13 @@ func (b Budget) Guide(parts []Part, first, symbols uint64) (i int, ok bool) {
 	return i, !due && i >= 0 && parts[i].Symbols >= symbols
 }
 
+// MostBeside returns how many symbols a chunk may have, whatever its runs, and still be merged into a part.
+func (b Budget) MostBeside(p Part, sigma int) int64 {
+	const rowsPerByte = 6 // of a bit vector in the blocks that hold the fewest
+	room := b.Reading() - p.weight(b.Geometry) - stages.ScanMemory(b.Geometry, p.Symbols)
+	return room * rowsPerByte / int64(sigma+1)
+}
+
 // RanksLeft returns about how many symbols the final merges of the parts rank.
 func RanksLeft(parts []Part, g job.Geometry, memory int64) (ranks int64) {
 	parts = slices.Clone(parts)

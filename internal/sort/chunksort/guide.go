@@ -14,8 +14,9 @@ type Guide struct {
 	CSA *diskbwt.CSA
 	// Env is where files go.
 	Env job.Env
-	// LeastSymbols is the length from which the chunk will be merged into the guide at once.
-	LeastSymbols int64
+	// From LeastSymbols on, the chunk will be merged into the guide at once. Beyond
+	// MostSymbols that merge might not fit, so the chunk does not grow to it for the guide's sake.
+	LeastSymbols, MostSymbols int64
 	// List returns the path for the ranks of a chunk of so many sequences.
 	List func(sequences int) string
 	// Tied is set by Cut if it has lost time on the guide.
@@ -31,8 +32,11 @@ func (c *cut) guided() (*Chunk, error) {
 		return nil, err
 	}
 	e, err := c.longest(func(e extent) bool {
+		if c.estimate(e) <= min(c.Share, c.Memory) {
+			return true
+		}
 		size := guided.Size{Symbols: e.symbols, Sequences: e.sequences, Anchors: e.anchors}
-		return c.estimate(e) <= min(c.Share, c.Memory) || guided.Welcomes(c.Memory, c.Guide.CSA, size)
+		return e.symbols <= c.Guide.MostSymbols && guided.Welcomes(c.Memory, c.Guide.CSA, size)
 	})
 	if err != nil || e.symbols < c.Guide.LeastSymbols {
 		return nil, err

@@ -7,8 +7,10 @@ import (
 )
 
 const (
-	mostBuckets = 4096 // which the external sort serves in one level
-	crowding    = 8    // a bucket may hold this many times its share of the suffixes
+	fewestBuckets = 256  // which keeps the workers small beside the text
+	leastShare    = 8    // suffixes
+	mostBuckets   = 4096 // which the external sort serves in one level
+	crowding      = 8    // a bucket may hold this many times its share of the suffixes
 	// symbolsPerRun keeps the scratch space, 8 bytes a symbol, in proportion to the runs of the guide.
 	symbolsPerRun = 4
 	workerShare   = 8 // of the memory, which a chunk must leave to the workers
@@ -36,7 +38,7 @@ func (s Size) workers(memory int64, g job.Geometry) int {
 
 // bucketShare is about how many suffixes a bucket should get.
 func (s Size) bucketShare(g job.Geometry) int64 {
-	return max(1<<g.WindowShift/crowding, s.Symbols/mostBuckets)
+	return max(min(1<<g.WindowShift/crowding, s.Symbols/fewestBuckets), s.Symbols/mostBuckets, leastShare)
 }
 
 func (s Size) bucketLimit(g job.Geometry) int64 { return min(crowding*s.bucketShare(g), s.Symbols) }
