@@ -90,7 +90,7 @@ func (s *Sorter[T]) flush(worker int) error {
 		p := &parts[part]
 		p.next += copy(s.pool[p.next:], l.full[i][:])
 		if p.next == p.end {
-			if err := s.retire(p); err != nil {
+			if err := s.retire(worker, p); err != nil {
 				return err
 			}
 		}

@@ -11,13 +11,11 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"sync"
 	"sync/atomic"
 
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/par"
-	"github.com/slcp/slcp/internal/sys/vfs"
 )
 
 // Record is (key within its window)<<valueBits | value.
@@ -38,13 +36,10 @@ type Sorter[T Record] struct {
 	Limit int
 
 	pool     []T
-	lastPage atomic.Int64 // pages from poolPages on are in the file
+	lastPage atomic.Int64 // of the pool; it runs on once that is full
 	workers  [][]partition
 	lines    []*lines[T] // by worker
-
-	open    sync.Once
-	file    vfs.File
-	fileErr error
+	spills   []spill
 }
 
 // New returns a sorter for keys below keys, fed by up to env.Threads workers. It holds env.Memory
@@ -57,6 +52,7 @@ func New[T Record](env job.Env, keys uint64, windowShift, valueBits uint) (*Sort
 		return nil, err
 	}
 	s.lastPage.Store(-1)
+	s.spills = make([]spill, min(s.threads, maxSpills))
 	s.workers = make([][]partition, s.threads)
 	for w := range s.workers {
 		s.workers[w] = make([]partition, s.parts())
@@ -68,13 +64,13 @@ func New[T Record](env job.Env, keys uint64, windowShift, valueBits uint) (*Sort
 	return s, nil
 }
 
-// Close releases the memory and the scratch file.
+// Close releases the memory and the scratch files.
 func (s *Sorter[T]) Close() {
 	mem.Free(s.pool)
-	if s.file != nil {
-		_ = s.file.Close() // nothing in it is wanted any more
+	s.pool = nil
+	for i := range s.spills {
+		s.spills[i].close()
 	}
-	s.pool, s.file = nil, nil
 }
 
 // Window is the records of one window, in no order.
@@ -118,8 +114,8 @@ func (s *Sorter[T]) Drain(ctx context.Context, produce func(worker int, w Window
 	pages := make([]T, s.threads*s.pageLen)
 	gather := func(worker, part int) error {
 		records := buffers[worker*largest:][:0]
-		for _, parts := range s.workers {
-			err := s.eachPage(&parts[part], pages[worker*s.pageLen:], func(page []T) error {
+		for feeder := range s.workers {
+			err := s.eachPage(feeder, part, pages[worker*s.pageLen:], func(page []T) error {
 				if len(records)+len(page) > largest {
 					records = s.Reduce(records)
 				}
@@ -149,7 +145,7 @@ func (s *Sorter[T]) split(ctx context.Context, part int, before uint64, produce 
 	defer inner.Close()
 	inner.Reduce, inner.Limit = s.Reduce, s.Limit
 	err = par.For(ctx, s.threads, s.threads, func(worker, feeder int) error {
-		return s.eachPage(&s.workers[feeder][part], make([]T, s.pageLen), func(page []T) error {
+		return s.eachPage(feeder, part, make([]T, s.pageLen), func(page []T) error {
 			if err := s.pass(page, inner, worker); err != nil {
 				return err
 			}

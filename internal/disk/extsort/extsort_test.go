@@ -52,8 +52,9 @@ func roundTrip[T Record](t *testing.T, valueBits uint, wide bool) {
 			return nil
 		})
 		slices.SortFunc(want, func(a, b pair) int { return cmp.Compare(a.key, b.key) })
-		if err != nil || !slices.Equal(got, want) || (s.file != nil) != spills || s.wide != (wide && spills) {
-			t.Errorf("with %d bytes: %d of %d records, spilled %v, wide %v, %v", memory, len(got), len(want), s.file != nil, s.wide, err)
+		spilled := s.spills[0].file != nil
+		if err != nil || !slices.Equal(got, want) || spilled != spills || s.wide != (wide && spills) {
+			t.Errorf("with %d bytes: %d of %d records, spilled %v, wide %v, %v", memory, len(got), len(want), spilled, s.wide, err)
 		}
 	}
 }

@@ -6,7 +6,7 @@ import "github.com/slcp/slcp/internal/sys/mem"
 // The last line of a full page holds the number of the one before, so no list grows with the records.
 type partition struct {
 	next, end int   // the free part of the open page, in pool
-	last      int64 // the latest full page
+	last      int64 // the latest full page; from poolPages on, in the worker's spill
 	full      int64 // how many there are
 }
 
@@ -24,7 +24,7 @@ func (s *Sorter[T]) openPage(p *partition, page int64) {
 func (s *Sorter[T]) openRecords(p *partition) []T { return s.pool[p.end-s.room() : p.next] }
 
 // retire chains a full open page. It stays where it is if the pool has another, or else is written out.
-func (s *Sorter[T]) retire(p *partition) error {
+func (s *Sorter[T]) retire(worker int, p *partition) error {
 	start := p.end - s.room()
 	page := s.pool[start:][:s.pageLen]
 	*s.link(page) = p.last
@@ -35,25 +35,22 @@ func (s *Sorter[T]) retire(p *partition) error {
 		s.openPage(p, fresh)
 		return nil
 	}
-	s.open.Do(func() { s.file, s.fileErr = s.env.Scratch() })
-	if s.fileErr != nil {
-		return s.fileErr
-	}
-	p.last, p.next = fresh, start
-	_, err := s.file.WriteAt(mem.Cast[byte](page), s.fileOffset(fresh))
+	number, err := s.spillOf(worker).write(s.env, mem.Cast[byte](page))
+	p.last, p.next = s.poolPages+number, start
 	return err
 }
 
-func (s *Sorter[T]) fileOffset(page int64) int64 { return (page - s.poolPages) * s.pageBytes() }
+func (s *Sorter[T]) spillOf(worker int) *spill { return &s.spills[worker%len(s.spills)] }
 
-// eachPage visits the records of a partition, a page at a time. Those in the file pass through buffer.
-func (s *Sorter[T]) eachPage(p *partition, buffer []T, visit func(records []T) error) error {
+// eachPage visits the records that a worker put in a partition, a page at a time. Those in a file pass through buffer.
+func (s *Sorter[T]) eachPage(worker, part int, buffer []T, visit func(records []T) error) error {
+	p := &s.workers[worker][part]
 	number := p.last
 	for range p.full {
 		page := buffer[:s.pageLen]
 		if number < s.poolPages {
 			page = s.pool[int(number)*s.pageLen:]
-		} else if _, err := s.file.ReadAt(mem.Cast[byte](page), s.fileOffset(number)); err != nil {
+		} else if err := s.spillOf(worker).read(number-s.poolPages, mem.Cast[byte](page)); err != nil {
 			return err
 		}
 		number = *s.link(page)
