@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
+	"slices"
 	"sort"
 	"strings"
 
@@ -113,6 +114,11 @@ func (l *List) AppendWithin(dst []uint32, lo, hi uint64) (_ []uint32, before uin
 	for i := first; i < len(l.firsts) && l.firsts[i] < hi; i++ {
 		steps := mem.Cast[byte](l.table.Window(i)[stretchSteps:])
 		for merged, at := l.firsts[i], 0; merged < hi; {
+			if merged >= lo && merged+8*oneByte <= hi && at+8 <= len(steps) && allShort(binary.LittleEndian.Uint64(steps[at:])) {
+				dst, merged = appendEight(dst, merged, lo, [8]byte(steps[at:]))
+				at += 8
+				continue
+			}
 			if merged < lo {
 				before++
 			} else {
@@ -129,4 +135,21 @@ func (l *List) AppendWithin(dst []uint32, lo, hi uint64) (_ []uint32, before uin
 		}
 	}
 	return dst, before
+}
+
+// allShort reports whether eight steps take a byte each, and none ends the stretch.
+func allShort(steps uint64) bool {
+	const everyByte = 0x0101010101010101
+	return (steps|(steps-everyByte))&(oneByte*everyByte) == 0
+}
+
+// appendEight appends a merged row and the next seven, less lo, and returns the one that follows.
+func appendEight(dst []uint32, merged, lo uint64, steps [8]byte) ([]uint32, uint64) {
+	dst = slices.Grow(dst, len(steps))[:len(dst)+len(steps)]
+	rows, row := (*[8]uint32)(dst[len(dst)-len(steps):]), uint32(merged-lo)
+	for i, step := range steps {
+		rows[i] = row
+		row += uint32(step)
+	}
+	return dst, lo + uint64(row)
 }

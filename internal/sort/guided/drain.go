@@ -8,6 +8,7 @@ import (
 	"github.com/slcp/slcp/internal/csa/rank"
 	"github.com/slcp/slcp/internal/disk/extsort"
 	"github.com/slcp/slcp/internal/sys/mem"
+	"github.com/slcp/slcp/internal/sys/par"
 )
 
 const (
@@ -16,6 +17,7 @@ const (
 	// stretchShift makes a stretch of the list that much shorter than a window.
 	stretchShift = 6
 	digitBits    = 11
+	hugePage     = 2 << 20
 )
 
 // drainer is one worker's room for a bucket. A record is a rank within the bucket, and below it a label.
@@ -37,6 +39,10 @@ func (s *sorter) drain(ctx context.Context, buckets *extsort.Sorter[uint64]) (_ 
 		}
 	}()
 	if out.BWT, err = mem.Alloc[byte](int(s.symbols)); err != nil {
+		return nil, err
+	}
+	// Otherwise one worker would wait for its turn while the other waits for a fresh page.
+	if err := par.Ranges(ctx, s.env.Threads, len(out.BWT), hugePage, func(lo, _ int) { out.BWT[lo] = 0 }); err != nil {
 		return nil, err
 	}
 	if out.list, err = rank.CreateList(s.env.FS, s.List); err != nil {
@@ -66,7 +72,8 @@ func (s *sorter) drain(ctx context.Context, buckets *extsort.Sorter[uint64]) (_ 
 }
 
 func (d *drainer) sortBucket(w extsort.Window[uint64]) error {
-	records := d.byRank(w.Records)
+	records := w.Records
+	d.sortByRank(records)
 	t := ties{text: d.text, labelBits: d.labelBits, effort: d.effort.Load()}
 	allowed := t.effort
 	t.breakAll(records)
@@ -83,37 +90,47 @@ func (d *drainer) sortBucket(w extsort.Window[uint64]) error {
 	return nil
 }
 
-// byRank returns the records in the order of their ranks, in their own memory or in the spare.
-func (d *drainer) byRank(records []uint64) []uint64 {
+// sortByRank may leave the records of one rank in any order.
+func (d *drainer) sortByRank(records []uint64) {
 	if len(records) < 1<<digitBits/8 {
 		slices.Sort(records)
-		return records
+		return
 	}
-	passes := max((d.bucketShift+digitBits-1)/digitBits, 1)
-	width := (d.bucketShift + passes - 1) / passes
-	from, to := records, d.spare[:len(records)]
-	for pass := range passes {
-		byDigit(to, from, d.labelBits+pass*width, width)
-		from, to = to, from
+	pairs := max((d.bucketShift+2*digitBits-1)/(2*digitBits), 1)
+	width := (d.bucketShift + 2*pairs - 1) / (2 * pairs)
+	for pair := range pairs {
+		byTwoDigits(records, d.spare[:len(records)], d.labelBits+2*pair*width, width)
 	}
-	return from
 }
 
-// byDigit is a stable sort by so many bits from a shift on.
-func byDigit(to, from []uint64, shift, width uint) {
-	var starts [1 << digitBits]uint32
-	shift, mask := shift%64, (uint64(1)<<width-1)%(1<<digitBits) // which spares the loops their range checks
-	for _, record := range from {
-		starts[record>>shift&mask]++
+// digitTable has an entry for each value of a digit.
+type digitTable [1 << digitBits]uint32
+
+// byTwoDigits is a stable sort by two digits of a width, from a shift on. One pass counts both.
+func byTwoDigits(records, spare []uint64, shift, width uint) {
+	var low, high digitTable
+	shift, width = shift%64, width%64 // which spares the loops their range checks
+	mask := (uint64(1)<<width - 1) % (1 << digitBits)
+	for _, record := range records {
+		digits := record >> shift
+		low[digits&mask]++
+		high[digits>>width&mask]++
 	}
+	low.deal(spare, records, shift, mask)
+	high.deal(records, spare, shift+width, mask)
+}
+
+// deal moves records into the order of the digit that t has counted.
+func (t *digitTable) deal(to, from []uint64, shift uint, mask uint64) {
+	shift, mask = shift%64, mask%(1<<digitBits)
 	sum := uint32(0)
-	for digit, count := range starts[:mask+1] {
-		starts[digit], sum = sum, sum+count
+	for digit, count := range t[:mask+1] {
+		t[digit], sum = sum, sum+count
 	}
 	for _, record := range from {
 		digit := record >> shift & mask
-		at := starts[digit]
-		to[at], starts[digit] = record, at+1
+		at := t[digit]
+		to[at], t[digit] = record, at+1
 	}
 }
 
