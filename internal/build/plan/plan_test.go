@@ -159,6 +159,22 @@ func TestGuide(t *testing.T) {
 	}
 }
 
+func TestMostBesideLeavesRoomForTheMerge(t *testing.T) {
+	const sigma = 5
+	b := realBudget(gib, 2)
+	for _, size := range []int64{mib, 300 * mib, 600 * mib} {
+		part := Part{Hi: 1, Symbols: 1e9, Size: size}
+		most := b.MostBeside(part, sigma)
+		worst := most * (sigma + 1) * 64 / 384 // every vector in bitmap blocks
+		if room := b.Reading() - size; worst > room || worst < room/2 {
+			t.Errorf("beside %d bytes, %d symbols could take %d of the %d that are left", size, most, worst, room)
+		}
+	}
+	if most := b.MostBeside(Part{Hi: 1, Symbols: 1e9, Size: gib}, sigma); most > 0 {
+		t.Errorf("%d symbols fit beside a part that fills the budget", most)
+	}
+}
+
 func TestCarriesSamples(t *testing.T) {
 	for _, c := range []struct {
 		old, n, rate uint64
