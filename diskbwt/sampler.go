@@ -18,6 +18,9 @@ import (
 // MaxRate is the highest SA sample rate.
 const MaxRate = 1 << 30
 
+// mostSlots is how many windows of a worker may wait to be written. Dense samples get fewer.
+const mostSlots = 16
+
 // OpenSampleLog opens or creates the checkpoint of the samples of a CSA.
 func OpenSampleLog(ctx context.Context, env job.Env, csa *CSA, rate uint64, path string) (*scanlog.Samples, error) {
 	env = job.Complete(env, filepath.Dir(path))
@@ -106,27 +109,28 @@ func (s *sampler) write(ctx context.Context, env job.Env, path string, progress 
 	defer out.Abort()
 	s.csa.File.Evict()
 	env.Memory += s.csa.File.Size() - frame.WriterMemory
-	threads, env := env.Workers(8*int64(s.log.Most()) + extsort.MapWorkerMemory(s.csa.Geometry))
+	slots := int(min(s.log.Rate/8+1, mostSlots))
+	threads, env := env.Workers(8*int64(slots)*int64(s.log.Most()) + extsort.MapWorkerMemory(s.csa.Geometry))
 	total := s.log.Before(s.csa.Symbols)
 	byRow, err := extsort.NewMaps(env, s.csa.Geometry, s.csa.Symbols, total, uint(bits.Len64(total)))
 	if err != nil {
 		return err
 	}
 	defer byRow.Close()
-	packed := make([][]uint64, threads)
-	err = par.Ordered(ctx, threads, s.windows, func(worker, window int) (err error) {
-		if packed[worker], err = s.log.Words(packed[worker], window); err != nil {
+	packed := make([][]uint64, threads*slots)
+	err = par.Relay(ctx, threads, len(packed), s.windows, func(worker, slot, window int) (err error) {
+		if packed[slot], err = s.log.Words(packed[slot], window); err != nil {
 			return err
 		}
-		rows, batch := s.log.Rows(packed[worker]), byRow.Batch(worker)
+		rows, batch := s.log.Rows(packed[slot]), byRow.Batch(worker)
 		first, end := s.log.Window(window)
 		for sample := first; sample < end; sample++ {
 			batch.Add(rows.At(sample-first), sample)
 		}
 		return batch.Flush()
-	}, func(worker, _ int) error {
+	}, func(slot int) error {
 		progress(1)
-		return out.Append(packed[worker])
+		return out.Append(packed[slot])
 	})
 	if err != nil {
 		return err

@@ -16,12 +16,19 @@ import (
 	"github.com/slcp/slcp/internal/sys/par"
 )
 
+const (
+	// mostSlots is how many windows of a worker may wait to be written.
+	mostSlots = 16
+	// They take at most 1/slotShare of the memory that the sorter of the samples could have.
+	slotShare = 32
+)
+
 // output is one LCP file in the making. A kind is encoded in text order, or else sorted by row.
 type output struct {
 	kind   store.Kind
 	table  *frame.TableWriter
 	encode func(dst []uint64, steps []lcpcode.Step) []uint64
-	words  [][]uint64 // by worker
+	words  [][]uint64 // by slot
 	byRow  *extsort.Maps
 }
 
@@ -32,6 +39,7 @@ type writer struct {
 	log     *scanlog.Log
 	table   *lines.Table // if the log leaves the rows of short values to it
 	outputs []*output
+	slots   int // for windows that are encoded and not yet written
 }
 
 // write follows the scan. It reports n symbols of progress.
@@ -64,7 +72,10 @@ func (w *writer) write(ctx context.Context, env job.Env, csa *diskbwt.CSA, symbo
 		largest = max(largest, log.Size(window))
 	}
 	env.Memory -= int64(len(o.Paths)) * frame.WriterMemory
-	_, env = env.Workers(max(l.unpackerMemory(largest)+int64(len(o.Paths))<<l.geometry.WindowShift, extsort.MapWorkerMemory(l.geometry)))
+	encoded := int64(max(len(o.Paths), 1)) << l.geometry.WindowShift
+	_, env = env.Workers(max(l.unpackerMemory(largest)+encoded, extsort.MapWorkerMemory(l.geometry)))
+	w.slots = env.Threads * int(min(1+env.Memory/slotShare/int64(env.Threads)/encoded, mostSlots))
+	env.Memory -= int64(w.slots-env.Threads) * encoded
 	if err := w.create(env, csa.Runs, uint(bits.Len64(longest))); err != nil {
 		return stats, err
 	}
@@ -108,7 +119,7 @@ func (w *writer) create(env job.Env, runs uint64, valueBits uint) (err error) {
 		if !w.options.has(kind) {
 			continue
 		}
-		out := &output{kind: kind, words: make([][]uint64, env.Threads)}
+		out := &output{kind: kind, words: make([][]uint64, w.slots)}
 		if out.table, err = frame.CreateTable(env.FS, w.options.Paths[kind], string(kind)); err != nil {
 			return err
 		}
@@ -160,11 +171,13 @@ func (w *writer) inTextOrder(ctx context.Context, threads, largest int, progress
 			unpackers[i].close()
 		}
 	}()
-	err = par.Ordered(ctx, threads, w.windows, func(worker, window int) error {
+	found := make([]store.LCPStats, w.slots)
+	err = par.Relay(ctx, threads, w.slots, w.windows, func(worker, slot, window int) error {
 		u := &unpackers[worker]
 		if err := u.unpack(w.layout, w.log, window, ends[window+1], largest); err != nil {
 			return err
 		}
+		found[slot] = u.stats
 		for _, out := range w.outputs {
 			var err error
 			switch out.kind {
@@ -173,22 +186,21 @@ func (w *writer) inTextOrder(ctx context.Context, threads, largest int, progress
 			case store.DAC:
 				err = u.addSamples(out.byRow.Batch(worker), 1)
 			default:
-				out.words[worker] = out.encode(out.words[worker][:0], u.steps)
+				out.words[slot] = out.encode(out.words[slot][:0], u.steps)
 			}
 			if err != nil {
 				return err
 			}
 		}
 		return nil
-	}, func(worker, _ int) error {
-		u := &unpackers[worker]
-		stats.MinimalSum += u.stats.MinimalSum
-		stats.StrictlyMinimalCount += u.stats.StrictlyMinimalCount
-		stats.StrictlyMinimalSum += u.stats.StrictlyMinimalSum
-		stats.Max = max(stats.Max, u.stats.Max)
+	}, func(slot int) error {
+		stats.MinimalSum += found[slot].MinimalSum
+		stats.StrictlyMinimalCount += found[slot].StrictlyMinimalCount
+		stats.StrictlyMinimalSum += found[slot].StrictlyMinimalSum
+		stats.Max = max(stats.Max, found[slot].Max)
 		for _, out := range w.outputs {
 			if out.encode != nil {
-				if err := out.table.Append(out.words[worker]); err != nil {
+				if err := out.table.Append(out.words[slot]); err != nil {
 					return err
 				}
 			}

@@ -6,6 +6,7 @@
 package anchor
 
 import (
+	"iter"
 	"math/bits"
 	"slices"
 	"sort"
@@ -116,6 +117,23 @@ type Piece struct {
 func (t *Table) Piece(k uint64) Piece {
 	sequence := t.last(&t.firsts, k)
 	return t.piece(sequence, k-t.at(&t.firsts, sequence))
+}
+
+// Starts yields the number and the text position of each piece.
+func (t *Table) Starts() iter.Seq2[uint64, uint64] {
+	return func(yield func(piece, start uint64) bool) {
+		var piece uint64
+		for sequence := range t.sequences {
+			start, length := t.Start(sequence), t.Length(sequence)
+			t.file.Require(piece == t.at(&t.firsts, sequence), "its anchors do not match its sequences")
+			for offset := uint64(0); offset <= length; offset += 1 << t.shift {
+				if !yield(piece, start+offset) {
+					return
+				}
+				piece++
+			}
+		}
+	}
 }
 
 // Holding returns the piece that holds a text position, or whose marker is there.

@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"slices"
-	"sort"
 
 	"github.com/slcp/slcp/internal/codec/succinct"
 	"github.com/slcp/slcp/internal/csa/anchor"
@@ -22,6 +21,8 @@ const (
 	fewestTopTasks = 64
 	// topWindowShift leaves a position 48 bits of a sorter's record.
 	topWindowShift = 16
+	// topSlots is how many windows of a worker may wait to be written.
+	topSlots = 4
 )
 
 // sweeper covers the text [position, end). Between them, all sweepers cover every top row.
@@ -34,19 +35,18 @@ type sweeper struct {
 // startSweepers spreads sweepers over the anchors, so that each meets about as many top rows.
 func (b *builder) startSweepers(text *anchor.Table) []sweeper {
 	thinning := b.Shape.thinning()
-	// Any piece may end with a marker, which is a top row.
-	rowsBefore := func(piece uint64) uint64 { return text.Piece(piece).Start/thinning + piece }
 	all := b.n/thinning + text.Len()
 	each := min(all/(fewestTopTasks*lanes)+1, sweeperRows)
 	sweepers := make([]sweeper, 0, min(all/each+1, text.Len()))
-	for piece := uint64(0); piece < text.Len(); {
-		p := text.Piece(piece)
-		if piece > 0 {
-			sweepers[len(sweepers)-1].end = p.Start
+	var enough uint64
+	for piece, start := range text.Starts() {
+		// Any piece may end with a marker, which is a top row.
+		if rowsBefore := start/thinning + piece; rowsBefore >= enough {
+			if piece > 0 {
+				sweepers[len(sweepers)-1].end = start
+			}
+			sweepers, enough = append(sweepers, sweeper{at: text.Row(piece), position: start, end: b.n}), rowsBefore+each
 		}
-		sweepers = append(sweepers, sweeper{at: p.Row, position: p.Start, end: b.n})
-		first, enough := piece, rowsBefore(piece)+each
-		piece += uint64(sort.Search(int(min(each, text.Len()-first)), func(i int) bool { return rowsBefore(first+uint64(i)) >= enough }))
 	}
 	return sweepers
 }
@@ -101,7 +101,7 @@ func (b *builder) follow(ctx context.Context, level int, sweepers []sweeper, mee
 func (b *builder) writeTop(ctx context.Context, sweepers []sweeper, out sink) error {
 	size, width := b.sizes[b.Shape.top()], b.positionBits()
 	windowLen := min(size, 1<<topWindowShift)
-	_, env := b.spare().Workers(24 * int64(windowLen))
+	_, env := b.spare().Workers((16 + 6*topSlots) * int64(windowLen))
 	env.Memory = min(env.Memory, 12*int64(size)+extsort.OpenPageMemory(env.Threads, int(size/windowLen)+1))
 	sorter, err := extsort.New[uint64](env, size, topWindowShift, width)
 	if err != nil {
@@ -112,7 +112,8 @@ func (b *builder) writeTop(ctx context.Context, sweepers []sweeper, out sink) er
 		return err
 	}
 	out.Section()
-	positions, packed := make([][]uint64, env.Threads), make([][]uint64, env.Threads)
+	sorter.Slots = topSlots * env.Threads
+	positions, packed := make([][]uint64, env.Threads), make([][]uint64, sorter.Slots)
 	progress := b.gauge(topWriteWeight, int((size+windowLen-1)/windowLen))
 	return sorter.Drain(ctx, func(worker int, w extsort.Window[uint64]) error {
 		length := int(min(size-uint64(w.Index)*windowLen, windowLen))
@@ -121,11 +122,11 @@ func (b *builder) writeTop(ctx context.Context, sweepers []sweeper, out sink) er
 		for _, record := range w.Records {
 			positions[worker][record>>width] = record
 		}
-		packed[worker] = succinct.AppendPacked(packed[worker][:0], positions[worker], width)
+		packed[w.Slot] = succinct.AppendPacked(packed[w.Slot][:0], positions[worker], width)
 		progress.done(w.Index, w.Index+1)
 		return nil
-	}, func(worker int) error {
-		out.Write(packed[worker])
+	}, func(slot int) error {
+		out.Write(packed[slot])
 		return nil
 	})
 }

@@ -28,6 +28,8 @@ type Sorter[T Record] struct {
 	// Reduce, if not nil, shortens a window's records in place to at most one for each key.
 	// Drain calls it only to bound its memory, at two windows for each worker.
 	Reduce func(records []T) []T
+	// Slots, if not 0, is how many results of Drain may be under way or wait for their turn, as in par.Relay.
+	Slots int
 
 	pool     []T
 	lastPage atomic.Int64 // of the pool; it runs on once that is full
@@ -70,13 +72,14 @@ func (s *Sorter[T]) Close() {
 // Window is the records of one window, in no order.
 type Window[T Record] struct {
 	Index   int
+	Slot    int    // for its result: the worker, unless the sorter has Slots
 	Before  uint64 // records in earlier windows
 	Records []T
 }
 
-// Drain calls produce for every window, empty ones too, on up to env.Threads workers.
-// If consume is not nil it follows each produce on the same worker, in window order.
-func (s *Sorter[T]) Drain(ctx context.Context, produce func(worker int, w Window[T]) error, consume func(worker int) error) error {
+// Drain calls produce for every window, empty ones too, on up to env.Threads workers. It can be called once.
+// If consume is not nil it follows each produce with that window's slot, in window order.
+func (s *Sorter[T]) Drain(ctx context.Context, produce func(worker int, w Window[T]) error, consume func(slot int) error) error {
 	if err := s.flushAll(); err != nil {
 		return err
 	}
@@ -104,7 +107,7 @@ func (s *Sorter[T]) Drain(ctx context.Context, produce func(worker int, w Window
 	}
 	defer mem.Free(buffers)
 	pages := make([]T, workers*s.pageLen)
-	gather := func(worker, part int) error {
+	gather := func(worker, slot, part int) error {
 		records := buffers[worker*largest:][:0]
 		for feeder := range s.workers {
 			err := s.eachPage(feeder, part, pages[worker*s.pageLen:], func(page []T) error {
@@ -118,12 +121,16 @@ func (s *Sorter[T]) Drain(ctx context.Context, produce func(worker int, w Window
 				return err
 			}
 		}
-		return produce(worker, Window[T]{part, before[part], records})
+		return produce(worker, Window[T]{part, slot, before[part], records})
 	}
-	if consume == nil {
-		return par.For(ctx, workers, len(before)-1, gather)
+	gatherOwn := func(worker, part int) error { return gather(worker, worker, part) }
+	switch {
+	case consume == nil:
+		return par.For(ctx, workers, len(before)-1, gatherOwn)
+	case s.Slots > 0:
+		return par.Relay(ctx, workers, s.Slots, len(before)-1, gather, consume)
 	}
-	return par.Ordered(ctx, workers, len(before)-1, gather, func(worker, _ int) error { return consume(worker) })
+	return par.Ordered(ctx, workers, len(before)-1, gatherOwn, func(worker, _ int) error { return consume(worker) })
 }
 
 // split drains a partition of many windows through a sorter of its own.
@@ -135,7 +142,7 @@ func (s *Sorter[T]) split(ctx context.Context, part int, before uint64, produce 
 		return err
 	}
 	defer inner.Close()
-	inner.Reduce = s.Reduce
+	inner.Reduce, inner.Slots = s.Reduce, s.Slots
 	err = par.For(ctx, s.threads, s.threads, func(worker, feeder int) error {
 		return s.eachPage(feeder, part, make([]T, s.pageLen), func(page []T) error {
 			if err := s.pass(page, inner, worker); err != nil {

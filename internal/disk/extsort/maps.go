@@ -12,6 +12,8 @@ import (
 const (
 	maxValueBits = 44
 	batchLen     = 1024
+	// mostSlots is how many windows of a worker may wait to be written, which then take about as long as a write.
+	mostSlots = 32
 )
 
 // MapWorkerMemory is what each worker holds during Write if a window is all marks.
@@ -42,6 +44,8 @@ func NewMaps(env job.Env, g job.Geometry, rows, count uint64, valueBits uint) (*
 	if err != nil {
 		return nil, err
 	}
+	// A worker has memory for a window that is all marks, and so for several that are sparse.
+	sorter.Slots = env.Threads * int(min(max(rows/max(count, 1)/2, 1), mostSlots))
 	b := &Maps{geometry: g, rows: rows, valueBits: valueBits, sorter: sorter}
 	for worker := range env.Threads {
 		b.batches = append(b.batches, &Batch{sorter: sorter, worker: worker})
@@ -57,20 +61,20 @@ func (b *Maps) Batch(worker int) *Batch { return b.batches[worker] }
 
 // Write appends the windows to a table, each as a step of progress.
 func (b *Maps) Write(ctx context.Context, out *frame.TableWriter, layout succinct.Layout, progress job.Meter) error {
-	encoders, words := make([]succinct.MapEncoder, len(b.batches)), make([][]uint64, len(b.batches))
+	encoders, words := make([]succinct.MapEncoder, len(b.batches)), make([][]uint64, b.sorter.Slots)
 	smalls := make([]succinct.Small, len(b.batches))
 	return b.sorter.Drain(ctx, func(worker int, w Window[uint64]) error {
 		lo, hi := b.geometry.Window(w.Index, b.rows)
 		if b.Small == nil {
-			words[worker] = encoders[worker].Append(words[worker][:0], w.Records, b.valueBits, uint32(hi-lo), layout)
+			words[w.Slot] = encoders[worker].Append(words[w.Slot][:0], w.Records, b.valueBits, uint32(hi-lo), layout)
 			return nil
 		}
 		smalls[worker] = b.Small(smalls[worker], lo, hi)
-		words[worker] = encoders[worker].AppendWith(words[worker][:0], w.Records, b.valueBits, uint32(hi-lo), layout, smalls[worker])
+		words[w.Slot] = encoders[worker].AppendWith(words[w.Slot][:0], w.Records, b.valueBits, uint32(hi-lo), layout, smalls[worker])
 		return nil
-	}, func(worker int) error {
+	}, func(slot int) error {
 		progress(1)
-		return out.Append(words[worker])
+		return out.Append(words[slot])
 	})
 }
 

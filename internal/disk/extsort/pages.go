@@ -42,7 +42,7 @@ func (s *Sorter[T]) retire(worker int, p *partition) error {
 
 func (s *Sorter[T]) spillOf(worker int) *spill { return &s.spills[worker%len(s.spills)] }
 
-// eachPage visits the records that a worker put in a partition, a page at a time. Those in a file pass through buffer.
+// eachPage visits the records that a worker put in a partition, a page at a time and only once. Those in a file pass through buffer.
 func (s *Sorter[T]) eachPage(worker, part int, buffer []T, visit func(records []T) error) error {
 	p := &s.workers[worker][part]
 	number := p.last
@@ -50,7 +50,7 @@ func (s *Sorter[T]) eachPage(worker, part int, buffer []T, visit func(records []
 		page := buffer[:s.pageLen]
 		if number < s.poolPages {
 			page = s.pool[int(number)*s.pageLen:]
-		} else if err := s.spillOf(worker).read(number-s.poolPages, mem.Cast[byte](page)); err != nil {
+		} else if err := s.spillOf(worker).take(number-s.poolPages, mem.Cast[byte](page)); err != nil {
 			return err
 		}
 		number = *s.link(page)

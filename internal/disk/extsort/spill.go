@@ -12,6 +12,9 @@ import (
 // the kernel lets only one write to a file at a time.
 const maxSpills = 8
 
+// leastDiscarded is the size of a page whose disk space is worth a system call.
+const leastDiscarded = 16 << 10
+
 // spill is a scratch file of pages of one size. It is created by the first write.
 type spill struct {
 	create sync.Once
@@ -31,8 +34,13 @@ func (s *spill) write(env job.Env, page []byte) (int64, error) {
 	return number, err
 }
 
-func (s *spill) read(number int64, page []byte) error {
-	_, err := s.file.ReadAt(page, number*int64(len(page)))
+// take reads a page for the last time. Its disk space goes to what is made of it.
+func (s *spill) take(number int64, page []byte) error {
+	size := int64(len(page))
+	_, err := s.file.ReadAt(page, number*size)
+	if size >= leastDiscarded {
+		vfs.Discard(s.file, number*size, size)
+	}
 	return err
 }
 
