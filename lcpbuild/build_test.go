@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/testkit/indextest"
 	"github.com/slcp/slcp/internal/testkit/naive"
 	"github.com/slcp/slcp/lcpbuild"
@@ -15,9 +16,14 @@ import (
 // sortedCSA returns the CSA of a collection, and an allowance whose folder holds it.
 func sortedCSA(t *testing.T, c naive.Collection) (*diskbwt.CSA, diskbwt.Env) {
 	t.Helper()
+	return sortedCSAIn(t, indextest.Tiny, c)
+}
+
+func sortedCSAIn(t *testing.T, g job.Geometry, c naive.Collection) (*diskbwt.CSA, diskbwt.Env) {
+	t.Helper()
 	env := diskbwt.Env{FS: indextest.Unsynced{}, Dir: t.TempDir(), Memory: 1 << 24, Threads: 2}
 	path := filepath.Join(env.Dir, "csa")
-	if err := stages.SortSequences(indextest.Context(t, indextest.Tiny), env, c.Sequences, c.Alphabet, path); err != nil {
+	if err := stages.SortSequences(indextest.Context(t, g), env, c.Sequences, c.Alphabet, path); err != nil {
 		t.Fatal(err)
 	}
 	csa, err := diskbwt.Open(path)

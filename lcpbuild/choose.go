@@ -69,12 +69,7 @@ func (s *scanning) makeTable(ctx context.Context, symbols uint64) (err error) {
 // choose returns the quickest scan that fits, for some windows. It may make the table.
 func (s *scanning) choose(ctx context.Context, missing []int) (*method, error) {
 	if s.leastWithRow > 0 || s.linesPay(len(missing)) {
-		var symbols uint64
-		for _, window := range missing {
-			lo, hi := s.window(window)
-			symbols += (hi - lo) / tableShare
-		}
-		if err := s.makeTable(ctx, symbols); err != nil {
+		if err := s.makeTable(ctx, s.prepaid(missing, tableShare)); err != nil {
 			return nil, err
 		}
 		return planLines(s.withoutCSA(), s.stepwise(), s.table), nil
@@ -85,5 +80,14 @@ func (s *scanning) choose(ctx context.Context, missing []int) (*method, error) {
 	if m, err := planLadder(ctx, s.env, s.csa, s.layout, s.options, len(missing)); m != nil || err != nil {
 		return m, err
 	}
-	return planWalk(ctx, s.env, s.stepwise(), len(missing))
+	return planWalk(ctx, s.env, s.stepwise(), len(missing), s.prepaid(missing, aidsShare))
+}
+
+// prepaid returns a share of the symbols of each of some windows.
+func (l layout) prepaid(windows []int, share uint64) (symbols uint64) {
+	for _, window := range windows {
+		lo, hi := l.window(window)
+		symbols += (hi - lo) / share
+	}
+	return symbols
 }

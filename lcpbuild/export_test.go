@@ -2,6 +2,7 @@ package lcpbuild
 
 import (
 	"context"
+	"math"
 	"testing"
 
 	"github.com/slcp/slcp/diskbwt"
@@ -22,7 +23,12 @@ func ScanOneTask(ctx context.Context, csa *diskbwt.CSA, span int) (found []Minim
 	if err != nil {
 		return nil, err
 	}
-	s, err := newScanner(shared{layout: l, csa: csa, span: span}, newLocator(csa, 1<<20), nil)
+	all, with := shared{layout: l, csa: csa, span: span}, new(aids)
+	defer with.close()
+	if _, err := with.make(ctx, diskbwt.Env{Threads: 1, Memory: 1 << 25}, all, 1, 0); err != nil {
+		return nil, err
+	}
+	s, err := newScanner(all, with)
 	defer s.close()
 	if err != nil {
 		return nil, err
@@ -43,6 +49,24 @@ func UseLines(t *testing.T, limit uint64) {
 	oldCap, oldBelow := shortCap, linesBelow
 	t.Cleanup(func() { shortCap, linesBelow = oldCap, oldBelow })
 	shortCap, linesBelow = limit, limit<<48
+}
+
+// UseCards lets a CSA of any size have cards, or none.
+func UseCards(t *testing.T, use bool) {
+	old := cardsFrom
+	t.Cleanup(func() { cardsFrom = old })
+	if cardsFrom = math.MaxInt64; use {
+		cardsFrom = 0
+	}
+}
+
+// Aids returns the k of the scan by Ψ in an allowance, and whether it has cards.
+func Aids(ctx context.Context, env diskbwt.Env, csa *diskbwt.CSA) (k uint, cards bool, err error) {
+	l, _ := newLayout(csa, Options{}) // no kind is a valid choice
+	var a aids
+	defer a.close()
+	_, err = a.make(ctx, env, shared{layout: l, csa: csa, span: 1}, 1, 0)
+	return a.kmers.k, a.cards != nil, err
 }
 
 // LadderThreads returns how many workers the scan by ladder has, and whether they are lean.

@@ -16,7 +16,7 @@ import (
 func planLines(env job.Env, all shared, table *lines.Table) *method {
 	threads, _ := env.Workers(all.lineWorkerMemory())
 	newWorker := func() (worker, error) { return newLineScanner(all, table) }
-	return &method{threads: threads, span: 1, newWorker: newWorker, close: func() {}}
+	return &method{threads: threads, span: 1, prepaidShare: tableShare, newWorker: newWorker, close: func() {}}
 }
 
 // lineWorkerMemory has two walkers, and the end of a long value at every position.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/csa/walk"
 )
 
@@ -21,6 +22,7 @@ type pairs struct {
 	left, right []uint64
 	owners      []owner
 	symbols     []uint16
+	starts      [512]int64 // the first row of each letter, or noFloor
 
 	reader      *walk.Reader
 	ours, other []uint16
@@ -28,6 +30,14 @@ type pairs struct {
 
 // owner ties a pair to its minimal value, whose end is the step that the pair has reached.
 type owner struct{ minimal, lane uint32 }
+
+func newPairs(csa *diskbwt.CSA) (p pairs) {
+	p.starts[0] = noFloor
+	for _, symbol := range allLetters(csa) {
+		p.starts[symbol] = int64(csa.BWT.C(symbol))
+	}
+	return p
+}
 
 func (s *scanner) pair(left uint64, t tag) {
 	w, p := s.walker, &s.pairs
@@ -45,10 +55,10 @@ func (s *scanner) stepPairs(ctx context.Context, keep int, limit uint64) error {
 			return ctx.Err()
 		}
 		left, right, owners := p.left, p.right[:len(p.left)], p.owners[:len(p.left)]
-		s.all.csa.BWT.Psi(right, right, p.symbols, p.symbols[len(right):])
+		s.stepper.Psi(right, right, p.symbols, p.symbols[len(right):])
 		count := 0
 		for i, row := range left {
-			if int64(row) >= s.starts[p.symbols[i]%512] {
+			if int64(row) >= p.starts[p.symbols[i]%512] {
 				s.minima[owners[i].minimal].end++
 				left[count], right[count], owners[count] = row, right[i], owners[i]
 				count++

@@ -19,11 +19,13 @@ const minTasks = 32
 
 // method is one of the ways to scan, ready to run. All make records of the same values.
 type method struct {
-	threads   int
-	span      int                    // the most windows in a task
-	newWorker func() (worker, error) // which is to be closed even after an error
-	close     func()
-	roomier   *method // if not nil, does the tasks that end in ladder.ErrFull; closing either closes both
+	threads int
+	span    int // the most windows in a task
+	// prepaidShare, if not 0, is the part of each window's progress that was reported while the method was made.
+	prepaidShare uint64
+	newWorker    func() (worker, error) // which is to be closed even after an error
+	close        func()
+	roomier      *method // if not nil, does the tasks that end in ladder.ErrFull; closing either closes both
 }
 
 // worker is one goroutine's part of a scan.
@@ -117,8 +119,8 @@ func (s *scanning) run(ctx context.Context, m *method, tasks []task) error {
 			}
 			lo, hi := s.window(window)
 			symbols := hi - lo
-			if s.table != nil {
-				symbols -= symbols / tableShare
+			if m.prepaidShare > 0 {
+				symbols -= symbols / m.prepaidShare
 			}
 			s.env.Advance(symbols)
 		}

@@ -10,7 +10,7 @@ import (
 )
 
 // blockSteps keeps the lines that the scan touched in cache for its left matches.
-const blockSteps = 32
+const blockSteps = 64
 
 // minimal is a minimal PLCP value, within its lane.
 type minimal struct {
@@ -29,7 +29,7 @@ func (m minimal) step() uint64 { return m.at % (1 << stepBits) }
 // scanner is one worker of the scan by Ψ.
 type scanner struct {
 	findings
-	locator     *locator
+	*aids
 	walker      *walk.Walker
 	minima      []minimal          // each lane has room for one at every step
 	first, next [walk.Lanes]uint32 // a lane's part of minima, by ID
@@ -41,9 +41,9 @@ func (s shared) scannerMemory() int64 {
 	return s.findingsMemory() + 16*int64(s.positions()) + 5<<s.layout.geometry.WindowShift
 }
 
-func newScanner(all shared, locator *locator, kmers *kmerTable) (s *scanner, err error) {
-	s = &scanner{locator: locator, matcher: newMatcher(all.csa, kmers)}
-	s.walker = walk.New(all.csa.BWT, blockSteps+int(s.depth)-1)
+func newScanner(all shared, with *aids) (s *scanner, err error) {
+	s = &scanner{aids: with, matcher: newMatcher(with.kmers), pairs: newPairs(all.csa)}
+	s.walker = walk.New(with.stepper, blockSteps+int(s.depth)-1)
 	if s.minima, err = mem.Alloc[minimal](int(all.positions())); err != nil {
 		return s, err
 	}

@@ -122,18 +122,34 @@ func TestKernelsAgreeWithCountingAndEachOther(t *testing.T) {
 func checkVector(t *testing.T, name string, v *Vector, bwt []uint16) (before []uint16) {
 	n := len(bwt)
 	var counts [testSymbols]uint64
-	rows, ranks, wantRanks, wantPsi, asked := make([]uint64, n), make([]uint64, n), make([]uint64, n), make([]uint64, n), make([]uint16, n)
+	ranks, wantRanks, asked := make([]uint64, n), make([]uint64, n), make([]uint16, n)
 	for i, symbol := range bwt {
-		rows[i], ranks[i], asked[i] = uint64(i), uint64(i), uint16(i*7/3%testSymbols)
-		wantRanks[i], wantPsi[v.C(symbol)+counts[symbol]] = v.C(asked[i])+counts[asked[i]], uint64(i)
+		ranks[i], asked[i] = uint64(i), uint16(i*7/3%testSymbols)
+		wantRanks[i] = v.C(asked[i]) + counts[asked[i]]
 		counts[symbol]++
 	}
 	v.RankAll(asked, ranks)
 	if !slices.Equal(ranks, wantRanks) {
 		t.Fatalf("%s: the ranks are wrong", name)
 	}
+	symbols := make([]uint16, n-77)
+	v.BWT(symbols, 77)
+	if !slices.Equal(symbols, bwt[77:]) {
+		t.Fatalf("%s: the BWT reads back wrong", name)
+	}
+	return checkPsi(t, name, v, v.Psi, bwt)
+}
+
+func checkPsi(t *testing.T, name string, v *Vector, psi func(rows, next []uint64, symbols, before []uint16), bwt []uint16) (before []uint16) {
+	n := len(bwt)
+	var counts [testSymbols]uint64
+	rows, wantPsi := make([]uint64, n), make([]uint64, n)
+	for i, symbol := range bwt {
+		rows[i], wantPsi[v.C(symbol)+counts[symbol]] = uint64(i), uint64(i)
+		counts[symbol]++
+	}
 	symbols, before := make([]uint16, n), make([]uint16, n)
-	v.Psi(rows, rows, symbols, before)
+	psi(rows, rows, symbols, before)
 	run := 0
 	for row, position := range wantPsi {
 		run++
@@ -143,10 +159,6 @@ func checkVector(t *testing.T, name string, v *Vector, bwt []uint16) (before []u
 		if rows[row] != position || symbols[row] != bwt[position] || int(before[row]) > run || (before[row] == 0) != (run == 0) {
 			t.Fatalf("%s: Ψ(%d) is %d by symbol %d after %d, want %d by %d after %d", name, row, rows[row], symbols[row], before[row], position, bwt[position], run)
 		}
-	}
-	v.BWT(symbols[:n-77], 77)
-	if !slices.Equal(symbols[:n-77], bwt[77:]) {
-		t.Fatalf("%s: the BWT reads back wrong", name)
 	}
 	return before
 }

@@ -88,8 +88,12 @@ func (v *Vector) psi(row uint64) (next uint64, symbol, before uint16) {
 
 // findRow returns the block that holds a row.
 func (v *Vector) findRow(row uint64) (number uint64, b *block) {
-	number = hint(v.byRow.Word(row>>v.selectShift), row, v.selectShift)
-	b = v.block(number)
+	return v.findRowFrom(hint(v.byRow.Word(row>>v.selectShift), row, v.selectShift), row)
+}
+
+// findRowFrom is findRow from a block that is not past the row's.
+func (v *Vector) findRowFrom(number, row uint64) (uint64, *block) {
+	b := v.block(number)
 	// A hint that falls short mostly does so by one block, which the kernel has fetched.
 	if row-b.row() >= b.ones() && (number+1)*blockWords < v.blocks.Len() {
 		number++

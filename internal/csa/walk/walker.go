@@ -48,6 +48,11 @@ func LongestFirst(dst, lanes []Lane) []Lane {
 	return dst
 }
 
+// Stepper is a psi.Vector, or its psi.Cards.
+type Stepper interface {
+	Psi(rows, next []uint64, symbols, before []uint16)
+}
+
 // Walker steps its lanes together, through markers and round the end of the text,
 // and shows a block of steps at a time.
 type Walker struct {
@@ -61,7 +66,7 @@ type Walker struct {
 	// Ends is the row that follows each lane that has ended.
 	Ends [Lanes]uint64
 
-	bwt    *psi.Vector
+	bwt    Stepper
 	steps  uint64
 	active int
 }
@@ -70,7 +75,7 @@ type Walker struct {
 func Memory(steps int) int64 { return int64(steps+1) * Stride * 12 }
 
 // New returns a Walker with blocks of that many steps.
-func New(bwt *psi.Vector, steps int) *Walker {
+func New(bwt Stepper, steps int) *Walker {
 	cells := (steps + 1) * Stride
 	return &Walker{
 		bwt: bwt, steps: uint64(steps),
