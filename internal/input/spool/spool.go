@@ -41,6 +41,8 @@ type Spool struct {
 	pending []Entry
 	inGap   bool
 
+	closing sync.WaitGroup
+
 	mu       sync.Mutex
 	moved    sync.Cond
 	files    []vfs.File      // each is nil until it is needed
@@ -72,14 +74,16 @@ func New(env job.Env, ahead int64, files int) *Spool {
 // Close releases the files and the entries.
 func (s *Spool) Close() {
 	s.closeFiles()
+	s.closing.Wait()
 	mem.Free(s.room)
 	s.room, s.entries = nil, nil
 }
 
+// closeFiles does not wait, since the kernel may take a second to free their pages.
 func (s *Spool) closeFiles() {
 	for _, file := range s.files {
 		if file != nil {
-			_ = file.Close() // nothing in it is wanted any more
+			s.closing.Go(func() { _ = file.Close() }) // nothing in it is wanted any more
 		}
 	}
 	clear(s.files)

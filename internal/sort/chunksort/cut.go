@@ -139,7 +139,7 @@ func (c *cut) source() pfp.Source {
 	return pfp.Source{
 		Symbols: c.seqs, Length: c.lengths(func(extent) bool { return true }, new(extent)), Sigma: c.Sigma,
 		AnchorShift: c.AnchorShift, WindowShift: c.WindowShift, Threads: c.Threads, Memory: c.Memory, Progress: c.Progress,
-		Lender: c.Lender, Checkpoints: c.Checkpoints,
+		Expected: c.Expected, Lender: c.Lender, Checkpoints: c.Checkpoints,
 	}
 }
 

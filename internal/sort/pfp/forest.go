@@ -128,16 +128,24 @@ func (f *forest) measure(index int) (rows, runs int) {
 // graft moves the nodes of a worker's own forest, a grove, into this one. The grove
 // has no copy of the long phrases, and counts its positions as if it had.
 func (f *forest) graft(grove *forest) error {
-	further, lists := siteOf(f.text.length-f.long, 0), len(f.lists.items)
-	edges, listed := len(f.edges.items), len(f.listed.items)
+	further := f.text.length - f.long
+	if err := f.text.append(grove.text.packed(), 0, grove.text.length); err != nil {
+		return err
+	}
+	return errors.Join(f.takeNodes(grove, further), grove.text.resize(0))
+}
+
+// takeNodes moves the nodes of a grove into this forest, where their phrases lie so many symbols further on.
+func (f *forest) takeNodes(grove *forest, further int) error {
+	edges, listed, lists := len(f.edges.items), len(f.listed.items), len(f.lists.items)
 	err := errors.Join(
-		f.text.append(grove.text.packed(), 0, grove.text.length), f.edges.append(grove.edges.items),
-		f.listed.append(grove.listed.items), f.lists.append(grove.lists.items), f.starts.append(grove.starts.items),
+		f.edges.append(grove.edges.items), f.listed.append(grove.listed.items),
+		f.lists.append(grove.lists.items), f.starts.append(grove.starts.items),
 	)
 	if err != nil {
 		return err
 	}
-	moved := func(s site) site { return s + further*site(oneIf(s.position() >= f.long)) }
+	moved := func(s site) site { return s + siteOf(further, 0)*site(oneIf(s.position() >= f.long)) }
 	for i, e := range grove.edges.items {
 		f.edges.items[edges+i] = edge(moved(site(e)))
 	}
@@ -145,5 +153,5 @@ func (f *forest) graft(grove *forest) error {
 		f.listed.items[listed+i] = moved(s)
 		f.starts.items[listed+i] += lists
 	}
-	return errors.Join(grove.text.resize(0), grove.edges.resize(0), grove.listed.resize(0), grove.lists.resize(0), grove.starts.resize(0))
+	return errors.Join(grove.edges.resize(0), grove.listed.resize(0), grove.lists.resize(0), grove.starts.resize(0))
 }

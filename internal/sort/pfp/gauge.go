@@ -15,10 +15,13 @@ const (
 	allSteps       = orderStep + plantStep + countStep + dealStep + sortStep + writeStep
 )
 
-// The time that all steps take for a symbol of a phrase, as a multiple of that to read a symbol.
+// Times as multiples of that to read a symbol which repeats.
 const (
-	textCost  = 24
-	upperCost = 60
+	newCost   = 7  // of reading a symbol of a new phrase
+	textCost  = 20 // of all steps for such a symbol
+	upperCost = 80 // the same in an upper level
+	// betCost is the most that a symbol is taken to cost while copies of it may still come.
+	betCost = 16
 )
 
 // A gauge spreads the symbols of a parse over its steps, in proportion to their time.
@@ -26,7 +29,9 @@ const (
 type gauge struct {
 	mu       sync.Mutex
 	progress func(symbols int64) // or nil
+	expected func() int64        // as in Source
 	reported int64
+	spent    float64 // the cost of reading so far
 	symbols  int     // that have been read
 	done     float64 // of which the whole part is reported
 	rate     float64 // symbols for each unit of cost after reading
@@ -41,16 +46,26 @@ func (s *size) cost() float64 {
 	return float64(cost)
 }
 
+// readCost is the time of reading.
+func (s *size) readCost() float64 { return float64(s.symbols + newCost*s.levels[0].spelled) }
+
 // read hears of the size of all that has been read. Reading counts for more as more of the text repeats.
+// A long text that starts out new is parsed in the hope that it goes on to repeat, and is counted in that hope.
 func (g *gauge) read(s size) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	if s.symbols > g.symbols {
-		further := float64(s.symbols - g.symbols)
-		g.symbols = s.symbols
-		g.add(further * float64(s.symbols) / (float64(s.symbols) + s.cost()))
-		g.rate = (float64(s.symbols) - g.done) / max(s.cost(), 1)
+	if s.symbols <= g.symbols {
+		return
 	}
+	symbols, all, toCome := float64(s.symbols), s.readCost()+s.cost(), 0.0
+	if g.expected != nil {
+		toCome = max(float64(g.expected())-symbols, 0)
+	}
+	each := max(min(all/symbols, betCost), (all+toCome)/(symbols+toCome))
+	further := s.readCost() - g.spent
+	g.symbols, g.spent = s.symbols, s.readCost()
+	g.add(further / each)
+	g.rate = (symbols - g.done) / max(s.cost(), 1)
 }
 
 // sampled hears of all the symbols that Novelty has read.

@@ -2,7 +2,11 @@ package pfp
 
 import (
 	"context"
+	"errors"
 	"math"
+	"sync"
+
+	"github.com/slcp/slcp/internal/sys/par"
 )
 
 // levels counts the text and the parses above it. A symbol of the top one stands for about 16,000 letters.
@@ -10,19 +14,20 @@ const levels = 5
 
 // Limits that tests lower.
 var (
-	longestText  = 256            // symbols in a phrase of the text that is not long
-	longestUpper = 96             // the same for an upper level
-	upperSpacing = 8              // symbols between the triggers of an upper level, on average
-	maxRun       = math.MaxUint32 // a longer run is stored as several
-	maxCount     = math.MaxUint16 // a node that occurs more often is listed
-	wideFrom     = math.MaxInt32  // long phrases with this many symbols need 64-bit positions
-	maxBlock     = 256 << 10      // a block fits the second-level cache
-	minBatch     = 32 << 20       // bytes of nodes that are not worth sorting in several batches
-	maxBatch     = 16 << 30       // bytes of nodes that take some minutes, and so should not wait longer for a checkpoint
-	grain        = 2048           // the least phrases, edges or nodes that are worth a task
-	radixFrom    = 512            // fewer nodes are sorted by comparing their keys
-	tieBatch     = 64             // ties that are fetched together
-	maxPart      = math.MaxUint16 // nodes that a worker sorts in its cache
+	longestText     = 256            // symbols in a phrase of the text that is not long
+	longestUpper    = 96             // the same for an upper level
+	upperSpacing    = 8              // symbols between the triggers of an upper level, on average
+	maxRun          = math.MaxUint32 // a longer run is stored as several
+	maxCount        = math.MaxUint16 // a node that occurs more often is listed
+	wideFrom        = math.MaxInt32  // long phrases with this many symbols need 64-bit positions
+	maxBlock        = 128 << 10      // a block fits the second-level cache
+	minBatch        = 32 << 20       // bytes of nodes that are not worth sorting in several batches
+	maxBatch        = 16 << 30       // bytes of nodes that take some minutes, and so should not wait longer for a checkpoint
+	leastInstalment = 1 << 20        // bytes of a record of phrases that a round writes
+	grain           = 2048           // the least phrases, edges or nodes that are worth a task
+	radixFrom       = 512            // fewer nodes are sorted by comparing their keys
+	tieBatch        = 64             // ties that are fetched together
+	maxPart         = math.MaxUint16 // nodes that a worker sorts in its cache
 )
 
 // A level is a text as its dictionary.
@@ -32,6 +37,8 @@ type level struct {
 	overlap int            // symbols in a trigger
 	largest int            // symbol, once the level below is in order
 	long    *longOrder     // nil until it is made
+
+	crowded sync.Mutex // is held while a trie has helpers
 
 	books   *ledger
 	threads int
@@ -76,11 +83,24 @@ func newColumn(books *ledger) column {
 	return column{newArray[run](books), newArray[cursor](books), newArray[uint64](books)}
 }
 
-func (c column) append(p piece) error {
-	if err := c.starts.push(cursor{len(c.runs.items), p.row}); err != nil {
+// append copies the pieces of a batch side by side.
+func (c column) append(ctx context.Context, threads int, batch []piece) error {
+	first, runs := len(c.starts.items), len(c.runs.items)
+	for _, p := range batch {
+		if err := c.starts.push(cursor{runs, p.row}); err != nil {
+			return err
+		}
+		runs += len(p.runs)
+	}
+	if err := c.runs.resize(runs); err != nil {
 		return err
 	}
-	return c.runs.append(p.runs)
+	// Each worker has pages of its own to fault in.
+	return par.Ranges(ctx, threads, len(batch), (len(batch)+threads-1)/threads, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			copy(c.runs.items[c.starts.items[first+i].run:], batch[i].runs)
+		}
+	})
 }
 
 func (c column) free() {
@@ -90,9 +110,10 @@ func (c column) free() {
 }
 
 // descend turns the BWT of the level's parse into that of its text. It frees both the level and the former.
-func (l *level) descend(ctx context.Context, above column) (column, error) {
+// Saved waits until no checkpoint reads them.
+func (l *level) descend(ctx context.Context, above column, saved func() error) (column, error) {
 	below, anchors := newColumn(l.books), len(above.rows.items)
-	s, err := l.prepare(ctx, above)
+	s, err := l.prepare(ctx, above, saved)
 	if err != nil {
 		return below, err
 	}
@@ -104,18 +125,13 @@ func (l *level) descend(ctx context.Context, above column) (column, error) {
 		return below, err
 	}
 	defer l.did(writeStep, 1, 1)
-	return below, s.sort(ctx, 0, below.rows.items, func(batch []piece, _ int) (err error) {
-		for i := 0; i < len(batch) && err == nil; i++ {
-			err = below.append(batch[i])
-		}
-		return err
-	})
+	return below, s.sort(ctx, 0, below.rows.items, func(batch []piece, _ int) error { return below.append(ctx, l.threads, batch) })
 }
 
-// prepare does all that comes before sorting the nodes. It frees the level and the BWT of its parse.
-func (l *level) prepare(ctx context.Context, above column) (*sorter, error) {
+// prepare does all that comes before sorting the nodes. It frees the level and the BWT of its parse, once they are saved.
+func (l *level) prepare(ctx context.Context, above column, saved func() error) (*sorter, error) {
 	f, err := l.plant(ctx, above)
-	if err != nil {
+	if err := errors.Join(err, saved()); err != nil {
 		return nil, err
 	}
 	above.free()

@@ -27,6 +27,8 @@ type Source struct {
 	Least func() (sequences int, err error)
 	// Progress, if not nil, hears of Read's share of the symbols. What Read gives up again is negative.
 	Progress func(symbols int64)
+	// Expected, if not nil, guesses the symbols of the whole text for that. It gives 0 if it cannot.
+	Expected func() int64
 	// Lender, of Symbols, and Checkpoints are both nil or both set.
 	Lender      Lender
 	Checkpoints *Checkpoints
@@ -46,12 +48,12 @@ type Parse struct {
 	keeper  *keeper
 	heading heading        // of its checkpoints
 	phrases *phraseLog     // nil unless the text may have to be restored
-	saving  errgroup.Group // writes the forest
+	saving  errgroup.Group // writes a checkpoint
 	copies  *os.File       // the finished windows, once they are logged
 }
 
 func newParse(src *Source) *Parse {
-	return &Parse{books: &ledger{limit: src.Memory}, gauge: gauge{progress: src.Progress}, keeper: newKeeper(src)}
+	return &Parse{books: &ledger{limit: src.Memory}, gauge: gauge{progress: src.Progress, expected: src.Expected}, keeper: newKeeper(src)}
 }
 
 // Read parses as many sequences as can be sorted in src.Memory, which may be none.
@@ -165,7 +167,7 @@ func (p *Parse) descend(ctx context.Context, up *parser, bwt column, left int) (
 			if err := p.saveUppers(ctx, up, bwt, left); err != nil || left == 0 {
 				return err
 			}
-			bwt, err = up.levels[left].descend(ctx, bwt)
+			bwt, err = up.levels[left].descend(ctx, bwt, p.saving.Wait)
 		}
 		return err
 	}
@@ -175,7 +177,7 @@ func (p *Parse) descend(ctx context.Context, up *parser, bwt column, left int) (
 		err = par.Beside(ctx, up.src.Threads, 1, uppers, func(_, _ int) error { return text.orderLongEarly(ctx) })
 	}
 	if err == nil {
-		p.nodes, err = text.prepare(ctx, bwt)
+		p.nodes, err = text.prepare(ctx, bwt, p.saving.Wait)
 	}
 	return err
 }
@@ -215,6 +217,7 @@ func (p *Parse) giveUp(ctx context.Context) error {
 // giveBack is giveUp that leaves the checkpoints for a parse of fewer sequences.
 func (p *Parse) giveBack(ctx context.Context) error {
 	defer p.Close()
+	_ = p.saving.Wait() // the parse has failed already
 	p.books.close()
 	p.gauge.takeBack()
 	if p.phrases == nil || p.size.sequences == 0 {

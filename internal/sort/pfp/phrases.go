@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"time"
@@ -23,10 +24,17 @@ type phraseLog struct {
 	last   heading // of the last record
 	end    int64
 	syncs  errgroup.Group // behind the reading
+
+	next   heading       // of the record in hand
+	writer *recordWriter // of that, or nil
 }
 
-// lastRecord says that reading ended here.
-const lastRecord = 1
+const (
+	// lastRecord says that reading ended here.
+	lastRecord = 1
+	// instalments is over how many rounds a record is spread, so that none waits for it.
+	instalments = 128
+)
 
 // grown lists the arrays that reading makes.
 func (p *parser) grown() []section {
@@ -117,19 +125,54 @@ func (l *phraseLog) resume(ctx context.Context, p *parser, most int) (err error)
 	return l.file.Truncate(l.end)
 }
 
-// append adds the sequences that the parser has taken since the last record.
-func (l *phraseLog) append(ctx context.Context, p *parser, note int) (err error) {
-	from, to := p.lengths(l.last.size, 0), p.lengths(p.taken, 1)
-	var sections [][]byte
+// advance is the log's share of a round: an instalment of its next record, once that is due.
+func (l *phraseLog) advance(ctx context.Context, p *parser) error {
+	if l.writer == nil {
+		if p.taken.sequences == l.last.size.sequences || !l.keeper.due() {
+			return nil
+		}
+		l.begin(p, 0)
+	}
+	return l.write(ctx, p, max((l.writer.written+l.writer.left)/instalments, leastInstalment))
+}
+
+// finish logs all the sequences that the parser has taken, as the last record.
+func (l *phraseLog) finish(ctx context.Context, p *parser) error {
+	if l.writer != nil {
+		if err := l.write(ctx, p, math.MaxInt); err != nil {
+			return err
+		}
+	}
+	l.begin(p, lastRecord)
+	return l.write(ctx, p, math.MaxInt)
+}
+
+// begin starts a record of the sequences that the parser has taken since the last.
+func (l *phraseLog) begin(p *parser, note int) {
+	k := l.keeper
+	l.next = k.heading(p.taken)
+	l.next.note = note
+	l.writer = newRecordWriter(l.file, l.end, l.next, l.sections(p), k.due() || k.durable())
+}
+
+// sections returns those of the record in hand, where they are now.
+func (l *phraseLog) sections(p *parser) (sections [][]byte) {
+	from, to := p.lengths(l.last.size, 0), p.lengths(l.next.size, 1)
 	for i, a := range p.grown() {
 		sections = append(sections, a.bytes(from[i], to[i]))
 	}
-	k := l.keeper
-	l.last = k.heading(p.taken)
-	l.last.note = note
-	lasting := k.due() || k.durable()
-	if l.end, err = writeRecord(ctx, l.file, l.end, l.last, sections, lasting); err != nil || !lasting {
+	return sections
+}
+
+// write adds at most so many bytes to the record in hand.
+func (l *phraseLog) write(ctx context.Context, p *parser, most int) error {
+	w := l.writer
+	if err := w.write(ctx, l.sections(p), most); err != nil || w.left > 0 {
 		return err
+	}
+	l.last, l.end, l.writer = l.next, w.at, nil
+	if !w.forSync {
+		return nil
 	}
 	return l.commit()
 }

@@ -36,19 +36,25 @@ func (l *level) plant(ctx context.Context, above column) (*forest, error) {
 	}
 	defer anchors.free()
 	pieces := len(above.starts.items)
-	planters := make([]*planter, max(1, min(l.threads, pieces, int(l.books.left()/8/planterBytes))))
+	planters := make([]*planter, l.planters(pieces))
 	for i := range planters {
 		planters[i] = &planter{planting: p, trie: newTrie(l)}
 		defer planters[i].trie.free()
 	}
-	return p.forest, par.For(ctx, len(planters), pieces, func(worker, piece int) error {
-		return planters[worker].plantPiece(ctx, piece)
-	})
+	err = par.For(ctx, len(planters), pieces, func(worker, piece int) error { return planters[worker].plantPiece(ctx, piece) })
+	for i := 0; i < len(planters) && err == nil; i++ {
+		err = planters[i].graft()
+	}
+	return p.forest, err
 }
 
-// sortAnchors frees their rows.
+// planters returns how many workers may have a grove, for so many tasks.
+func (l *level) planters(tasks int) int {
+	return max(1, min(l.threads, tasks, int(l.books.left()/8/planterBytes)))
+}
+
+// sortAnchors lists them by row.
 func (p *planting) sortAnchors(ctx context.Context) (*array[item], error) {
-	defer p.above.rows.free()
 	rows, last := p.above.rows.items, p.above.starts.items[len(p.above.starts.items)-1]
 	for _, r := range p.above.runs.items[last.run:] {
 		last.row += int(r.length)
@@ -92,9 +98,10 @@ type planter struct {
 }
 
 const (
-	groveSymbols = 256 << 10 // a grove is grafted once it has so many
-	planterBytes = 1 << 20   // about what it holds until then
-	runsAhead    = 32        // runs whose phrases are prefetched at once
+	groveSymbols = 256 << 10        // a grove is grafted once it has so many
+	largestGrove = 4 * groveSymbols // while another is being grafted, which may wait for new pages
+	planterBytes = 2 << 20          // about what it holds until then
+	runsAhead    = 32               // runs whose phrases are prefetched at once
 )
 
 // plantPiece makes the tries that start in a piece of the BWT of the parse.
@@ -136,7 +143,7 @@ func (w *planter) plantPiece(ctx context.Context, piece int) error {
 	if err := w.grow(ctx, inHand); err != nil {
 		return err
 	}
-	return w.graft()
+	return w.offerGrove()
 }
 
 // prefetchPhrases starts loading the phrases of the next runs but one, and the bounds of those after them.
@@ -175,17 +182,29 @@ func (w *planter) grow(ctx context.Context, e ending) error {
 	if err := w.trie.grow(ctx, e.length); err != nil || w.trie.grove.text.length < groveSymbols {
 		return err
 	}
+	return w.offerGrove()
+}
+
+// offerGrove grafts the grove, unless it would have to wait and may still grow.
+func (w *planter) offerGrove() error {
+	mu := &w.planting.mu
+	if w.trie.grove.text.length >= largestGrove {
+		mu.Lock()
+	} else if !mu.TryLock() {
+		return nil
+	}
+	defer mu.Unlock()
 	return w.graft()
 }
 
+// graft needs the forest to itself.
 func (w *planter) graft() error {
-	if w.trie.grove.text.length == 0 && len(w.trie.grove.edges.items)+len(w.trie.grove.listed.items) == 0 {
+	grove := w.trie.grove
+	if grove.text.length == 0 && len(grove.edges.items)+len(grove.listed.items) == 0 {
 		return nil
 	}
-	if err := w.trie.grove.text.resize(w.trie.grove.text.length); err != nil {
+	if err := grove.text.resize(grove.text.length); err != nil {
 		return err // it had no words, if all its phrases were long
 	}
-	w.planting.mu.Lock()
-	defer w.planting.mu.Unlock()
-	return w.planting.forest.graft(w.trie.grove)
+	return w.planting.forest.graft(grove)
 }

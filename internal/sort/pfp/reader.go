@@ -3,6 +3,7 @@ package pfp
 import (
 	"errors"
 	"math/bits"
+	"slices"
 )
 
 // A reader deals the text into rounds of blocks. A marker comes before the first sequence, at
@@ -11,8 +12,8 @@ type reader struct {
 	src       *Source
 	books     *ledger
 	blockSize int
-	blocks    []*letterBlock
-	rooms     []letterRoom // by worker
+	sets      [2][]*letterBlock // one round is scanned while the round before is added
+	rooms     []letterRoom      // by worker
 
 	position int   // of the next block
 	offset   int64 // of its first letter in the source
@@ -45,14 +46,16 @@ const blockBytes = 3
 
 // newReader starts after the sequences that were taken.
 func newReader(src *Source, books *ledger, taken size, anchors *array[int]) *reader {
-	const blocksEach = 8
-	total := int(src.Memory / 16 / blockBytes)
+	const blocksEach = 24
+	total := int(src.Memory / 16 / blockBytes / 2) // of a set
 	r := &reader{
 		src: src, books: books, blockSize: min(max(total/(blocksEach*src.Threads), 1024), maxBlock),
 		position: 1, offset: int64(taken.symbols - taken.sequences), anchors: anchors, passed: taken, listed: taken.anchors,
 	}
 	for range max(1, min(total/r.blockSize, blocksEach*src.Threads)) {
-		r.blocks = append(r.blocks, &letterBlock{block: newBlock(books, widthFor(src.Sigma))})
+		for i := range r.sets {
+			r.sets[i] = append(r.sets[i], &letterBlock{block: newBlock(books, widthFor(src.Sigma))})
+		}
 	}
 	for range src.Threads {
 		r.rooms = append(r.rooms, letterRoom{newArray[byte](books), newArray[uint64](books), newArray[int32](books)})
@@ -61,7 +64,7 @@ func newReader(src *Source, books *ledger, taken size, anchors *array[int]) *rea
 }
 
 func (r *reader) free() {
-	for _, b := range r.blocks {
+	for _, b := range slices.Concat(r.sets[:]...) {
 		b.free()
 	}
 	for _, room := range r.rooms {
@@ -71,15 +74,16 @@ func (r *reader) free() {
 	}
 }
 
-// plan returns the blocks of the next round.
+// plan returns the blocks of the next round. Those of the last stay as they are.
 func (r *reader) plan() ([]*letterBlock, error) {
-	count := 0
-	for ; count < len(r.blocks) && !r.ended; count++ {
-		if err := r.planBlock(r.blocks[count]); err != nil {
+	r.sets[0], r.sets[1] = r.sets[1], r.sets[0]
+	blocks, count := r.sets[0], 0
+	for ; count < len(blocks) && !r.ended; count++ {
+		if err := r.planBlock(blocks[count]); err != nil {
 			return nil, err
 		}
 	}
-	return r.blocks[:count], nil
+	return blocks[:count], nil
 }
 
 func (r *reader) planBlock(b *letterBlock) error {

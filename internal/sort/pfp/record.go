@@ -61,30 +61,55 @@ func (a *array[T]) extend(bytes int64) ([]byte, error) {
 	return a.bytes(old, len(a.items)), nil
 }
 
-// writeRecord returns where the record ends. One that will be synced is sent on its way meanwhile.
-func writeRecord(ctx context.Context, file vfs.File, at int64, h heading, sections [][]byte, forSync bool) (int64, error) {
+// A recordWriter writes a record, perhaps in instalments.
+type recordWriter struct {
+	file    vfs.File
+	forSync bool // what is written is sent on its way to the disk meanwhile
+	hash    *xxhash.Digest
+	out     *bufio.Writer // joins the small sections into one write
+	at      int64         // in the file
+	written int           // bytes of the sections
+	left    int           // likewise
+}
+
+func newRecordWriter(file vfs.File, at int64, h heading, sections [][]byte, forSync bool) *recordWriter {
+	w := &recordWriter{file: file, forSync: forSync, hash: xxhash.New(), out: bufio.NewWriter(io.NewOffsetWriter(file, at)), at: at}
 	h.sections = len(sections)
-	head := slices.Clone(mem.Cast[byte]([]heading{h}))
+	w.put(mem.Cast[byte]([]heading{h}))
 	for _, s := range sections {
-		head = append(head, mem.Cast[byte]([]int64{int64(len(s))})...)
+		w.put(mem.Cast[byte]([]int64{int64(len(s))}))
+		w.left += len(s)
 	}
-	// The buffer joins the small sections into one write.
-	hash, out := xxhash.New(), bufio.NewWriter(io.NewOffsetWriter(file, at))
-	for _, s := range append([][]byte{head}, sections...) {
-		for piece := range slices.Chunk(s, transferBytes) {
-			_, _ = hash.Write(piece) // never fails
-			_, err := out.Write(piece)
-			if err := errors.Join(err, ctx.Err()); err != nil {
-				return 0, err
+	return w
+}
+
+func (w *recordWriter) put(piece []byte) {
+	_, _ = w.hash.Write(piece) // never fails
+	_, _ = w.out.Write(piece)  // Flush has its error
+	if w.forSync && len(piece) == transferBytes {
+		vfs.StartSync(w.file, w.at, transferBytes)
+	}
+	w.at += int64(len(piece))
+}
+
+// write adds at most so many further bytes of the sections, which may have moved. It ends the record once none is left.
+func (w *recordWriter) write(ctx context.Context, sections [][]byte, most int) error {
+	skipped := w.written
+	for _, s := range sections {
+		from := min(skipped, len(s))
+		s, skipped = s[from:], skipped-from
+		for piece := range slices.Chunk(s[:min(len(s), most)], transferBytes) {
+			if err := ctx.Err(); err != nil {
+				return err
 			}
-			if forSync && len(piece) == transferBytes {
-				vfs.StartSync(file, at, transferBytes)
-			}
-			at += int64(len(piece))
+			w.put(piece)
+			w.written, w.left, most = w.written+len(piece), w.left-len(piece), most-len(piece)
 		}
 	}
-	n, _ := out.Write(mem.Cast[byte]([]uint64{hash.Sum64()})) // Flush has its error
-	return at + int64(n), out.Flush()
+	if w.left == 0 {
+		w.put(mem.Cast[byte]([]uint64{w.hash.Sum64()}))
+	}
+	return w.out.Flush()
 }
 
 // findRecord returns the record at an offset, or nil if there is none that is sound and that accept takes.

@@ -149,6 +149,7 @@ func TestResumesFromAnyPoint(t *testing.T) {
 			lower(t, &longestText, 256>>r.IntN(6))
 			lower(t, &upperSpacing, 1+r.IntN(4))
 			lower(t, &maxBatch, 1<<(8+r.IntN(8)))
+			lower(t, &leastInstalment, 50<<(seed%8))
 			lower(t, &grain, 1<<r.IntN(6))
 			c := []func(*rand.Rand, int) naive.Chunk{naive.RandomChunk, withTriggers}[seed%2](r, 256<<r.IntN(6))
 			src := source(c)
@@ -181,7 +182,7 @@ func damage(t *testing.T, r *rand.Rand, path string) {
 }
 
 func TestResumingRepeatsLittle(t *testing.T) {
-	lower(t, &maxBlock, 256)
+	lower(t, &maxBlock, 64)
 	lower(t, &maxBatch, 8<<10)
 	lower(t, &grain, 16)
 	c := naive.PangenomeChunk(rand.New(rand.NewPCG(1, 9)), 2000, 40)

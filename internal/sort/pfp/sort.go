@@ -51,8 +51,5 @@ func (p *Parse) Sort(ctx context.Context, put Put, copier Copier, progress func(
 	if err != nil {
 		return nil, err
 	}
-	if p.phrases != nil && !k.durable() {
-		return anchors, errors.Join(p.closePhrases(), k.remove(k.Files.Phrases))
-	}
 	return anchors, nil
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 	"time"
@@ -24,7 +25,7 @@ func (k *keeper) save(ctx context.Context, path string, h heading, arrays ...sec
 	if err != nil {
 		return err
 	}
-	if _, err = writeRecord(ctx, file, 0, h, sections, true); err == nil {
+	if err = newRecordWriter(file, 0, h, sections, true).write(ctx, sections, math.MaxInt); err == nil {
 		err = file.Sync()
 	}
 	if err := errors.Join(err, file.Close()); err != nil {
@@ -71,7 +72,8 @@ func (p *parser) handedDown(bwt column, left int) []section {
 	return arrays
 }
 
-// saveUppers takes a checkpoint if one is due. Its note is the number of levels left.
+// saveUppers takes a checkpoint if one is due, behind the planting, which only reads these arrays.
+// Its note is the number of levels left.
 func (p *Parse) saveUppers(ctx context.Context, up *parser, bwt column, left int) error {
 	k := p.keeper
 	if !k.due() {
@@ -82,9 +84,10 @@ func (p *Parse) saveUppers(ctx context.Context, up *parser, bwt column, left int
 	}
 	h := p.heading
 	h.note = left
-	err := k.save(ctx, k.Files.Uppers, h, up.handedDown(bwt, left)...)
+	arrays := up.handedDown(bwt, left)
+	p.saving.Go(func() error { return k.save(ctx, k.Files.Uppers, h, arrays...) })
 	k.since = time.Now()
-	return err
+	return nil
 }
 
 // resumeUppers takes up what saveUppers left for the phrases that the parser has. Left is negative if there is nothing.

@@ -59,13 +59,18 @@ func newTrie(l *level) *trie {
 }
 
 func (t *trie) free() {
-	t.grove.free()
+	t.freeOwn()
 	t.strips[0].free()
 	t.strips[1].free()
 	t.anchors.free()
 	t.seen.free()
 	t.found.free()
 	t.members.free()
+}
+
+// freeOwn frees what a helper does not share.
+func (t *trie) freeOwn() {
+	t.grove.free()
 	t.stack.free()
 	t.landed.free()
 	t.runs.free()
@@ -107,7 +112,18 @@ func (t *trie) grow(ctx context.Context, ending int) error {
 	if err := errors.Join(t.orderMembers(ending), t.strips[1].resize(len(strips))); err != nil {
 		return err
 	}
-	err := t.stack.push(branch{hi: int32(len(t.found.items)), to: len(strips), shortest: int32(ending)})
+	if err := t.visit(branch{hi: int32(len(t.found.items)), to: len(strips), shortest: int32(ending)}); err != nil {
+		return err
+	}
+	if len(strips) >= crowdGrains*grain && t.level.crowded.TryLock() {
+		defer t.level.crowded.Unlock()
+		return t.visitCrowded(ctx)
+	}
+	return t.visitAll(ctx)
+}
+
+// visitAll empties the stack.
+func (t *trie) visitAll(ctx context.Context) (err error) {
 	for len(t.stack.items) > 0 && err == nil {
 		last := len(t.stack.items) - 1
 		b := t.stack.items[last]
