@@ -56,7 +56,8 @@ func (r *run) commitLCP(d *draft) error {
 	if err := r.journal.CommitLCP(result); err != nil {
 		return err
 	}
-	return r.space.Remove(r.space.Log(lcpLog))
+	r.space.RemoveSoon(r.space.Log(lcpLog))
+	return nil
 }
 
 // lcpStage returns the building of the draft's LCP files. A shard needs no paths for them.

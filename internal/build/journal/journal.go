@@ -106,7 +106,8 @@ func (j *Journal) CommitPart(lo, hi uint64, pins ...Pin) error {
 	if err := errors.Join(csa.Close(), j.write()); err != nil {
 		return err
 	}
-	return j.removeParses(append(overtaken, lo))
+	j.removeParses(append(overtaken, lo))
+	return nil
 }
 
 // CommitRead records that all input has been read.

@@ -86,16 +86,12 @@ func (s *State) dropParses(lo, hi uint64) (dropped []uint64) {
 }
 
 // removeParses deletes the files of the parses that start at these sequences.
-func (j *Journal) removeParses(firsts []uint64) error {
+func (j *Journal) removeParses(firsts []uint64) {
 	for _, first := range firsts {
 		for _, path := range j.sortFiles(first) {
-			if !workspace.Exists(path) {
-				continue
-			}
-			if err := j.space.Remove(path); err != nil {
-				return err
+			if workspace.Exists(path) {
+				j.space.RemoveSoon(path)
 			}
 		}
 	}
-	return nil
 }

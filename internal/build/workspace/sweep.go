@@ -29,6 +29,12 @@ func (w *Workspace) Remove(path string) error {
 	return nil
 }
 
+// RemoveSoon deletes a work file behind the next stage, since the kernel takes a quarter of a second for a
+// gigabyte. Nothing may use its path again before a sweep, which deletes the file if this has failed.
+func (w *Workspace) RemoveSoon(path string) {
+	w.removing.Go(func() { _ = w.Remove(path) })
+}
+
 // Sweep deletes the work files that are unfinished, or that a function of their path calls stale.
 func (w *Workspace) Sweep(stale func(path string) bool) error {
 	return w.sweep(w.Work, workFile, func(path string) bool {
@@ -76,6 +82,7 @@ func onlyNFSFiles(dir string) bool {
 
 // sweep deletes the files in a folder that match and are not to be kept.
 func (w *Workspace) sweep(dir string, match *regexp.Regexp, keep func(path string) bool) error {
+	w.removing.Wait()
 	entries, err := os.ReadDir(dir)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil

@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sync"
 
 	"github.com/cespare/xxhash/v2"
 	"golang.org/x/sys/unix"
@@ -35,6 +36,7 @@ type Workspace struct {
 	Work  string // checkpoints and scratch files; Home unless the user chose a place
 
 	homeLock, indexLock *Lock
+	removing            sync.WaitGroup
 }
 
 // Locate finds the folders and checks that they can be made, but changes nothing.
@@ -116,6 +118,7 @@ func (w *Workspace) Open(ctx context.Context, warn func(message string)) error {
 
 // Close removes the folders that are empty, and unlocks.
 func (w *Workspace) Close() {
+	w.removing.Wait()
 	if w.homeLock == nil {
 		return
 	}
