@@ -18,6 +18,8 @@ import (
 
 const (
 	barSteps = 1000
+	// leastSpan is the shortest time over which a speed is measured, once a stage is that old.
+	leastSpan = 4 * time.Second
 	// A log gets a line for each running stage this often, and less often once it is long.
 	logEvery, logRarely, longLog = 10 * time.Second, time.Minute, 10 * time.Minute
 )
@@ -53,7 +55,7 @@ type mark struct {
 
 // pass moves the marks on, at intervals that grow with the stage's age.
 func (s *stage) pass(now mark) {
-	if older := s.next; now.at.Sub(older.at) > max(logEvery, now.at.Sub(s.start)/4) {
+	if older := s.next; now.at.Sub(older.at) > max(leastSpan, now.at.Sub(s.start)/4) {
 		s.from.Store(&older)
 		s.next = now
 	}
