@@ -19,7 +19,7 @@ import (
 const MaxRate = 1 << 30
 
 // mostSlots is how many windows of a worker may wait to be written. Dense samples get fewer.
-const mostSlots = 16
+const mostSlots = 128
 
 // OpenSampleLog opens or creates the checkpoint of the samples of a CSA.
 func OpenSampleLog(ctx context.Context, env job.Env, csa *CSA, rate uint64, path string) (*scanlog.Samples, error) {

@@ -7,13 +7,14 @@ import (
 	"github.com/slcp/slcp/internal/codec/succinct"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/mem"
 )
 
 const (
 	maxValueBits = 44
 	batchLen     = 1024
 	// mostSlots is how many windows of a worker may wait to be written, which then take about as long as a write.
-	mostSlots = 32
+	mostSlots = 128
 )
 
 // MapWorkerMemory is what each worker holds during Write if a window is all marks.
@@ -44,6 +45,7 @@ func NewMaps(env job.Env, g job.Geometry, rows, count uint64, valueBits uint) (*
 	if err != nil {
 		return nil, err
 	}
+	mem.Claim(sorter.pool[:int(sorter.openPages())*sorter.pageLen], env.Threads)
 	// A worker has memory for a window that is all marks, and so for several that are sparse.
 	sorter.Slots = env.Threads * int(min(max(rows/max(count, 1)/2, 1), mostSlots))
 	b := &Maps{geometry: g, rows: rows, valueBits: valueBits, sorter: sorter}

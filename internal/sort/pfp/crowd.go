@@ -4,6 +4,7 @@ import (
 	"context"
 	"sync"
 
+	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/par"
 )
 
@@ -14,8 +15,12 @@ const (
 	sharesEach = 16
 )
 
-// visitCrowded visits the branches in the stack on several workers. Those have strips and members of their own.
-func (t *trie) visitCrowded(ctx context.Context) error {
+// visitCrowded visits the root, and then its branches on several workers. Those have strips and members of their own.
+func (t *trie) visitCrowded(ctx context.Context, root branch) error {
+	mem.Claim(t.strips[1].items, t.level.threads)
+	if err := t.visit(root); err != nil {
+		return err
+	}
 	branches := t.stack.items
 	t.stack.items = branches[:0]
 	helpers := make([]*trie, t.level.planters(len(branches)))

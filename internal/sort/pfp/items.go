@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/par"
 )
 
@@ -35,6 +36,7 @@ func dealItems(ctx context.Context, books *ledger, threads, n int, key func(i in
 	if err != nil {
 		return nil, err
 	}
+	mem.Claim(sorted.items, threads)
 	next := slices.Collect(slices.Chunk(counts.items, groups)) // each dealer's room in each group
 	eachDealer := func(do func(next []int, lo, hi int)) error {
 		return par.For(ctx, dealers, dealers, func(_, i int) error {

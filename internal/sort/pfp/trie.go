@@ -112,12 +112,13 @@ func (t *trie) grow(ctx context.Context, ending int) error {
 	if err := errors.Join(t.orderMembers(ending), t.strips[1].resize(len(strips))); err != nil {
 		return err
 	}
-	if err := t.visit(branch{hi: int32(len(t.found.items)), to: len(strips), shortest: int32(ending)}); err != nil {
-		return err
-	}
+	root := branch{hi: int32(len(t.found.items)), to: len(strips), shortest: int32(ending)}
 	if len(strips) >= crowdGrains*grain && t.level.crowded.TryLock() {
 		defer t.level.crowded.Unlock()
-		return t.visitCrowded(ctx)
+		return t.visitCrowded(ctx, root)
+	}
+	if err := t.stack.push(root); err != nil {
+		return err
 	}
 	return t.visitAll(ctx)
 }
