@@ -112,7 +112,7 @@ func (s *sampler) write(ctx context.Context, env job.Env, path string, progress 
 	slots := int(min(s.log.Rate/8+1, mostSlots))
 	threads, env := env.Workers(8*int64(slots)*int64(s.log.Most()) + extsort.MapWorkerMemory(s.csa.Geometry))
 	total := s.log.Before(s.csa.Symbols)
-	byRow, err := extsort.NewMaps(env, s.csa.Geometry, s.csa.Symbols, total, uint(bits.Len64(total)))
+	byRow, err := extsort.NewMaps(ctx, env, s.csa.Geometry, s.csa.Symbols, total, uint(bits.Len64(total)))
 	if err != nil {
 		return err
 	}

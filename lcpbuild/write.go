@@ -76,7 +76,7 @@ func (w *writer) write(ctx context.Context, env job.Env, csa *diskbwt.CSA, symbo
 	_, env = env.Workers(max(l.unpackerMemory(largest)+encoded, extsort.MapWorkerMemory(l.geometry)))
 	w.slots = env.Threads * int(min(1+env.Memory/slotShare/int64(env.Threads)/encoded, mostSlots))
 	env.Memory -= int64(w.slots-env.Threads) * encoded
-	if err := w.create(env, csa.Runs, uint(bits.Len64(longest))); err != nil {
+	if err := w.create(ctx, env, csa.Runs, uint(bits.Len64(longest))); err != nil {
 		return stats, err
 	}
 	passes := 1
@@ -110,7 +110,7 @@ func (w *writer) write(ctx context.Context, env job.Env, csa *diskbwt.CSA, symbo
 	return stats, nil
 }
 
-func (w *writer) create(env job.Env, runs uint64, valueBits uint) (err error) {
+func (w *writer) create(ctx context.Context, env job.Env, runs uint64, valueBits uint) (err error) {
 	rate := w.options.Rate
 	if w.options.has(store.Sampled) && w.options.has(store.DAC) {
 		env.Memory /= 2
@@ -134,12 +134,12 @@ func (w *writer) create(env job.Env, runs uint64, valueBits uint) (err error) {
 				return lcpcode.AppendSparse(dst, steps, uint32(rate), uint32(store.SparseBound(rate)))
 			}
 		case store.Sampled:
-			out.byRow, err = extsort.NewMaps(env, w.geometry, w.n, runs+w.n/rate, valueBits)
+			out.byRow, err = extsort.NewMaps(ctx, env, w.geometry, w.n, runs+w.n/rate, valueBits)
 			if err == nil && w.table != nil {
 				out.byRow.Small = w.table.ListStrict
 			}
 		case store.DAC:
-			out.byRow, err = extsort.NewMaps(env, w.geometry, w.n, w.n, valueBits)
+			out.byRow, err = extsort.NewMaps(ctx, env, w.geometry, w.n, w.n, valueBits)
 		}
 		if err != nil {
 			return err

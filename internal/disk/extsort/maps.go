@@ -36,7 +36,7 @@ type Maps struct {
 }
 
 // NewMaps returns a Maps for up to count pairs from env.Threads workers. The caller defers Close.
-func NewMaps(env job.Env, g job.Geometry, rows, count uint64, valueBits uint) (*Maps, error) {
+func NewMaps(ctx context.Context, env job.Env, g job.Geometry, rows, count uint64, valueBits uint) (*Maps, error) {
 	if valueBits > maxValueBits {
 		return nil, errors.New("a sampled value would pass 2^44; use a higher rate or shorter sequences")
 	}
@@ -45,7 +45,10 @@ func NewMaps(env job.Env, g job.Geometry, rows, count uint64, valueBits uint) (*
 	if err != nil {
 		return nil, err
 	}
-	mem.Claim(sorter.pool[:int(sorter.openPages())*sorter.pageLen], env.Threads)
+	if err := mem.Claim(ctx, env.Threads, sorter.pool[:int(sorter.openPages())*sorter.pageLen]); err != nil {
+		sorter.Close()
+		return nil, err
+	}
 	// A worker has memory for a window that is all marks, and so for several that are sparse.
 	sorter.Slots = env.Threads * int(min(max(rows/max(count, 1)/2, 1), mostSlots))
 	b := &Maps{geometry: g, rows: rows, valueBits: valueBits, sorter: sorter}

@@ -17,7 +17,9 @@ const (
 
 // visitCrowded visits the root, and then its branches on several workers. Those have strips and members of their own.
 func (t *trie) visitCrowded(ctx context.Context, root branch) error {
-	mem.Claim(t.strips[1].items, t.level.threads)
+	if err := mem.Claim(ctx, t.level.threads, t.strips[1].items); err != nil {
+		return err
+	}
 	if err := t.visit(root); err != nil {
 		return err
 	}

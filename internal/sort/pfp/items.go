@@ -36,7 +36,9 @@ func dealItems(ctx context.Context, books *ledger, threads, n int, key func(i in
 	if err != nil {
 		return nil, err
 	}
-	mem.Claim(sorted.items, threads)
+	if err := mem.Claim(ctx, threads, sorted.items); err != nil {
+		return nil, err
+	}
 	next := slices.Collect(slices.Chunk(counts.items, groups)) // each dealer's room in each group
 	eachDealer := func(do func(next []int, lo, hi int)) error {
 		return par.For(ctx, dealers, dealers, func(_, i int) error {

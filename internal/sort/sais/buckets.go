@@ -107,7 +107,7 @@ func (s *lmsSort) sortBuckets(ctx context.Context, progress job.Meter, units uin
 }
 
 func (s *lmsSort) sortBucket(ctx context.Context, r *refiner, lo, hi int) error {
-	r.refine(s.entries[lo:hi], s.layout.bucketLen+s.layout.keyLen)
+	r.refine(s.entries[lo:hi], keying{depth: s.layout.bucketLen + s.layout.keyLen, pivot: noPivot})
 	if err := cmp.Or(r.err, ctx.Err()); err != nil || s.naming { // the radix sort stops without a word
 		return err
 	}

@@ -22,7 +22,7 @@ func (r *refiner) sortByComparing(tie []uint64, depth int) {
 		return
 	}
 	pivot := r.layout.position(r.oddOne(tie))
-	end := r.text.markerDepth(pivot)
+	end := r.text.markerDepthAfter(pivot, depth)
 	var room [compareUpTo]int // below 0 for those that sort before the pivot
 	ranks := room[:len(tie)]
 	for i, e := range tie {
@@ -51,7 +51,6 @@ func (r *refiner) sortByComparing(tie []uint64, depth int) {
 }
 
 func (r *refiner) fetchSuffixes(tie []uint64, depth int) {
-	const lineWords = 8
 	var words [compareUpTo * linesAhead]uint64
 	for i, e := range tie {
 		for line := range linesAhead {
@@ -75,12 +74,9 @@ func (r *refiner) oddOne(tie []uint64) uint64 {
 	return odd
 }
 
-// markerDepth returns how far the marker is from a position.
-func (t *Text) markerDepth(p int) int { return t.starts[t.sequenceAt(p)+1].position - 1 - p }
-
 // sortsBefore orders two suffixes that have just so many symbols in common.
 func (t *Text) sortsBefore(p, q, common int) bool {
-	a, b := t.from(p+common)>>(64-t.packing.width), t.from(q+common)>>(64-t.packing.width)
+	a, b := t.symbol(p+common), t.symbol(q+common)
 	return a < b || a == b && p < q
 }
 

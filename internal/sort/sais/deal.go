@@ -111,7 +111,6 @@ func (s *lmsSort) scatter(ends []int, sp *span) {
 }
 
 func (s *lmsSort) scatterGo(ends []int, sp *span) {
-	const lineWords = 8
 	lms := sp.list()
 	room := s.listWindows(sp, lms)
 	for i := len(lms) - 1; i >= 0; i-- {

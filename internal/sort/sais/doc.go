@@ -11,6 +11,7 @@
 //     the text (buckets.go, refine.go). Those that tie and whose chains spell the same symbols write
 //     the same BWT in any order, so only the start of a repeat is compared to its end.
 //     A tie of a few, as related genomes give, takes one comparison for each (compare.go).
+//     So does a large one of overlapping reads (pivot.go).
 //  3. If ties still cost more than a fixed amount a symbol, step 2 is dropped for the paper's
 //     recursion: name the LMS substrings (names.go) and sort the string of names (ints.go).
 //  4. Two scans induce the L-type and the S-type suffixes (induce.go). No suffix array is kept. Each

@@ -4,8 +4,10 @@ import (
 	"bytes"
 	"encoding/binary"
 	"math/bits"
+	"slices"
 
 	"github.com/slcp/slcp/internal/sys/machine"
+	"github.com/slcp/slcp/internal/sys/mem"
 )
 
 const (
@@ -13,6 +15,8 @@ const (
 	pickUpTo = 7
 	// pieceLen entries are picked from at a time, in the first-level cache.
 	pieceLen = 1024
+	// reloadBatch entries are reloaded behind one batch of prefetches.
+	reloadBatch = 64
 )
 
 func (d *inducer) picks() bool { return machine.AVX2 && d.text.Sigma <= pickUpTo }
@@ -21,14 +25,21 @@ func (d *inducer) picks() bool { return machine.AVX2 && d.text.Sigma <= pickUpTo
 func (d *inducer) writePicking(p *part, entries []uint64) {
 	firsts := p.firsts[:len(entries)]
 	d.layout.listFirsts(firsts, entries)
+	spent := p.picked[:0] // the entries that must be reloaded
 	for i := 0; ; i++ {
 		next := bytes.IndexByte(firsts[i:], 0)
 		if next < 0 {
 			break
 		}
 		i += next
-		entries[i] = d.reload(entries[i], p.row+i*d.step)
-		firsts[i] = byte(d.layout.first(entries[i]))
+		spent = append(spent, uint64(i))
+	}
+	for some := range slices.Chunk(spent, reloadBatch) {
+		d.fetchContexts(entries, some)
+		for _, i := range some {
+			entries[i] = d.reload(entries[i], p.row+int(i)*d.step)
+			firsts[i] = byte(d.layout.first(entries[i]))
+		}
 	}
 	for c := 1; c <= d.text.Sigma; c++ {
 		p.next[c] += bytes.Count(firsts, []byte{byte(c)})
@@ -38,6 +49,17 @@ func (d *inducer) writePicking(p *part, entries []uint64) {
 		done = d.writeCodes(firsts, p.row)
 	}
 	d.writeRows(entries[done:], p.row+done*d.step)
+}
+
+// fetchContexts starts loading what reload reads for some of the entries.
+func (d *inducer) fetchContexts(entries, indexes []uint64) {
+	var positions, words [reloadBatch]uint64
+	for i, index := range indexes {
+		p := d.layout.position(entries[index])
+		positions[i], words[i] = uint64(p), d.text.wordOf(p)
+	}
+	mem.Prefetch(d.text.words, words[:len(indexes)])
+	d.text.fetchSequences(positions[:len(indexes)])
 }
 
 // writeCodes writes the BWT eight symbols at a time, and returns how many it wrote.

@@ -6,6 +6,11 @@ import (
 	"github.com/slcp/slcp/internal/sys/mem"
 )
 
+const (
+	keyBatch  = 64 // keys that are read behind one batch of prefetches
+	lineWords = 8  // in a cache line
+)
+
 // A refiner is one worker of an lmsSort.
 type refiner struct {
 	whole   *lmsSort
@@ -14,7 +19,7 @@ type refiner struct {
 	radix   radix
 	work    int // not yet charged
 	err     error
-	ahead   [64]uint64
+	ahead   [2 * keyBatch]uint64
 	matches map[diagonal]match // the latest long one on each
 }
 
@@ -31,14 +36,13 @@ func (r *refiner) spend(work int) bool {
 	return r.err == nil
 }
 
-// refine sorts LMS suffixes that are in text order, agree before their keys, and whose keys
-// end at depth.
-func (r *refiner) refine(group []uint64, depth int) {
-	for {
+// refine sorts LMS suffixes that are in text order and agree before their keys.
+func (r *refiner) refine(group []uint64, keys keying) {
+	for group != nil {
 		r.radix.sort(group, r.layout.low)
 		r.layout.markTies(group, r.text.words)
-		var largest []uint64 // left to the loop, to keep the stack shallow
-		var fetched []uint64 // waits for its text while the next tie is found
+		var largest tie // left to the loop, to keep the stack shallow
+		var fetched tie // waits for its text while the next tie is found
 		for hi := 1; hi < len(group) && r.err == nil; hi++ {
 			if group[hi] < tied {
 				continue
@@ -47,60 +51,79 @@ func (r *refiner) refine(group []uint64, depth int) {
 			for hi < len(group) && group[hi] >= tied {
 				hi++
 			}
-			tie := group[lo:hi]
-			if r.isSettled(tie, depth) {
+			if r.isSettled(group[lo:hi], keys.depth) {
 				continue
 			}
-			if r.compares(tie) {
-				r.fetchSuffixes(tie, depth)
-				fetched, tie = tie, fetched
-				r.sortByComparing(tie, depth)
+			t := tie{group[lo:hi], r.depthOf(group[lo:hi], keys)}
+			if r.compares(t.entries) {
+				r.fetchSuffixes(t.entries, t.depth)
+				fetched, t = t, fetched
+				r.sortByComparing(t.entries, t.depth)
 				continue
 			}
-			if len(tie) > len(largest) {
-				tie, largest = largest, tie
+			if len(t.entries) > len(largest.entries) {
+				t, largest = largest, t
 			}
-			if tie != nil && r.rekey(tie, depth) {
-				r.refine(tie, depth+r.layout.keyLen)
-			}
+			r.refine(r.rekey(t))
 		}
-		r.sortByComparing(fetched, depth)
-		if len(largest) == len(group) && !r.whole.naming {
-			depth = r.commonDepth(group, depth)
+		r.sortByComparing(fetched.entries, fetched.depth)
+		if len(largest.entries) == len(group) && !r.whole.naming {
+			largest.depth = r.commonDepth(group, largest.depth)
 		}
-		if largest == nil || !r.rekey(largest, depth) {
-			return
-		}
-		group, depth = largest, depth+r.layout.keyLen
+		group, keys = r.rekey(largest)
 	}
 }
 
-// prefetch starts loading the text at depth for the first few of the entries.
-func (r *refiner) prefetch(entries []uint64, depth int) {
-	entries = entries[:min(len(entries), len(r.ahead))]
-	for i, e := range entries {
-		r.ahead[i] = r.text.wordOf(r.layout.position(e) + depth)
-	}
-	mem.Prefetch(r.text.words, r.ahead[:len(entries)])
+// A tie is LMS suffixes that agree up to a depth.
+type tie struct {
+	entries []uint64
+	depth   int
 }
 
-// rekey gives the LMS suffixes their keys at depth, if the work can be afforded.
-func (r *refiner) rekey(group []uint64, depth int) bool {
+// prefetch starts loading the text that the keys of the first few of the entries will read.
+func (r *refiner) prefetch(entries []uint64, depth int, keys keying) {
+	ahead := r.ahead[:0]
+	for _, e := range entries[:min(len(entries), keyBatch)] {
+		ahead = append(ahead, r.text.wordOf(r.layout.position(e)+depth))
+	}
+	if keys.pivot != noPivot {
+		for _, word := range ahead {
+			ahead = append(ahead, word+lineWords)
+		}
+	}
+	mem.Prefetch(r.text.words, ahead)
+}
+
+// rekey gives a tie its next keys. It returns nil if that is empty, or the work cannot be afforded.
+func (r *refiner) rekey(t tie) ([]uint64, keying) {
+	keys := keying{pivot: noPivot}
+	if t.entries != nil && !r.whole.naming {
+		keys = r.choosePivot(t.entries, t.depth)
+	}
+	if keys.pivot == noPivot {
+		keys.depth = t.depth + r.layout.keyLen
+	}
 	shift := 64 - uint(r.layout.keyLen)*r.layout.symbolBits
-	r.prefetch(group, depth)
-	for len(group) > 0 {
-		some := group[:min(len(group), len(r.ahead))]
+	r.prefetch(t.entries, t.depth, keys)
+	for rest := t.entries; len(rest) > 0; {
+		some := rest[:min(len(rest), keyBatch)]
 		if !r.spend(keyWork * len(some)) {
-			return false
+			return nil, keys
 		}
-		if group = group[len(some):]; len(group) > 0 {
-			r.prefetch(group, depth)
+		if rest = rest[len(some):]; len(rest) > 0 {
+			r.prefetch(rest, t.depth, keys)
 		}
 		for i, e := range some {
-			some[i] = r.whole.window(r.layout.position(e), depth)>>(shift%64)<<(r.layout.low%64) | e&r.layout.lowMask
+			var key uint64
+			if p := r.layout.position(e); keys.pivot == noPivot {
+				key = r.whole.window(p, t.depth) >> (shift % 64)
+			} else {
+				key = r.pivotKey(p, keys)
+			}
+			some[i] = key<<(r.layout.low%64) | e&r.layout.lowMask
 		}
 	}
-	return true
+	return t.entries, keys
 }
 
 // isSettled reports whether LMS suffixes that agree up to depth may stay in any order.

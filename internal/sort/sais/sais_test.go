@@ -103,6 +103,26 @@ func TestLargeCollections(t *testing.T) {
 	})
 }
 
+// Deep coverage gives the large ties that pivots split.
+func TestOverlappingReads(t *testing.T) {
+	for seed := range uint64(24) {
+		r := rand.New(rand.NewPCG(seed, 11))
+		c, genome := naive.Chunk{Sigma: 2 + r.IntN(5)<<(seed%2*5)}, make([]byte, 40<<r.IntN(5))
+		for i := range genome {
+			genome[i] = byte(r.IntN(c.Sigma))
+		}
+		for range 100 + r.IntN(200) {
+			read := slices.Clone(genome[r.IntN(len(genome)/4) : len(genome)-r.IntN(len(genome)/2)])
+			if r.IntN(4) == 0 {
+				read[r.IntN(len(read))] = byte(r.IntN(c.Sigma))
+			}
+			c.Sequences = append(c.Sequences, read)
+		}
+		lower(t, &tieEffort, 1000)
+		check(t, fmt.Sprint("seed ", seed), c, uint(3+r.IntN(8)), 1+r.IntN(3))
+	}
+}
+
 func TestLongRuns(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 10))
 	for range 40 {

@@ -6,7 +6,6 @@ import (
 
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/mem"
-	"github.com/slcp/slcp/internal/sys/par"
 )
 
 // The shares of a sort's progress, in hundredths. The rest is left for writing the BWT.
@@ -48,9 +47,7 @@ func (t *Text) sort(ctx context.Context, bwt []byte, anchors []uint64, at *Check
 		return err
 	}
 
-	// A page fault in a scan would hold up every thread.
-	const hugePage = 2 << 20
-	if err := par.Ranges(ctx, t.threads, len(bwt), hugePage, func(lo, _ int) { bwt[lo] = 0 }); err != nil {
+	if err := mem.Claim(ctx, t.threads, bwt); err != nil {
 		return err
 	}
 	d := &inducer{text: t, layout: lms.layout, bwt: bwt, anchors: anchors, progress: progress.Spread(n*induceShare/100, n)}

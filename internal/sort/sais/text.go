@@ -24,6 +24,7 @@ type Text struct {
 const (
 	symbols           = 512 // a power of two that covers 256 codes and the marker
 	leastNearestShift = 8
+	shortSequence     = 512 // symbols
 )
 
 type start struct{ position, anchor int }
@@ -64,6 +65,8 @@ func bitsAt(words []uint64, bit uint) uint64 {
 // from returns the symbols from position p on, the first in the top bits.
 func (t *Text) from(p int) uint64 { return bitsAt(t.words, uint(p)*t.packing.width+64) }
 
+func (t *Text) symbol(p int) uint64 { return t.from(p) >> ((64 - t.packing.width) % 64) }
+
 // wordOf returns the word that holds the start of position p.
 func (t *Text) wordOf(p int) uint64 { return uint64(p)*uint64(t.packing.width)/64 + 1 }
 
@@ -85,6 +88,30 @@ func (t *Text) sequenceAt(p int) int {
 		}
 	}
 	return lo
+}
+
+// markerDepth returns how far the marker is from a position.
+func (t *Text) markerDepth(p int) int { return t.starts[t.sequenceAt(p)+1].position - 1 - p }
+
+// markerDepthAfter is markerDepth that is known to be at least depth. Among short sequences
+// it looks in the text there first, which is at hand, while their starts are not.
+func (t *Text) markerDepthAfter(p, depth int) int {
+	if t.Symbols < shortSequence*t.Sequences {
+		for end := depth + shortSequence; depth < end; depth += bits.OnesCount64(t.packing.tops) {
+			if markers := t.packing.markers(t.from(p + depth)); markers != 0 {
+				return depth + bits.OnesCount64(t.packing.tops>>bits.Len64(markers))
+			}
+		}
+	}
+	return t.markerDepth(p)
+}
+
+// fetchSequences starts loading what sequenceAt reads for some positions, which it overwrites.
+func (t *Text) fetchSequences(positions []uint64) {
+	for i, p := range positions {
+		positions[i] = 2 * uint64(t.nearest[p>>(t.nearestShift%64)]) // these misses overlap
+	}
+	mem.Prefetch(mem.Cast[uint64](t.starts), positions)
 }
 
 // nextStop returns the first anchor or marker at or after p.

@@ -8,10 +8,7 @@ import (
 
 // Claim makes the huge pages of an array resident on all threads, and may zero any element.
 // Workers that scatter over a fresh array would otherwise all wait for the same page, one page after another.
-func Claim[T any](s []T, threads int) {
+func Claim[T any](ctx context.Context, threads int, s []T) error {
 	region := Cast[byte](s)
-	_ = par.For(context.Background(), threads, len(region)/hugePage, func(_, page int) error { // no task fails
-		region[page*hugePage] = 0
-		return nil
-	})
+	return par.Ranges(ctx, threads, len(region), hugePage, func(lo, _ int) { region[lo] = 0 })
 }
