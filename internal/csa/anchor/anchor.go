@@ -119,8 +119,8 @@ func (t *Table) Piece(k uint64) Piece {
 	return t.piece(sequence, k-t.at(&t.firsts, sequence))
 }
 
-// Starts yields the number and the text position of each piece.
-func (t *Table) Starts() iter.Seq2[uint64, uint64] {
+// Starts yields the number and the text position of each piece. As a method it would be public, through diskbwt.CSA.
+func Starts(t *Table) iter.Seq2[uint64, uint64] {
 	return func(yield func(piece, start uint64) bool) {
 		var piece uint64
 		for sequence := range t.sequences {

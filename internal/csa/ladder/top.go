@@ -39,7 +39,7 @@ func (b *builder) startSweepers(text *anchor.Table) []sweeper {
 	each := min(all/(fewestTopTasks*lanes)+1, sweeperRows)
 	sweepers := make([]sweeper, 0, min(all/each+1, text.Len()))
 	var enough uint64
-	for piece, start := range text.Starts() {
+	for piece, start := range anchor.Starts(text) {
 		// Any piece may end with a marker, which is a top row.
 		if rowsBefore := start/thinning + piece; rowsBefore >= enough {
 			if piece > 0 {
