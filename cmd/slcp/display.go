@@ -45,6 +45,10 @@ type stage struct {
 	state atomic.Pointer[pipeline.Progress]
 	took  atomic.Int64
 	bar   *mpb.Bar
+
+	moved      time.Time // when its count last did
+	waits      atomic.Bool
+	takesTurns bool // it has waited, so its speed must span its waits
 }
 
 // mark is how much was done at some time.
@@ -55,9 +59,19 @@ type mark struct {
 
 // pass moves the marks on, at intervals that grow with the stage's age.
 func (s *stage) pass(now mark) {
-	if older := s.next; now.at.Sub(older.at) > max(leastSpan, now.at.Sub(s.start)/4) {
+	if older := s.next; !s.takesTurns && now.at.Sub(older.at) > max(leastSpan, now.at.Sub(s.start)/4) {
 		s.from.Store(&older)
 		s.next = now
+	}
+}
+
+// noteMove records that a stage has moved. Another that has long stood still waits for it.
+func (d *display) noteMove(moving *stage, now time.Time) {
+	moving.moved = now
+	for _, s := range d.stages {
+		waits := now.Sub(s.moved) > leastSpan
+		s.waits.Store(waits)
+		s.takesTurns = s.takesTurns || waits
 	}
 }
 
@@ -138,7 +152,9 @@ func (d *display) progress(p pipeline.Progress) {
 		d.stages = append(d.stages, d.begin(p))
 	}
 	s := d.stages[i]
-	s.state.Store(&p)
+	if before := s.state.Swap(&p); p.Done != before.Done {
+		d.noteMove(s, time.Now())
+	}
 	if !p.Finished {
 		s.pass(mark{time.Now(), p.Done})
 		if s.bar != nil && p.Total > 0 {
@@ -159,7 +175,7 @@ func (d *display) begin(p pipeline.Progress) *stage {
 	if !d.origin.IsZero() {
 		first = mark{at: d.origin}
 	}
-	s := &stage{start: first.at, next: first}
+	s := &stage{start: first.at, next: first, moved: time.Now()}
 	s.from.Store(&first)
 	s.state.Store(&p)
 	if d.bars == nil {
@@ -181,10 +197,17 @@ func (s *stage) String() string {
 	if took := time.Duration(s.took.Load()); took > 0 {
 		return fmt.Sprintf("%s%s in %s", spell(p.Done), unit, brief(took))
 	}
+	done := spell(p.Done) + unit
+	if p.Total > 0 {
+		done = fmt.Sprintf("%d%% of %s%s", 100*p.Done/p.Total, spell(p.Total), unit)
+	}
+	if s.waits.Load() {
+		return done + ", waiting for its turn"
+	}
 	speed := s.speed(mark{time.Now(), p.Done})
 	if p.Total == 0 || speed == 0 {
-		return fmt.Sprintf("%s%s, %s/s", spell(p.Done), unit, spell(int64(speed)))
+		return fmt.Sprintf("%s, %s/s", done, spell(int64(speed)))
 	}
 	left := time.Duration(min(float64(p.Total-p.Done)/speed, 1e9) * float64(time.Second))
-	return fmt.Sprintf("%d%% of %s%s, %s/s, %s left", 100*p.Done/p.Total, spell(p.Total), unit, spell(int64(speed)), left.Round(time.Second))
+	return fmt.Sprintf("%s, %s/s, %s left", done, spell(int64(speed)), left.Round(time.Second))
 }

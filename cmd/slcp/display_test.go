@@ -40,3 +40,19 @@ func TestSpeedForgetsResumedWork(t *testing.T) {
 		t.Errorf("the speed is %g, want 7", got)
 	}
 }
+
+func TestStageWaitsWhileAnotherMoves(t *testing.T) {
+	d := (&app{stderr: new(strings.Builder)}).newDisplay()
+	defer d.close()
+	d.progress(pipeline.Progress{Stage: "sort", Done: 50, Total: 100})
+	d.progress(pipeline.Progress{Stage: "merge", Total: 100})
+	sort, merge := d.stages[0], d.stages[1]
+	d.noteMove(merge, time.Now().Add(time.Minute))
+	if got := sort.String(); got != "50% of 100 symbols, waiting for its turn" {
+		t.Errorf("while the merge moves, the sort shows %q", got)
+	}
+	d.progress(pipeline.Progress{Stage: "sort", Done: 60, Total: 100})
+	if got := sort.String(); !strings.HasSuffix(got, " left") {
+		t.Errorf("once it moves again, the sort shows %q", got)
+	}
+}
