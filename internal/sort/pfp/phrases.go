@@ -26,6 +26,7 @@ type phraseLog struct {
 	syncs  errgroup.Group // behind the reading
 
 	next   heading       // of the record in hand
+	begun  time.Time     // likewise
 	writer *recordWriter // of that, or nil
 }
 
@@ -34,6 +35,8 @@ const (
 	lastRecord = 1
 	// instalments is over how many rounds a record is spread, so that none waits for it.
 	instalments = 128
+	// longestRecord ends the instalments where rounds are slow, as with many threads behind one decompressor.
+	longestRecord = 8 * time.Second
 )
 
 // grown lists the arrays that reading makes.
@@ -133,6 +136,9 @@ func (l *phraseLog) advance(ctx context.Context, p *parser) error {
 		}
 		l.begin(p, 0)
 	}
+	if time.Since(l.begun) > longestRecord {
+		return l.write(ctx, p, math.MaxInt)
+	}
 	return l.write(ctx, p, max((l.writer.written+l.writer.left)/instalments, leastInstalment))
 }
 
@@ -150,7 +156,7 @@ func (l *phraseLog) finish(ctx context.Context, p *parser) error {
 // begin starts a record of the sequences that the parser has taken since the last.
 func (l *phraseLog) begin(p *parser, note int) {
 	k := l.keeper
-	l.next = k.heading(p.taken)
+	l.next, l.begun = k.heading(p.taken), time.Now()
 	l.next.note = note
 	l.writer = newRecordWriter(l.file, l.end, l.next, l.sections(p), k.due() || k.durable())
 }
