@@ -87,6 +87,7 @@ func (s *sorter) chooseBuckets(ctx context.Context) error {
 func (s *sorter) count(ctx context.Context, dealer int, tallies []tally) error {
 	f, shift := s.forest, s.shift%64
 	text, edges := f.text.packed(), f.edges.items
+	all := len(edges) + len(f.listed.items)
 	err := s.eachShare(ctx, dealer, len(edges), func(lo, hi int) {
 		for _, e := range edges[lo:hi] {
 			first := e.first()
@@ -97,7 +98,7 @@ func (s *sorter) count(ctx context.Context, dealer int, tallies []tally) error {
 				bit += text.width
 			}
 		}
-		s.level.did(countStep, hi-lo, len(edges))
+		s.level.did(countStep, hi-lo, all)
 	})
 	if err != nil {
 		return err
@@ -107,6 +108,7 @@ func (s *sorter) count(ctx context.Context, dealer int, tallies []tally) error {
 			rows, runs := f.measure(lo + i)
 			tallies[text.from(node.position())>>shift].add(tally{oneIf(node.position() >= f.long), rows, runs})
 		}
+		s.level.did(countStep, hi-lo, all)
 	})
 }
 

@@ -20,6 +20,7 @@ const (
 	newCost   = 7  // of reading a symbol of a new phrase
 	textCost  = 20 // of all steps for such a symbol
 	upperCost = 80 // the same in an upper level
+	longCost  = 80 // more, for the induced sort of a symbol of a long phrase
 	// betCost is the most that a symbol is taken to cost while copies of it may still come.
 	betCost = 16
 )
@@ -39,9 +40,9 @@ type gauge struct {
 
 // cost is the time of all steps after reading.
 func (s *size) cost() float64 {
-	cost := textCost * s.levels[0].spelled
+	cost := textCost*s.levels[0].spelled + longCost*s.levels[0].long
 	for _, l := range s.levels[1:] {
-		cost += upperCost * l.spelled
+		cost += upperCost*l.spelled + longCost*l.long
 	}
 	return float64(cost)
 }
@@ -107,4 +108,12 @@ func (l *level) did(s step, part, whole int) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	g.add(g.rate * float64(l.cost*l.phrases.size.spelled) * float64(s) / float64(allSteps) * float64(part) / float64(max(whole, 1)))
+}
+
+// orderedLong reports so many symbols of the long phrases.
+func (l *level) orderedLong(symbols uint64) {
+	g := l.gauge
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.add(g.rate * longCost * float64(symbols))
 }

@@ -64,7 +64,7 @@ func longSuffixes[I sais.Index](ctx context.Context, l *level, text packed) (*ar
 	for i := range long {
 		symbols.items[i] = I(text.symbol(i))
 	}
-	return sa, sais.Ints(ctx, symbols.items, sa.items, spare.items, sigma)
+	return sa, sais.Ints(ctx, symbols.items, sa.items, spare.items, sigma, l.orderedLong)
 }
 
 // listLong lists the nodes of the long phrases, and frees their order.

@@ -120,6 +120,7 @@ func (p *parser) passOver(left int) {
 	for i, l := range p.levels {
 		if i > left {
 			l.did(allSteps, 1, 1)
+			l.orderedLong(uint64(l.phrases.size.long))
 			l.free()
 			continue
 		}
@@ -180,6 +181,7 @@ func (p *Parse) resumeForest(ctx context.Context, src *Source) error {
 	}
 	up.passOver(0)
 	up.levels[0].did(plantStep, 1, 1)
+	up.levels[0].orderedLong(uint64(f.long))
 	if p.nodes, err = newSorter(ctx, up.levels[0], f); err != nil {
 		return err
 	}

@@ -17,9 +17,9 @@ const lookAhead = 64
 
 // Ints writes to sa the suffix array of a text of integers in [0, sigma). A suffix that
 // is a prefix of another sorts first. spare is scratch, of at least sigma elements and
-// half as many as the text; twice sigma saves time.
-func Ints[I Index](ctx context.Context, text, sa, spare []I, sigma int) error {
-	return sortInts(ctx, text, sa, spare, sigma, recursion{progress: func(uint64) {}})
+// half as many as the text; twice sigma saves time. Progress gets at most its length.
+func Ints[I Index](ctx context.Context, text, sa, spare []I, sigma int, progress job.Meter) error {
+	return sortInts(ctx, text, sa, spare, sigma, recursion{progress: progress, units: uint64(len(text))})
 }
 
 func sortInts[I Index](ctx context.Context, text, sa, spare []I, sigma int, r recursion) error {

@@ -161,7 +161,7 @@ func checkInts[I Index](t *testing.T, codes []byte, sigma, extra int) {
 	for i, c := range codes {
 		text[i] = I(c)
 	}
-	err := Ints(t.Context(), text, sa, make([]I, max(sigma, len(text)/2)+extra), sigma)
+	err := Ints(t.Context(), text, sa, make([]I, max(sigma, len(text)/2)+extra), sigma, func(uint64) {})
 	want := naive.Chunk{Sequences: [][]byte{codes}}.Sort(0).SA[1:]
 	if err != nil || !slices.EqualFunc(sa, want, func(a I, b int32) bool { return a == I(b) }) {
 		t.Fatalf("%v: got %v, want %v (error %v)", codes, sa, want, err)
@@ -228,7 +228,7 @@ func BenchmarkInts(b *testing.B) {
 	}
 	b.SetBytes(n)
 	for b.Loop() {
-		if err := Ints(b.Context(), text, sa, spare, sigma); err != nil {
+		if err := Ints(b.Context(), text, sa, spare, sigma, func(uint64) {}); err != nil {
 			b.Fatal(err)
 		}
 	}
