@@ -16,10 +16,11 @@
 // is minimal it follows the left match alongside until the two differ (match.go). It takes n steps, plus
 // fewer than the sum of the minimal values:
 //
-//   - Where runs are long, a left match in the same Ψ run as the scan needs no step.
-//   - Where they are short, a table of k-mer ranges tells how the last k symbols of a
-//     match end, and those are the steps that would miss the cache (kmers.go).
+//   - A left match in the same Ψ run as the scan needs no step.
+//   - A table of k-mer ranges tells how the last k symbols of a match end, and those are the
+//     steps that would miss the cache (kmers.go). Where runs are very long, k is 1.
 //
+// If the CSA is far larger than the cache and there is room, the steps read cards and not the CSA (walk.go).
 // A match that outlives its range goes on as a pair, and a very long one is cut up
 // by means of the anchors (pairs.go).
 //

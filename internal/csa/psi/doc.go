@@ -9,4 +9,6 @@
 // Both operations take a batch of independent rows: short loops prefetch every entry and
 // then every block, and a last one decodes them. Symbol 0 is the marker; a letter's symbol is
 // its code plus one. docs/format.md has the bits.
+//
+// A long walk may first copy the vectors into cards, which need no directory (cards.go).
 package psi

@@ -19,7 +19,7 @@
 //
 //  1. Each level cuts blocks of its text into spans (reader.go, upper.go) and looks them up on all
 //     threads (lookup.go). Its cutter then adds the new phrases in order (cutter.go). A round moves
-//     a wave of text one level up (parser.go): O(n) time.
+//     a wave of text one level up (rounds.go): O(n) time.
 //  2. Each dictionary is sorted, which gives the next level its alphabet (order.go).
 //
 // Going down, each level turns the BWT of its parse, a column of r runs, into that of its text:
@@ -27,6 +27,7 @@
 //  3. The phrases with one ending fill a range of that column (plant.go). They are the members of a trie
 //     of their reversals (members.go). Their occurrences, as strips, are split at each fork of the trie, which gives
 //     the runs of each node that has several (trie.go). A run is split once for each fork above its phrase.
+//     Several workers share a crowded trie, such as that of the top level (crowd.go).
 //  4. The tries make a forest, to which each worker grafts its own grove (forest.go). It holds
 //     the nodes that are one run as edges, of 8 bytes for some tens of them, and gives each other node a list.
 //  5. The nodes are counted into buckets (buckets.go), and dealt in as many batches as memory requires
