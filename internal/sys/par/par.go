@@ -5,7 +5,6 @@ import (
 	"context"
 	"runtime"
 	"runtime/debug"
-	"sync"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
@@ -68,44 +67,3 @@ func Beside(ctx context.Context, threads, n int, other func() error, task func(w
 //
 //go:noinline
 func serially(work func() error) error { return work() }
-
-// Ordered is For in two halves: the calls of produce overlap, and each is followed
-// on the same worker by consume, which runs for one i at a time, in order.
-func Ordered(ctx context.Context, threads, n int, produce, consume func(worker, i int) error) error {
-	var (
-		mu     sync.Mutex
-		moved  = sync.NewCond(&mu)
-		turn   int
-		broken bool
-	)
-	return For(ctx, threads, n, func(worker, i int) error {
-		done := false
-		defer func() {
-			mu.Lock()
-			if done {
-				turn++
-			} else {
-				broken = true
-			}
-			mu.Unlock()
-			moved.Broadcast()
-		}()
-		if err := produce(worker, i); err != nil {
-			return err
-		}
-		stop := context.AfterFunc(ctx, func() { mu.Lock(); broken = true; mu.Unlock(); moved.Broadcast() })
-		defer stop()
-		mu.Lock()
-		for turn != i && !broken {
-			moved.Wait()
-		}
-		skip := broken
-		mu.Unlock()
-		if skip {
-			return ctx.Err() // the task that broke the order reports why
-		}
-		err := serially(func() error { return consume(worker, i) })
-		done = err == nil
-		return err
-	})
-}
