@@ -102,18 +102,17 @@ func (g *gauge) takeBack() {
 	g.reported, g.done = 0, 0
 }
 
-// did reports a part of a step.
-func (l *level) did(s step, part, whole int) {
-	g := l.gauge
+// spend reports work after reading that has this cost.
+func (g *gauge) spend(cost float64) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	g.add(g.rate * float64(l.cost*l.phrases.size.spelled) * float64(s) / float64(allSteps) * float64(part) / float64(max(whole, 1)))
+	g.add(g.rate * cost)
+}
+
+// did reports a part of a step.
+func (l *level) did(s step, part, whole int) {
+	l.gauge.spend(float64(l.cost*l.phrases.size.spelled) * float64(s) / float64(allSteps) * float64(part) / float64(max(whole, 1)))
 }
 
 // orderedLong reports so many symbols of the long phrases.
-func (l *level) orderedLong(symbols uint64) {
-	g := l.gauge
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	g.add(g.rate * longCost * float64(symbols))
-}
+func (l *level) orderedLong(symbols uint64) { l.gauge.spend(longCost * float64(symbols)) }
