@@ -21,7 +21,7 @@ import (
 type mumPlan struct {
 	options index.MUMOptions
 	layout  *genome.Layout
-	shown   []uint64 // the genomes of the plot
+	plotted plotted
 
 	reserve, perCopy int64 // what the output holds
 }
@@ -51,7 +51,9 @@ what share of each genome the matches cover.
 
 The plot joins each genome to the next by ribbons: blue for the same direction, orange for an
 inversion, and grey where the ends of contigs leave that open. PREFIX.blocks.tsv lists the ribbons.
---plot-genomes chooses the genomes of both; the matches are still those of the whole index.`,
+--plot-genomes chooses the genomes of both; the matches are still those of the whole index.
+One genome, the reference, is drawn as it is stored, and the records of the others are put in its
+order. --plot-reference chooses it.`,
 		Example: "  slcp mums genomes.slcp -o core --plot synteny.svg\n  slcp mums genomes.slcp -o shared --min-genomes 3 --min-length 100 --bed\n" +
 			"  slcp mums genomes.slcp -o core --plot three.png --plot-genomes three.txt --blocks",
 		Args: cobra.MatchAll(cobra.ExactArgs(1), f.check, f.synteny.check),
@@ -98,7 +100,7 @@ func (f *mumFlags) run(ctx context.Context, q *query) (summary string, err error
 	}
 	files := outfile.Set{FS: vfs.OS{}}
 	defer files.Discard()
-	w, err := f.newWriter(q, &files, p.layout, p.shown)
+	w, err := f.newWriter(q, &files, p.layout, p.plotted)
 	if err != nil {
 		return "", err
 	}
@@ -151,11 +153,11 @@ func (f *mumFlags) plan(ctx context.Context, q *query) (p mumPlan, err error) {
 	case uint64(f.minGenomes) > count:
 		return p, fmt.Errorf("--min-genomes is %d, but the index holds %d genomes; slcp records lists them", f.minGenomes, count)
 	}
-	if p.shown, err = f.synteny.choose(ctx, q, genomes); err != nil {
+	if p.plotted, err = f.synteny.choose(ctx, q, genomes); err != nil {
 		return p, err
 	}
 	p.reserve = q.labelBytes + q.fileBytes("names") + genome.LayoutBytes(count, records)
-	p.reserve += coverage.Bytes(count, q.index.Len()) + f.synteny.bytes(uint64(len(p.shown)), count, records)
+	p.reserve += coverage.Bytes(count, q.index.Len()) + f.synteny.bytes(uint64(len(p.plotted.genomes)), count, records)
 	p.perCopy = mumFieldBytes
 	if f.bed {
 		p.perCopy += bedLineBytes + 2*q.meanNameBytes()
@@ -171,7 +173,7 @@ func (f *mumFlags) plan(ctx context.Context, q *query) (p mumPlan, err error) {
 }
 
 // newWriter opens the files, so that a bad path fails before the work.
-func (f *mumFlags) newWriter(q *query, files *outfile.Set, layout *genome.Layout, shown []uint64) (w *mumWriter, err error) {
+func (f *mumFlags) newWriter(q *query, files *outfile.Set, layout *genome.Layout, chosen plotted) (w *mumWriter, err error) {
 	w = newMUMWriter(q, layout)
 	if w.mums, err = files.Create(f.prefix + ".mums"); err != nil {
 		return nil, err
@@ -185,7 +187,7 @@ func (f *mumFlags) newWriter(q *query, files *outfile.Set, layout *genome.Layout
 		}
 	}
 	if f.synteny.wanted() {
-		w.synteny, err = f.synteny.newWriter(q, files, f.prefix, layout, shown)
+		w.synteny, err = f.synteny.newWriter(q, files, f.prefix, layout, chosen)
 	}
 	return w, err
 }

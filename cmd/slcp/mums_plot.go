@@ -7,6 +7,7 @@ import (
 	"io"
 	"path/filepath"
 	"runtime/debug"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -19,14 +20,15 @@ import (
 
 // syntenyFlags is those of mums that ask for the plot or its blocks.
 type syntenyFlags struct {
-	picture, list string
-	blocks        bool
+	picture, list, reference string
+	blocks                   bool
 }
 
 func (f *syntenyFlags) addFlags(command *cobra.Command) {
 	flags := command.Flags()
 	flags.StringVar(&f.picture, "plot", "", "also draw the synteny in `FILE`, which ends with .svg or .png")
 	flags.StringVar(&f.list, "plot-genomes", "", "draw only the genomes that `FILE` names, one on each line, in that order")
+	flags.StringVar(&f.reference, "plot-reference", "", "draw the genome `NAME` as it is stored, and arrange the others by it (default: the one in the fewest pieces)")
 	flags.BoolVar(&f.blocks, "blocks", false, "also write PREFIX.blocks.tsv, with the collinear blocks that the plot draws")
 }
 
@@ -34,22 +36,55 @@ func (f *syntenyFlags) wanted() bool           { return f.picture != "" || f.blo
 func (f *syntenyFlags) format() synteny.Format { return synteny.Format(filepath.Ext(f.picture)) }
 
 func (f *syntenyFlags) check(command *cobra.Command, _ []string) error {
-	switch listed := command.Flags().Changed("plot-genomes"); {
+	listed, named := command.Flags().Changed("plot-genomes"), command.Flags().Changed("plot-reference")
+	switch {
 	case f.picture != "" && f.format() != synteny.SVG && f.format() != synteny.PNG:
 		return errors.New("the name for --plot must end with .svg or .png")
 	case listed && f.list == "":
 		return errors.New("--plot-genomes takes the path of a file")
 	case listed && !f.wanted():
 		return errors.New("--plot-genomes has no effect without --plot or --blocks")
+	case named && f.reference == "":
+		return errors.New("--plot-reference takes the name of a genome; slcp records lists them")
+	case named && !f.wanted():
+		return errors.New("--plot-reference has no effect without --plot or --blocks")
 	}
 	return nil
 }
 
-// choose returns the genomes of the plot from the top, or none if there is no plot.
-func (f *syntenyFlags) choose(ctx context.Context, q *query, genomes *index.Genomes) (shown []uint64, err error) {
+// plotted is what a plot shows.
+type plotted struct {
+	genomes   []uint64 // from the top; none if there is no plot
+	reference int      // an index into them, or synteny.MostComplete
+}
+
+// choose finds the genomes that the flags name.
+func (f *syntenyFlags) choose(ctx context.Context, q *query, genomes *index.Genomes) (p plotted, err error) {
 	if !f.wanted() {
-		return nil, nil
+		return p, nil
 	}
+	if p.genomes, err = f.chooseGenomes(ctx, q, genomes); err != nil {
+		return p, err
+	}
+	p.reference, err = f.chooseReference(ctx, genomes, p.genomes)
+	return p, err
+}
+
+func (f *syntenyFlags) chooseReference(ctx context.Context, genomes *index.Genomes, shown []uint64) (row int, err error) {
+	if f.reference == "" {
+		return synteny.MostComplete, nil
+	}
+	reference, err := genome.Find(ctx, genomes, f.reference)
+	if err != nil {
+		return 0, fmt.Errorf("--plot-reference: %w", err)
+	}
+	if row = slices.Index(shown, reference); row < 0 {
+		return 0, fmt.Errorf("--plot-reference: %.80q is not among the genomes of %s; add it there, or choose one of them", f.reference, f.list)
+	}
+	return row, nil
+}
+
+func (f *syntenyFlags) chooseGenomes(ctx context.Context, q *query, genomes *index.Genomes) (shown []uint64, err error) {
 	if f.list != "" {
 		if shown, err = readPlotGenomes(ctx, genomes, f.list); err != nil {
 			return nil, fmt.Errorf("--plot-genomes: %w", err)
@@ -100,13 +135,15 @@ type syntenyWriter struct {
 	query           *query
 	layout          *genome.Layout
 	plot            *synteny.Plot
+	reference       int
 	format          synteny.Format
 	picture, blocks io.Writer // nil unless asked for
 }
 
 // newWriter opens the files, and warns before the work of a picture that will be hard to read.
-func (f *syntenyFlags) newWriter(q *query, files *outfile.Set, prefix string, layout *genome.Layout, shown []uint64) (w *syntenyWriter, err error) {
-	w = &syntenyWriter{query: q, layout: layout, plot: synteny.New(layout, shown), format: f.format()}
+func (f *syntenyFlags) newWriter(q *query, files *outfile.Set, prefix string, layout *genome.Layout, chosen plotted) (w *syntenyWriter, err error) {
+	shown := chosen.genomes
+	w = &syntenyWriter{query: q, layout: layout, plot: synteny.New(layout, shown), reference: chosen.reference, format: f.format()}
 	if f.blocks {
 		if w.blocks, err = files.Create(prefix + ".blocks.tsv"); err != nil {
 			return nil, err
@@ -134,7 +171,7 @@ func (f *syntenyFlags) newWriter(q *query, files *outfile.Set, prefix string, la
 // finish follows the last match.
 func (w *syntenyWriter) finish(ctx context.Context) error {
 	debug.FreeOSMemory() // the picture takes the room that the search had
-	figure, err := w.plot.Arrange(ctx)
+	figure, err := w.plot.Arrange(ctx, w.reference)
 	if err == nil && w.blocks != nil {
 		err = w.writeBlocks(figure)
 	}

@@ -135,6 +135,30 @@ func TestPlotGenomes(t *testing.T) {
 	c.wantIn(c.run("mums x -o out --plot-genomes list"), "no effect without --plot or --blocks")
 }
 
+func TestPlotReference(t *testing.T) {
+	s := segments(500, 2000, 500)
+	whole := s[0] + s[1] + s[2]
+	c := compare(t, "whole#1#c", whole, "other#1#c", whole, "draft#1#b", s[2], "draft#1#a", otherStrand(s[0]+s[1]))
+	c.write("list", "whole#1\ndraft#1\n")
+	const command = "mums x -o out --plot out.svg --plot-genomes list "
+	for flag, want := range map[string]string{
+		"--plot-reference Drfat#1": `--plot-reference: no genome is named "Drfat#1"; the nearest is "draft#1"`,
+		"--plot-reference oth":     `the nearest is "other#1"`,
+		"--plot-reference other#1": `"other#1" is not among the genomes of list`,
+		"--plot-reference=":        "takes the name of a genome",
+	} {
+		c.wantIn(c.run(command+flag), want, "exit status")
+	}
+	c.wantIn(c.run("mums x -o out --plot-reference draft#1"), "no effect without --plot or --blocks")
+	if made, _ := filepath.Glob(filepath.Join(c.dir, "*out*")); made != nil {
+		t.Errorf("the refused commands made %v", made)
+	}
+	c.wantIn(c.run(command+"--plot-reference draft#1"), "<nil>")
+	if svg := c.read("out.svg"); strings.Contains(svg, "reordered") {
+		t.Errorf("want the contigs of the draft as they are stored, in\n%s", svg)
+	}
+}
+
 func TestALowShareNamesTheGenomeAtFault(t *testing.T) {
 	s := segments(9500, 500, 4500)
 	c := compare(t, "a", s[0]+s[1], "odd", s[1]+s[2], "b", s[0]+s[1])

@@ -41,8 +41,12 @@ func ReadList(ctx context.Context, g Groups, path string) ([]uint64, error) {
 	for _, row := range rows {
 		switch genomes := named(row); len(genomes) {
 		case 0:
-			return nil, fmt.Errorf("%s: line %d: no genome is named %.80q; slcp records lists them, and a title or a header needs a # before it",
-				path, row.Line, strings.TrimSpace(row.Text))
+			near, err := nearest(ctx, g, strings.TrimSpace(row.Text))
+			if err != nil {
+				return nil, err
+			}
+			return nil, fmt.Errorf("%s: line %d: no genome is named %.80q; slcp records lists them, and a title or a header needs a # before it; the nearest is %.80q",
+				path, row.Line, strings.TrimSpace(row.Text), near)
 		case 1:
 			if first, ok := lines[genomes[0]]; ok {
 				return nil, fmt.Errorf("%s: line %d: %.80q names the same genome as line %d; remove one of them", path, row.Line, strings.TrimSpace(row.Text), first)
@@ -70,24 +74,14 @@ func spellings(row table.Row) []string {
 }
 
 // findCells returns the first two genomes that each of the spellings of the rows names.
-func findCells(ctx context.Context, g Groups, rows []table.Row) (found map[string][]uint64, err error) {
-	found = map[string][]uint64{}
+func findCells(ctx context.Context, g Groups, rows []table.Row) (map[string][]uint64, error) {
+	found := map[string][]uint64{}
 	for _, row := range rows {
 		for _, cell := range spellings(row) {
 			found[cell] = nil
 		}
 	}
-	var name []byte
-	for genome := range g.Len() {
-		if name, err = g.AppendName(name[:0], genome); err != nil {
-			return nil, err
-		}
-		key := table.Fold(string(name))
-		if genomes, wanted := found[key]; wanted && len(genomes) < 2 {
-			found[key] = append(genomes, genome)
-		}
-	}
-	return found, ctx.Err()
+	return found, findNames(ctx, g, found)
 }
 
 // longestList bounds the bytes of a list of genomes, which is held whole.

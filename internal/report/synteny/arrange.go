@@ -17,8 +17,11 @@ type Figure struct {
 	twins      [][]int     // by row: all rows that hold the same matches in the same positions
 }
 
-// Arrange ends the matches, and lays the genomes out. The most complete stays as it is stored, and the others follow it.
-func (p *Plot) Arrange(ctx context.Context) (*Figure, error) {
+// MostComplete asks for the reference to be the first of the genomes in the fewest pieces.
+const MostComplete = -1
+
+// Arrange ends the matches, and lays the genomes out. The row of the reference stays as it is stored, and the others follow it.
+func (p *Plot) Arrange(ctx context.Context, reference int) (*Figure, error) {
 	f := &Figure{plot: p, placements: make([]placement, len(p.fingerprints))}
 	for i := range p.rows {
 		if p.rows[i].below != nil {
@@ -27,12 +30,15 @@ func (p *Plot) Arrange(ctx context.Context) (*Figure, error) {
 		f.pieces = append(f.pieces, p.countPieces(p.rows[i].genome))
 	}
 	f.findTwins()
-	root := slices.Index(f.pieces, slices.Min(f.pieces))
+	root := reference
+	if reference == MostComplete {
+		root = slices.Index(f.pieces, slices.Min(f.pieces))
+	}
 	f.lineUp(root, asStored)
 	f.spread(root)
 	f.preferBetterGuides(root, 0, 1)
 	f.preferBetterGuides(root, len(p.rows)-1, -1)
-	if f.pieces[root] > 1 && f.joinsContigs(root) {
+	if reference == MostComplete && f.pieces[root] > 1 && f.joinsContigs(root) {
 		f.scaffold(ctx)
 	}
 	return f, ctx.Err()

@@ -30,7 +30,7 @@ func newPlot(t *testing.T, records ...index.Record) *Plot {
 }
 
 func arranged(t *testing.T, p *Plot) *Figure {
-	f, err := p.Arrange(t.Context())
+	f, err := p.Arrange(t.Context(), MostComplete)
 	if err != nil {
 		t.Fatal(err)
 	}
