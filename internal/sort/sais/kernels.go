@@ -25,7 +25,7 @@ func (l *layout) listFirsts(dst []byte, entries []uint64) {
 	case whole == 0:
 	case machine.AVX512:
 		listFirstsAVX512(l, dst, entries[:whole])
-	default:
+	case machine.AVX2:
 		listFirstsAVX2(l, dst, entries[:whole])
 	}
 	listFirstsGo(l, dst[whole:], entries[whole:])
@@ -50,7 +50,7 @@ func pick(dst, entries []uint64, firsts []byte, least, most byte) (count int) {
 	case whole == 0:
 	case machine.AVX512:
 		count = pickAVX512(dst, entries[:whole], firsts, least, most)
-	default:
+	case machine.AVX2:
 		count = pickAVX2(dst, entries[:whole], firsts, least, most)
 	}
 	return count + pickGo(dst[count:], entries[whole:], firsts[whole:], least, most)
@@ -76,7 +76,7 @@ func (l *layout) stepAll(dst, entries []uint64) {
 	case whole == 0:
 	case machine.AVX512:
 		stepAllAVX512(l, dst, entries[:whole])
-	default:
+	case machine.AVX2:
 		stepAllAVX2(l, dst, entries[:whole])
 	}
 	stepAllGo(l, dst[whole:], entries[whole:])

@@ -10,9 +10,10 @@ import (
 // Portable is set by SLCP_PORTABLE=1 and selects the plain Go twin of every kernel.
 var Portable = os.Getenv("SLCP_PORTABLE") == "1"
 
-// AVX2 reports whether kernels may use AVX2, BMI1, BMI2, LZCNT and POPCNT.
-// Every processor with BMI2 has LZCNT.
-var AVX2 = !Portable && cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT
+// AVX2 reports whether kernels may use AVX, AVX2, BMI1, BMI2, LZCNT and POPCNT. A hypervisor
+// can hide any one of them, and without LZCNT that instruction runs as another and gives wrong answers.
+var AVX2 = !Portable && cpu.X86.HasAVX && cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT &&
+	cpuid.CPU.Has(cpuid.LZCNT)
 
 // PDEP reports whether that instruction is there, and fast.
 var PDEP = AVX2 && !slowPDEP(cpuid.CPU.VendorID, cpuid.CPU.Family)
