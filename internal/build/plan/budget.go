@@ -24,14 +24,24 @@ type Budget struct {
 	Files    int // that may be open; 0 for any number
 	Geometry job.Geometry
 	Overhead bool // whether the process and its fixed buffers count, as in job.Rig
+
+	Catalog int64 // what the list of the input files holds
+	Streams bool  // whether tar archives or pipes may yet add to that list
 }
+
+// Members is what the members of tar archives and pipes may add to the list of the input files as they are read.
+func (b Budget) Members() int64 { return b.Total / 32 }
 
 // Working is what a stage has once the inputs have been read.
 func (b Budget) Working() int64 {
 	if !b.Overhead {
 		return b.Total
 	}
-	return b.Total - machine.Reserve(b.Total)
+	held := machine.Reserve(b.Total) + b.Catalog
+	if b.Streams {
+		held += b.Members()
+	}
+	return b.Total - held
 }
 
 // Spool is what the queue of sequences holds.
