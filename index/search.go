@@ -34,9 +34,10 @@ type Hit struct {
 
 // Counts returns how often each pattern occurs, overlaps included, on every strand indexed.
 //
-// Its cost does not depend on n or R. It takes a step of backward search for each distinct string of the
-// collection that matches the end of a pattern: one a letter in exact search, and steeply more with each
-// mismatch or IUPAC code. Options.Memory must hold the CSA, which takes O(R) bytes.
+// It takes a step of backward search for each distinct string of the collection that matches the end of
+// a pattern: one a letter in exact search, and steeply more with each mismatch or IUPAC code. A pattern with ten
+// letters or so for each mismatch is found from its parts that match exactly, and costs a few steps a letter for each
+// distinct string that it nearly matches. Options.Memory must hold the CSA, which takes O(R) bytes.
 func (x *Index) Counts(ctx context.Context, o SearchOptions, patterns ...[]byte) ([]uint64, error) {
 	s, err := x.beginSearch(o, patterns, 0, 0)
 	if err != nil {
@@ -88,7 +89,7 @@ func (x *Index) beginSearch(o SearchOptions, patterns [][]byte, held, perWorker 
 	}
 	rules := search.Rules{Degenerate: o.Degenerate, Mismatches: o.Mismatches}
 	branching := rules.Bytes()
-	held += x.source.CSA.File.Size() + branching // the matches that are kept take as much as a thread
+	held += x.source.CSA.File.Size() + branching // the seeds and the matches that are kept take as much as a thread
 	perWorker += search.WorkerBytes + branching
 	s.env.Threads = arrays.FitThreads(s.env, held, perWorker)
 	s.bytes = int64(s.env.Threads+1) * branching

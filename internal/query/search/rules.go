@@ -21,7 +21,7 @@ func (r Rules) Bytes() int64 {
 	if r == (Rules{}) {
 		return 0
 	}
-	return 1 << 20
+	return 2 << 20
 }
 
 var iupac = map[byte]string{
@@ -82,9 +82,9 @@ func newMatcher(source *arrays.Source, rules Rules) (*matcher, error) {
 	return m, nil
 }
 
-// next returns the choices for a letter of the pattern, after that many mismatches.
-func (m *matcher) next(letter byte, mismatches uint8) []choice {
-	if mismatches < m.rules.Mismatches {
+// next returns the choices for a letter of the pattern.
+func (m *matcher) next(letter byte, mayDiffer bool) []choice {
+	if mayDiffer {
 		return m.choices[letter]
 	}
 	return m.choices[letter][:m.matches[letter]]

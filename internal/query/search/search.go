@@ -26,16 +26,21 @@ type Searcher struct {
 	source  *arrays.Source
 	env     job.Env
 	matcher *matcher // nil for exact search
+	seeder  *seeder  // likewise
 	limits  limits
 }
 
 // NewSearcher returns a Searcher.
 func NewSearcher(source *arrays.Source, env job.Env, rules Rules) (s *Searcher, err error) {
 	s = &Searcher{source: source, env: env, limits: standardLimits}
-	if rules != (Rules{}) {
-		s.matcher, err = newMatcher(source, rules)
+	if rules == (Rules{}) {
+		return s, nil
 	}
-	return s, err
+	if s.matcher, err = newMatcher(source, rules); err != nil {
+		return nil, err
+	}
+	s.seeder = newSeeder(source.CSA, s.matcher)
+	return s, nil
 }
 
 // find returns the rows of each pattern, by exact search.
@@ -55,10 +60,14 @@ func (s *Searcher) Count(ctx context.Context, patterns [][]byte) ([]uint64, erro
 }
 
 // inRounds joins the counts of some patterns at a time, so that nothing else grows with their number.
-func (s *Searcher) inRounds(patterns [][]byte, round func(first int, some [][]byte) ([]uint64, error)) ([]uint64, error) {
+func (s *Searcher) inRounds(patterns [][]byte, count func(first int, some [][]byte) ([]uint64, error)) ([]uint64, error) {
 	counts := make([]uint64, 0, len(patterns))
-	for some := range slices.Chunk(patterns, s.limits.patterns) {
-		further, err := round(len(counts), some)
+	together := s.limits.patterns
+	if s.matcher != nil {
+		together = min(together, s.limits.seeds/(int(s.matcher.rules.Mismatches)+1))
+	}
+	for some := range slices.Chunk(patterns, together) {
+		further, err := count(len(counts), some)
 		if err != nil {
 			return nil, err
 		}

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -130,9 +131,10 @@ func TestAgainstBruteForce(t *testing.T) {
 				s := newSubject(t, c, seed == 1 && c.Alphabet == alphabet.DNA, 1+i%3)
 				r := rand.New(rand.NewPCG(uint64(seed), uint64(i)))
 				for mismatches := range uint8(4) {
-					s.check(t, s.patterns(r), search.Rules{Mismatches: mismatches})
+					forced := []way{bySeeds, byBranching}[(seed+int(mismatches))%2]
+					s.check(t, s.patterns(r), search.Rules{Mismatches: mismatches}, standard, forced)
 					if s.dna {
-						s.check(t, s.patterns(r), search.Rules{Degenerate: true, Mismatches: mismatches})
+						s.check(t, s.patterns(r), search.Rules{Degenerate: true, Mismatches: mismatches}, standard, forced)
 					}
 				}
 			})
@@ -140,7 +142,19 @@ func TestAgainstBruteForce(t *testing.T) {
 	}
 }
 
-func (s *subject) check(t *testing.T, patterns [][]byte, rules search.Rules) {
+// A way to search. All give the same answers.
+type way struct {
+	seedWeight float64
+	small      bool
+}
+
+var (
+	standard    = way{seedWeight: 1}
+	bySeeds     = way{seedWeight: 0, small: true}
+	byBranching = way{seedWeight: math.Inf(1), small: true}
+)
+
+func (s *subject) check(t *testing.T, patterns [][]byte, rules search.Rules, ways ...way) {
 	var each [][]line
 	var counts []uint64
 	for i, pattern := range patterns {
@@ -149,25 +163,26 @@ func (s *subject) check(t *testing.T, patterns [][]byte, rules search.Rules) {
 	}
 	const maxHits = 9
 	var chosen []line
-	for _, small := range []bool{false, true} {
+	for i, way := range ways {
 		searcher, err := search.NewSearcher(s.source, s.env, rules)
 		if err != nil {
 			t.Fatal(err)
 		}
-		if small {
+		searcher.WeighSeeds(way.seedWeight)
+		if way.small {
 			searcher.Shrink()
 		}
 		if got, err := searcher.Count(t.Context(), patterns); err != nil || !slices.Equal(got, counts) {
-			t.Fatalf("%+v: %q are counted as %v, %v; want %v", rules, patterns, got, err, counts)
+			t.Fatalf("%+v, %+v: %q are counted as %v, %v; want %v", rules, way, patterns, got, err, counts)
 		}
 		var all, best []line
 		got, err := searcher.Locate(t.Context(), s.locator(&all), patterns, 0)
 		if want := slices.Concat(each...); err != nil || !slices.Equal(got, counts) || !slices.Equal(all, want) {
-			t.Fatalf("%+v, small %v: %v\n%v\nwant\n%v", rules, small, err, all, want)
+			t.Fatalf("%+v, %+v: %v\n%v\nwant\n%v", rules, way, err, all, want)
 		}
 		got, err = searcher.Locate(t.Context(), s.locator(&best), patterns, maxHits)
-		if err != nil || !slices.Equal(got, counts) || small && !slices.Equal(best, chosen) {
-			t.Fatalf("%+v: with a limit, %v, %v\n%v\nand with more memory\n%v", rules, got, err, best, chosen)
+		if err != nil || !slices.Equal(got, counts) || i > 0 && !slices.Equal(best, chosen) {
+			t.Fatalf("%+v, %+v: with a limit, %v, %v\n%v\nand the way before\n%v", rules, way, got, err, best, chosen)
 		}
 		chosen = best
 	}
