@@ -28,7 +28,7 @@ func (f *syntenyFlags) addFlags(command *cobra.Command) {
 	flags := command.Flags()
 	flags.StringVar(&f.picture, "plot", "", "also draw the synteny in `FILE`, which ends with .svg or .png")
 	flags.StringVar(&f.list, "plot-genomes", "", "draw only the genomes that `FILE` names, one on each line, in that order")
-	flags.StringVar(&f.reference, "plot-reference", "", "draw the genome `NAME` as it is stored, and arrange the others by it (default: the one in the fewest pieces)")
+	flags.StringVar(&f.reference, "plot-reference", "", "draw the genome `NAME` as it is stored, and arrange the others by it (default: the first of the most complete)")
 	flags.BoolVar(&f.blocks, "blocks", false, "also write PREFIX.blocks.tsv, with the collinear blocks that the plot draws")
 }
 
@@ -143,7 +143,7 @@ type syntenyWriter struct {
 // newWriter opens the files, and warns before the work of a picture that will be hard to read.
 func (f *syntenyFlags) newWriter(q *query, files *outfile.Set, prefix string, layout *genome.Layout, chosen plotted) (w *syntenyWriter, err error) {
 	shown := chosen.genomes
-	w = &syntenyWriter{query: q, layout: layout, plot: synteny.New(layout, shown), reference: chosen.reference, format: f.format()}
+	w = &syntenyWriter{query: q, layout: layout, plot: synteny.New(layout, q.names(), shown), reference: chosen.reference, format: f.format()}
 	if f.blocks {
 		if w.blocks, err = files.Create(prefix + ".blocks.tsv"); err != nil {
 			return nil, err

@@ -103,6 +103,13 @@ func TestOnlyTheInversionIsOrange(t *testing.T) {
 	}
 }
 
+func TestSwappedArmsAreNamed(t *testing.T) {
+	s := segments(3000, 2000, 3000, 1000)
+	c := compare(t, "x#1#chrI", s[0]+s[1], "x#1#chrII", s[2]+s[3], "y#1#chrI", s[0]+s[3], "y#1#chrII", s[2]+s[1])
+	c.wantIn(c.run("mums x -o out --plot out.svg"), "<nil>")
+	c.wantIn(c.read("out.svg"), ">chrI ↔ chrII<", ">chrII</text>", "<title>y#1#chrII, 5,000 bp</title>", "moved to another record")
+}
+
 func TestPlotGenomes(t *testing.T) {
 	s := segments(500, 2000, 500)
 	whole := s[0] + s[1] + s[2]
@@ -154,8 +161,8 @@ func TestPlotReference(t *testing.T) {
 		t.Errorf("the refused commands made %v", made)
 	}
 	c.wantIn(c.run(command+"--plot-reference draft#1"), "<nil>")
-	if svg := c.read("out.svg"); strings.Contains(svg, "reordered") {
-		t.Errorf("want the contigs of the draft as they are stored, in\n%s", svg)
+	if svg := c.read("out.svg"); !strings.Contains(svg, "The reference, draft#1, is drawn as it is stored") {
+		t.Errorf("want the draft for the reference, in\n%s", svg)
 	}
 }
 

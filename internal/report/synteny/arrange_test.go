@@ -25,17 +25,23 @@ func segmentLen(segment rune) uint64 {
 
 // figureOf takes genomes as words: a letter is a segment, in lower case on its other strand, and a comma ends a record.
 func figureOf(t *testing.T, genomes string) *Figure {
+	return namedFigureOf(t, genomes, MostComplete, byNumber)
+}
+
+func byNumber(_ string, number int) string { return fmt.Sprint("r", number) }
+
+func namedFigureOf(t *testing.T, genomes string, reference int, name func(segments string, number int) string) *Figure {
 	var records []index.Record
 	copies := map[rune][]index.Copy{}
 	for g, word := range strings.Fields(genomes) {
-		for record := range strings.SplitSeq(word, ",") {
+		for number, record := range strings.Split(word, ",") {
 			var length uint64
 			for _, segment := range record {
 				name := unicode.ToUpper(segment)
 				copies[name] = append(copies[name], index.Copy{Genome: uint64(g), Record: uint64(len(records)), From: length, Reverse: segment != name})
 				length += segmentLen(segment)
 			}
-			records = append(records, index.Record{Name: fmt.Sprint(g, "#1#"), Length: length})
+			records = append(records, index.Record{Name: fmt.Sprint(g, "#1#", name(record, number)), Length: length})
 		}
 	}
 	p := newPlot(t, records...)
@@ -44,7 +50,7 @@ func figureOf(t *testing.T, genomes string) *Figure {
 			p.Add(segmentLen(segment), copies[segment])
 		}
 	}
-	return arranged(t, p)
+	return arrangedBy(t, p, reference)
 }
 
 // drawn spells the lines of a figure in the words of figureOf.
@@ -93,7 +99,9 @@ func TestArrangements(t *testing.T) {
 		{"and not a stranger", "PXYZ CP,a,B ABCP", "PXYZ ABCP ABCP", "", "|reordered, turned|"},
 		{"nor does a second draft", "PXYZ CP,a,B BCP,A ABCP", "PXYZ ABCP ABCP ABCP", "", "|reordered, turned|reordered|"},
 		{"contigs that end at both breaks prove nothing", "AbC A,B,C ABC", "AbC AbC ABC", "1:0-20000 unknown", "|turned|"},
-		{"drafts join each other's contigs", "AB,E,dc,F BC,DE,A,F A,B,C,D,EF", "ABCDEF ABCDEF ABCDEF", "", "reordered, turned|reordered|"},
+		{"one draft stays as it is stored", "AB,E,dc,F BC,DE,A,F A,B,C,D,EF", "ABEdcF ABCDEF ABCDEF", "0:0-5000 unknown; 0:5000-10000 unknown", "|reordered|"},
+		{"a swap of arms is not passed on", "H,I,J,ACD,EFG H,I,J,AFG,ECD H,I,J,ACD,EFG,P", "HIJACDEFG HIJAFGECD HIJACDEFGP", "", "||"},
+		{"the first of about the fewest pieces", "A,C,D,E,F FE,D,C,A", "ACDEF ACDFE", "", "|reordered"},
 		{"another strand", "ABC cba", "ABC ABC", "", "|turned"},
 		{"another origin", "ABC CAB BCA", "ABC ABC ABC", "", "|rotated|rotated"},
 		{"both", "ABC acb", "ABC ABC", "", "|turned, rotated"},
@@ -153,6 +161,31 @@ func TestStorageAloneMakesNoInversion(t *testing.T) {
 		}
 		if got := drawn(f, genomes); complete && len(slices.Compact(strings.Fields(got))) != 1 {
 			t.Errorf("%s is drawn as %s", genomes, got)
+		}
+	}
+}
+
+func TestTheReferenceStaysAndOnlyChangesAreMarked(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 6))
+	for range 300 {
+		words := make([]string, 2+r.IntN(4))
+		for i := range words {
+			words[i] = stored(r, []string{"ABCDEFG", "AdcbEFG", "AEFbCDG"}[r.IntN(3)], 1+r.IntN(2)*r.IntN(5))
+			if r.IntN(3) == 0 {
+				words[i] = fmt.Sprintf("%c,%s", 'Q'+i, words[i]) // a record with no match
+			}
+		}
+		reference := r.IntN(len(words))
+		if r.IntN(2) == 0 {
+			words[r.IntN(len(words))] = words[reference]
+		}
+		genomes := strings.Join(words, " ")
+		f := namedFigureOf(t, genomes, reference, byNumber)
+		for row, line := range strings.Fields(drawn(f, genomes)) {
+			changed, marks := line != strings.ReplaceAll(words[row], ",", ""), f.changesOf(row)
+			if changed != (marks != nil) || changed && words[row] == words[reference] {
+				t.Errorf("%s by %d: row %d is drawn as %s, and marked %v", genomes, reference, row, line, marks)
+			}
 		}
 	}
 }

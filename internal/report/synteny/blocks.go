@@ -2,7 +2,7 @@ package synteny
 
 import "iter"
 
-// Direction is what a ribbon's colour says.
+// Direction is how the two sides of a ribbon run, as they are drawn.
 type Direction string
 
 // The directions.
@@ -41,10 +41,9 @@ func (f *Figure) Blocks() iter.Seq[Block] {
 // of what its two records share is straight, for then no way of turning them removes it.
 func (f *Figure) directions(band []ribbon) []Direction {
 	const fairShare = 2 * endShare // as a divisor; ends that decide a record's direction have this much
-	type pair struct{ upper, lower uint64 }
 	all, straight := map[pair]uint64{}, map[pair]uint64{}
 	for _, r := range band {
-		records := pair{r.upper.record, r.lower.record}
+		records := r.records()
 		all[records] += r.weight
 		if !f.crossed(r) {
 			straight[records] += r.weight
@@ -52,7 +51,7 @@ func (f *Figure) directions(band []ribbon) []Direction {
 	}
 	directions := make([]Direction, len(band))
 	for i, r := range band {
-		switch records := (pair{r.upper.record, r.lower.record}); {
+		switch records := r.records(); {
 		case !f.crossed(r):
 			directions[i] = Same
 		case fairShare*straight[records] >= all[records]:

@@ -9,7 +9,7 @@ import (
 // As in follow.go, a ribbon's upper span is that of the guide. The ribbons are those of one record, in its order.
 
 // opensElsewhere says whether a record looks like its guide, as a circle that was opened at another point.
-// It must be about as long, and some other opening must remove most of the disorder of its straight ribbons.
+// It must be wide enough for that to show and about as long, and some other opening must remove most of the disorder of its straight ribbons.
 func (f *Figure) opensElsewhere(ribbons []ribbon, turned bool) bool {
 	partners, partnersLen := map[uint64]bool{}, uint64(0)
 	for _, r := range ribbons {
@@ -18,7 +18,7 @@ func (f *Figure) opensElsewhere(ribbons []ribbon, turned bool) bool {
 			partnersLen += f.plot.layout.Length(r.upper.record)
 		}
 	}
-	if length := f.plot.layout.Length(ribbons[0].lower.record); 4*min(length, partnersLen) < 3*max(length, partnersLen) {
+	if length := f.plot.layout.Length(ribbons[0].lower.record); length < gapBins*f.plot.binLen || 4*min(length, partnersLen) < 3*max(length, partnersLen) {
 		return false
 	}
 	straight := slices.DeleteFunc(slices.Clone(ribbons), func(r ribbon) bool { return f.against(r) != turned })

@@ -14,16 +14,28 @@ const endShare = 20
 // follow puts each record of a row where its matches lie in a neighbouring row, the guide.
 func (f *Figure) follow(row, guide int) {
 	byRecord := f.ribbonsToGuide(row, guide)
+	namesakes := pairOff(f.namesakes(links(f.bands[min(row, guide)])))
 	f.lineUp(row, func(record uint64) (placement, bool) {
 		ribbons := byRecord[record]
 		if len(ribbons) == 0 {
 			return placement{}, false
+		}
+		if namesakes.has(record) {
+			return f.besideNamesake(record, namesakes[record], ribbons), true
 		}
 		if f.pieces[row] > 1 {
 			ribbons = toBestPartner(ribbons) // how the guide's contigs lie to one another may mean nothing
 		}
 		return f.wish(record, ribbons), true
 	})
+}
+
+// besideNamesake keeps a chromosome in the place of its namesake, whatever it has swapped with others.
+// No order undoes a swap, and one that tried would be passed on to the genomes beyond.
+func (f *Figure) besideNamesake(record, namesake uint64, ribbons []ribbon) placement {
+	at := f.wish(record, slices.DeleteFunc(ribbons, func(r ribbon) bool { return r.upper.record != namesake }))
+	at.start = f.placements[namesake].centre() - at.length/2
+	return at
 }
 
 // ribbonsToGuide returns those of each record of a row that has some.
@@ -48,8 +60,7 @@ func (f *Figure) lineUp(row int, wish func(record uint64) (placement, bool)) {
 		}
 		f.placements[record] = at
 	}
-	centre := func(record uint64) float64 { return f.placements[record].start + f.placements[record].length/2 }
-	slices.SortStableFunc(records, func(a, b uint64) int { return cmp.Compare(centre(a), centre(b)) })
+	slices.SortStableFunc(records, func(a, b uint64) int { return cmp.Compare(f.placements[a].centre(), f.placements[b].centre()) })
 	next := 0.0
 	for _, record := range records {
 		f.placements[record].start = next

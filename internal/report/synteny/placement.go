@@ -20,6 +20,8 @@ func (p placement) ends(s span) (first, last float64) {
 	return p.start + first, p.start + last
 }
 
+func (p placement) centre() float64 { return p.start + p.length/2 }
+
 func (p placement) middle(s span) float64 {
 	first, last := p.ends(s)
 	return (first + last) / 2

@@ -7,8 +7,12 @@ import (
 )
 
 const (
-	// gapBins is the widest gap that a ribbon bridges: a hundredth of the picture.
+	// visibleBins is the width of a stretch that a reader would notice. A ribbon bridges any narrower gap.
+	visibleBins = 2
+	// gapBins is the widest gap that a ribbon bridges, if both genomes have it: a hundredth of the picture.
 	gapBins = bins / 100
+	// likeness is how nearly the two sides of a gap must have one length to count as the same stretch, as a divisor.
+	likeness = 10
 	// leastWeight is more letters than a stray piece of a repeat has. Small genomes need only a bin's worth.
 	leastWeight = 100
 	// sparseFactor is how much thinner than usual the matches of a ribbon may lie. Distant relatives, such as two prophages, have thinner ones.
@@ -24,9 +28,19 @@ func (s span) holds(t span) bool { return s.from <= t.from && t.to <= s.to }
 
 func (s span) union(t span) span { return span{s.record, min(s.from, t.from), max(s.to, t.to)} }
 
-// leadsTo lets two spans overlap, as matches do on the two sides of an insertion.
-func (s span) leadsTo(t span, gap uint64) bool {
-	return s.from <= t.from && s.to <= t.to && t.from <= s.to+gap
+// gapTo returns the letters between a span and one that goes on from it. They may overlap,
+// as matches do on the two sides of an insertion.
+func (s span) gapTo(t span) (gap uint64, goesOn bool) {
+	return max(t.from, s.to) - s.to, s.from <= t.from && s.to <= t.to
+}
+
+// reach is the widest gaps that a ribbon bridges: of any kind, and of those that are alike in both genomes.
+// A gap that is much longer in one is a stretch that the other lacks.
+type reach struct{ unlike, alike uint64 }
+
+func (r reach) bridges(upper, lower uint64) bool {
+	longer, shorter := max(upper, lower), min(upper, lower)
+	return longer <= r.unlike || longer <= r.alike && longer-shorter <= longer/likeness
 }
 
 // ribbon joins a span of one genome to a span of the next.
@@ -36,22 +50,24 @@ type ribbon struct {
 	weight       uint64 // the letters in its matches; 0 if there is no ribbon
 }
 
-// leadsTo says whether the next ribbon goes on in both genomes, after no more than a gap.
-func (r *ribbon) leadsTo(next *ribbon, gap uint64) bool {
+// leadsTo says whether the next ribbon goes on in both genomes, within reach.
+func (r *ribbon) leadsTo(next *ribbon, within reach) bool {
+	upperGap, upperGoesOn := r.upper.gapTo(next.upper)
+	lowerGap, lowerGoesOn := r.lower.gapTo(next.lower)
 	if r.opposite {
-		return r.upper.leadsTo(next.upper, gap) && next.lower.leadsTo(r.lower, gap)
+		lowerGap, lowerGoesOn = next.lower.gapTo(r.lower)
 	}
-	return r.upper.leadsTo(next.upper, gap) && r.lower.leadsTo(next.lower, gap)
+	return upperGoesOn && lowerGoesOn && within.bridges(upperGap, lowerGap)
 }
 
 func (r *ribbon) holds(s *ribbon) bool { return r.upper.holds(s.upper) && r.lower.holds(s.lower) }
 
 // absorb makes another ribbon part of this one, if the two are collinear.
-func (r *ribbon) absorb(s *ribbon, gap uint64) bool {
+func (r *ribbon) absorb(s *ribbon, within reach) bool {
 	if r.weight == 0 || r.opposite != s.opposite || r.upper.record != s.upper.record || r.lower.record != s.lower.record {
 		return false
 	}
-	if !r.leadsTo(s, gap) && !s.leadsTo(r, gap) && !r.holds(s) && !s.holds(r) {
+	if !r.leadsTo(s, within) && !s.leadsTo(r, within) && !r.holds(s) && !s.holds(r) {
 		return false
 	}
 	whole := r.upper.union(s.upper)
@@ -63,7 +79,7 @@ func (r *ribbon) absorb(s *ribbon, gap uint64) bool {
 
 // addPair takes a match between a row and the one below. A chain bridges only a bin, so it hides nothing that could be seen.
 func (p *Plot) addPair(r *row, match ribbon) {
-	if !r.chain.absorb(&match, p.binLen) {
+	if !r.chain.absorb(&match, reach{unlike: p.binLen}) {
 		p.closeChain(r)
 		r.chain = match
 	}
@@ -119,7 +135,7 @@ func compareSpans(a, b span) int {
 func (p *Plot) join(ribbons []ribbon) []ribbon {
 	joined := ribbons[:0]
 	for _, next := range ribbons {
-		if len(joined) == 0 || !joined[len(joined)-1].absorb(&next, gapBins*p.binLen) {
+		if len(joined) == 0 || !joined[len(joined)-1].absorb(&next, reach{unlike: visibleBins * p.binLen, alike: gapBins * p.binLen}) {
 			joined = append(joined, next)
 		}
 	}

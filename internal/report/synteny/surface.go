@@ -28,8 +28,10 @@ const alignStart, alignMiddle, alignEnd align = 0, 0.5, 1
 
 // surface is a picture in one format. finish returns the first error from writing it.
 type surface interface {
-	fill(corners [4]point, colour color.NRGBA)
+	fill(corners [4]point, colour color.NRGBA, tooltip string)
 	text(baseline point, text string, size float64, a align)
+	// inscribe centres white text on a shape, without hiding its tooltip.
+	inscribe(baseline point, text string, size float64)
 	finish() error
 }
 
@@ -69,14 +71,23 @@ func newVector(w io.Writer, width, height float64) vector {
 	return v
 }
 
-func (v vector) fill(p [4]point, c color.NRGBA) {
-	_, _ = fmt.Fprintf(v.out, `<polygon points="%.2f,%.2f %.2f,%.2f %.2f,%.2f %.2f,%.2f" fill="#%02x%02x%02x" fill-opacity="%.2f"/>`+"\n",
-		p[0].x, p[0].y, p[1].x, p[1].y, p[2].x, p[2].y, p[3].x, p[3].y, c.R, c.G, c.B, float64(c.A)/math.MaxUint8)
+func (v vector) fill(p [4]point, c color.NRGBA, tooltip string) {
+	end := "/>"
+	if tooltip != "" {
+		end = "><title>" + html.EscapeString(tooltip) + "</title></polygon>"
+	}
+	_, _ = fmt.Fprintf(v.out, `<polygon points="%.2f,%.2f %.2f,%.2f %.2f,%.2f %.2f,%.2f" fill="#%02x%02x%02x" fill-opacity="%.2f"%s`+"\n",
+		p[0].x, p[0].y, p[1].x, p[1].y, p[2].x, p[2].y, p[3].x, p[3].y, c.R, c.G, c.B, float64(c.A)/math.MaxUint8, end)
 }
 
 func (v vector) text(at point, text string, size float64, a align) {
 	anchor := map[align]string{alignStart: "start", alignMiddle: "middle", alignEnd: "end"}[a]
 	_, _ = fmt.Fprintf(v.out, `<text x="%.2f" y="%.2f" font-size="%.3g" text-anchor="%s">%s</text>`+"\n", at.x, at.y, size, anchor, html.EscapeString(text))
+}
+
+func (v vector) inscribe(at point, text string, size float64) {
+	_, _ = fmt.Fprintf(v.out, `<text x="%.2f" y="%.2f" font-size="%.3g" text-anchor="middle" fill="white" pointer-events="none">%s</text>`+"\n",
+		at.x, at.y, size, html.EscapeString(text))
 }
 
 func (v vector) finish() error {
@@ -104,7 +115,7 @@ func pixelsPerPoint(genomes int) float64 {
 func pixelBytes(genomes int) int64 {
 	const width, perPixel = 2*margin + maxNamesWidth + axisWidth + maxNotesWidth, 2 * 4 // the canvas copies its image
 	scale := pixelsPerPoint(genomes)
-	return int64(perPixel * width * scale * height(genomes, len(changes)) * scale)
+	return int64(perPixel * width * scale * height(genomes, mostCaptions) * scale)
 }
 
 func newRaster(w io.Writer, width, height, scale float64) raster {
@@ -118,7 +129,7 @@ func (r raster) flip(p point) vg.Point {
 	return vg.Point{X: vg.Length(p.x), Y: vg.Length(r.height - p.y)}
 }
 
-func (r raster) fill(corners [4]point, colour color.NRGBA) {
+func (r raster) fill(corners [4]point, colour color.NRGBA, _ string) {
 	var path vg.Path
 	path.Move(r.flip(corners[0]))
 	for _, corner := range corners[1:] {
@@ -130,8 +141,16 @@ func (r raster) fill(corners [4]point, colour color.NRGBA) {
 }
 
 func (r raster) text(at point, text string, size float64, a align) {
+	r.write(at, text, size, a, color.Black)
+}
+
+func (r raster) inscribe(at point, text string, size float64) {
+	r.write(at, text, size, alignMiddle, color.White)
+}
+
+func (r raster) write(at point, text string, size float64, a align, colour color.Color) {
 	at.x -= float64(a) * textWidth(text, size)
-	r.canvas.SetColor(color.Black)
+	r.canvas.SetColor(colour)
 	r.canvas.FillString(face(size), r.flip(at), text)
 }
 

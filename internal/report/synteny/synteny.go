@@ -4,8 +4,9 @@
 // a pixel, and a bin keeps the chain that fills most of it. What is left is joined into ribbons (ribbons.go).
 //
 // The order, strand and origin in which records are stored mean nothing, so each line follows a neighbour
-// (follow.go, circle.go), outwards from the most complete genome (arrange.go). A ribbon that is then still crossed counts as an
-// inversion only if its two records also run the same way elsewhere (blocks.go). The result is drawn (draw.go, labels.go).
+// (follow.go, circle.go), outwards from the reference, which stays as it is stored (arrange.go). A ribbon that is then still
+// crossed counts as an inversion only if its two records also run the same way elsewhere (blocks.go). One that joins two
+// different chromosomes is a move (counterparts.go, moves.go). The result is drawn (draw.go), with its text (labels.go, names.go).
 package synteny
 
 import (
@@ -14,6 +15,7 @@ import (
 
 	"github.com/slcp/slcp/index"
 	"github.com/slcp/slcp/internal/analysis/genome"
+	"github.com/slcp/slcp/internal/analysis/region"
 )
 
 const (
@@ -22,12 +24,13 @@ const (
 	// bins is how many the longest genome has.
 	bins = 1500
 	// ribbonBytes is the size of a ribbon, and placeBytes what a record takes while it is arranged.
-	ribbonBytes, placeBytes = 64, 96
+	ribbonBytes, placeBytes = 64, 112
 )
 
 // Plot collects matches. Its rows are the genomes that it shows, from the top.
 type Plot struct {
 	layout  *genome.Layout
+	names   region.Names // of the records
 	rows    []row
 	rowOf   []*row // by genome; nil if it is not shown
 	longest uint64 // of the genomes shown; at least 1
@@ -74,13 +77,9 @@ func Check(shown uint64) error {
 }
 
 // New returns an empty plot of some genomes, which are two or more and all differ.
-func New(layout *genome.Layout, shown []uint64) *Plot {
-	p := &Plot{layout: layout, rows: make([]row, len(shown)), rowOf: make([]*row, layout.Len()), longest: 1, seed: maphash.MakeSeed()}
-	records := 0
-	for g := range layout.Len() {
-		records += len(layout.Records(g))
-	}
-	p.fingerprints = make([]uint64, records)
+func New(layout *genome.Layout, names region.Names, shown []uint64) *Plot {
+	p := &Plot{layout: layout, names: names, rows: make([]row, len(shown)), rowOf: make([]*row, layout.Len()), longest: 1, seed: maphash.MakeSeed()}
+	p.fingerprints = make([]uint64, names.Len)
 	for i, g := range shown {
 		p.rows[i].genome, p.rowOf[g] = g, &p.rows[i]
 		p.longest = max(p.longest, layout.Total(g))

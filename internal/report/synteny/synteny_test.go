@@ -2,7 +2,6 @@ package synteny
 
 import (
 	"bytes"
-	"encoding/xml"
 	"image/png"
 	"slices"
 	"testing"
@@ -26,11 +25,13 @@ func newPlot(t *testing.T, records ...index.Record) *Plot {
 	for g := range layout.Len() {
 		shown = append(shown, g)
 	}
-	return New(layout, shown)
+	return New(layout, names, shown)
 }
 
-func arranged(t *testing.T, p *Plot) *Figure {
-	f, err := p.Arrange(t.Context(), MostComplete)
+func arranged(t *testing.T, p *Plot) *Figure { return arrangedBy(t, p, MostComplete) }
+
+func arrangedBy(t *testing.T, p *Plot, reference int) *Figure {
+	f, err := p.Arrange(t.Context(), reference)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -74,6 +75,30 @@ func TestGapsAndMovesBreakRibbons(t *testing.T) {
 	p.match(100, 600, 101, false)
 	if got := arranged(t, p).bands[0]; len(got) != 4 {
 		t.Errorf("got %v, want four", got)
+	}
+}
+
+func TestAStretchThatOneSideLacksIsNotBridged(t *testing.T) {
+	const length, half = 3_000_000, 1_000_000
+	for _, c := range []struct {
+		upperGap, lowerGap uint64
+		ribbons            int
+	}{
+		{16_000, 0, 2}, {0, 16_000, 2}, {16_000, 9000, 2}, {5000, 100, 2},
+		{16_000, 15_900, 1}, {3000, 0, 1}, {40_000, 40_000, 2},
+	} {
+		for _, reverse := range []bool{false, true} {
+			p := newPlot(t, index.Record{Length: length}, index.Record{Length: length})
+			first, second := uint64(0), half+c.lowerGap
+			if reverse {
+				first, second = second, first
+			}
+			p.match(half, 0, first, reverse)
+			p.match(half, half+c.upperGap, second, reverse)
+			if got := arranged(t, p).bands[0]; len(got) != c.ribbons {
+				t.Errorf("%+v, reverse %v: got %v", c, reverse, got)
+			}
+		}
 	}
 }
 
@@ -138,16 +163,7 @@ func TestNamesBeyondTheFontDiffer(t *testing.T) {
 
 func TestNamesStayText(t *testing.T) {
 	const markup = `</text><b a="'">&amp;]]>δ`
-	var out bytes.Buffer
-	if err := inverted(t, markup, "a\x00\xff\ufffeb").Write(t.Context(), &out, SVG, "bp"); err != nil {
-		t.Fatal(err)
-	}
-	var svg struct {
-		Texts []string `xml:"text"`
-	}
-	if err := xml.Unmarshal(out.Bytes(), &svg); err != nil {
-		t.Fatal(err)
-	}
+	svg := pictureOf(t, inverted(t, markup, "a\x00\xff\ufffeb"))
 	for _, want := range []string{markup, "a\ufffd\ufffd\ufffdb", "250 kbp"} {
 		if !slices.Contains(svg.Texts, want) {
 			t.Errorf("%q is not among %q", want, svg.Texts)
