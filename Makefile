@@ -6,7 +6,7 @@ ARGS ?=
 # The input of `make profile`; generated unless given.
 FASTA ?= out/repetitive.fa
 
-.PHONY: build example test race portable lint bench microbench profile paper soak workflow-test slurm-test dist promise clean
+.PHONY: build example test race portable lint bench microbench profile paper hunt soak workflow-test slurm-test dist promise clean
 .DELETE_ON_ERROR:
 
 build:
@@ -48,6 +48,10 @@ out/repetitive.fa:
 
 paper:
 	$(GO) run ./bench/paper $(ARGS)
+
+# Compares new random cases with plain sorting: make hunt ARGS='-for 1h'
+hunt:
+	$(GO) run ./bench/hunt $(ARGS)
 
 # Its program takes every checkpoint of a parse, however short that is.
 soak:

@@ -2,10 +2,12 @@ package lcpbuild
 
 import (
 	"context"
+	"encoding/binary"
 	"math"
 	"testing"
 
 	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/disk/scanlog"
 )
 
 // Minimal is a minimal PLCP value as a scanner found it.
@@ -81,4 +83,63 @@ func LadderThreads(ctx context.Context, env diskbwt.Env, csa *diskbwt.CSA, o Opt
 	}
 	defer m.close()
 	return m.threads, m.roomier != nil, nil
+}
+
+// Record is that of a window in the log of a shard. Its values have no Step.
+type Record struct {
+	Lo, Hi    uint64
+	Note, Sum uint64
+	Rows      map[uint64]uint64 // by position; empty if no kind needs them
+	Values    []Minimal
+}
+
+// ReadShard decodes the records of a shard's log.
+func ReadShard(ctx context.Context, csa *diskbwt.CSA, o Options, path string) (records []Record, err error) {
+	l, err := newLayout(csa, o)
+	if err != nil {
+		return nil, err
+	}
+	log, err := scanlog.Join(ctx, 1, []string{path}, l.key(csa))
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = log.Close() }() // only read
+	for window := range l.windows {
+		if !log.Has(window) {
+			continue
+		}
+		data := make([]byte, log.Size(window))
+		if err := log.Read(window, data); err != nil {
+			return nil, err
+		}
+		records = append(records, l.decode(window, log.Note(window), data))
+	}
+	return records, nil
+}
+
+func (l layout) decode(window int, note uint64, data []byte) Record {
+	r := Record{Note: note, Sum: binary.LittleEndian.Uint64(data), Rows: map[uint64]uint64{}}
+	r.Lo, r.Hi = l.window(window)
+	data = data[8:]
+	takeRow := func(position uint64) {
+		if l.rowBytes > 0 {
+			r.Rows[position], data = l.row(data), data[l.rowBytes:]
+		}
+	}
+	takeNumber := func() uint64 {
+		number, size := binary.Uvarint(data)
+		data = data[size:]
+		return number
+	}
+	takeRow(r.Hi - 1)
+	for i := l.gridBefore(r.Lo); i < l.gridBefore(r.Hi); i++ {
+		takeRow(i * l.period)
+	}
+	for position, end := r.Lo, r.Lo; len(data) > 8; {
+		position += takeNumber()
+		end += takeNumber()
+		takeRow(position)
+		r.Values = append(r.Values, Minimal{Position: position, Value: end - position})
+	}
+	return r
 }

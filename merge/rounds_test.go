@@ -15,11 +15,11 @@ import (
 	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/vfs"
+	"github.com/slcp/slcp/internal/testkit/csatest"
 	"github.com/slcp/slcp/internal/testkit/faultfs"
 	"github.com/slcp/slcp/internal/testkit/indextest"
 	"github.com/slcp/slcp/internal/testkit/naive"
 	"github.com/slcp/slcp/merge"
-	"github.com/slcp/slcp/stages"
 )
 
 // halves is two CSAs and the ID of the one that sorting all their sequences gives.
@@ -30,11 +30,22 @@ type halves struct {
 
 func cut(t *testing.T, c naive.Collection, at int, g job.Geometry) halves {
 	sort := func(sequences [][]byte) *diskbwt.CSA {
-		path := filepath.Join(t.TempDir(), "csa")
-		must(t, stages.SortSequences(indextest.Context(t, g), newEnv(t), sequences, c.Alphabet, path))
-		return open(t, path)
+		return csatest.Sort(c.Alphabet, csatest.Once(sequences)).CSA(t, g)
 	}
 	return halves{sort(c.Sequences[:at]), sort(c.Sequences[at:]), sort(c.Sequences).File.ID}
+}
+
+// leastMemory returns the allowance that a merge asks for.
+func (h halves) leastMemory(t *testing.T) int64 {
+	t.Helper()
+	env := newEnv(t)
+	env.Memory = 0
+	err := merge.Merge(t.Context(), env, filepath.Join(env.Dir, "unwritten"), h.a, h.b)
+	short, ok := errors.AsType[*diskbwt.MemoryError](err)
+	if !ok {
+		t.Fatalf("a merge without memory gives %v", err)
+	}
+	return short.Need
 }
 
 // check fails unless path is the result, and nothing lies beside it.
@@ -64,9 +75,7 @@ func TestRoundsAndShardsGiveTheBytesOfOneSort(t *testing.T) {
 			for _, way := range merge.Ways {
 				h := cut(t, c, 1+r.IntN(len(c.Sequences)-1), job.Geometry{WindowShift: 6 + r.UintN(8), AnchorShift: 1 + r.UintN(9)})
 				env, path := newEnv(t), filepath.Join(t.TempDir(), "both")
-				env.Threads, env.Memory = 1+r.IntN(3), 0
-				short, _ := errors.AsType[*diskbwt.MemoryError](merge.Merge(t.Context(), env, path, h.a, h.b))
-				env.Memory = short.Need << r.IntN(4)
+				env.Threads, env.Memory = 1+r.IntN(3), h.leastMemory(t)<<r.IntN(4)
 				moves, err := merge.TakesMoves(t.Context(), env, h.a, h.b)
 				must(t, err)
 				if moves {

@@ -1,10 +1,4 @@
 package lines
 
-import "testing"
-
-// ShrinkChunks makes a small window several chunks.
-func ShrinkChunks(t *testing.T) {
-	old := chunkLines
-	t.Cleanup(func() { chunkLines = old })
-	chunkLines = 2
-}
+// ChunkLines is lowered to make a small window several chunks.
+var ChunkLines = &chunkLines

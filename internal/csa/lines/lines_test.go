@@ -2,7 +2,6 @@ package lines_test
 
 import (
 	"math/rand/v2"
-	"path/filepath"
 	"slices"
 	"testing"
 
@@ -12,43 +11,28 @@ import (
 	"github.com/slcp/slcp/internal/csa/walk"
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/testkit/csatest"
+	"github.com/slcp/slcp/internal/testkit/hunt"
 	"github.com/slcp/slcp/internal/testkit/indextest"
 	"github.com/slcp/slcp/internal/testkit/naive"
-	"github.com/slcp/slcp/stages"
 )
 
-func TestValuesAgreeWithSorting(t *testing.T) {
-	lines.ShrinkChunks(t)
-	for i, c := range slices.Concat(naive.Collections(2, 2500), naive.Collections(3, 700), naive.Pangenomes(2, 2000)) {
-		if c.Alphabet != alphabet.DNA {
-			continue
-		}
-		g := job.Geometry{WindowShift: uint(6 + i%5), AnchorShift: uint(2 + i%6)}
-		env := job.Env{FS: indextest.Unsynced{}, Dir: t.TempDir(), Memory: 1 << 24, Threads: 3}
-		path := filepath.Join(env.Dir, "csa")
-		if err := stages.SortSequences(indextest.Context(t, g), env, c.Sequences, c.Alphabet, path); err != nil {
-			t.Fatal(err)
-		}
-		csa, err := diskbwt.Open(path)
-		if err != nil {
-			t.Fatal(err)
-		}
-		want := naive.Sort(c.Alphabet, c.Sequences)
-		for _, limit := range []uint64{1, 4, uint64(6 + i%20), lines.MaxCap} {
-			table, err := lines.New(t.Context(), env, lines.CSA{File: csa.File, BWT: csa.BWT, Runs: csa.Runs, Geometry: csa.Geometry}, limit, 0)
-			if err != nil {
-				t.Fatal(err)
-			}
-			values := valuesOf(want, limit)
-			checkWalk(t, c.Name, table, csa, want, values)
-			checkStrict(t, c.Name, table, want, values)
-			checkPsi(t, c.Name, table, want)
-			table.Close()
-		}
-		if err := csa.Close(); err != nil {
-			t.Fatal(err)
-		}
-	}
+func TestHunt(t *testing.T) {
+	hunt.Run(t, 150, func(c *hunt.Case) {
+		hunt.Move(c, "chunkLines", lines.ChunkLines, c.Size(1, 7))
+		collection := c.CollectionOf(alphabet.DNA, c.Symbols())
+		model := csatest.Sort(alphabet.DNA, csatest.Once(collection.Sequences))
+		csa, want := model.CSA(c, c.Geometry()), model.Base
+		env := job.Env{FS: indextest.Unsynced{}, Dir: c.TempDir(), Memory: 1 << 24, Threads: c.Threads()}
+		limit := hunt.Note(c, "cap", uint64(hunt.Pick(c, lines.MaxCap, c.Size(1, lines.MaxCap), 1+c.IntN(lines.MaxCap))))
+		table, err := lines.New(c.Context(), env, lines.CSA{File: csa.File, BWT: csa.BWT, Runs: csa.Runs, Geometry: csa.Geometry}, limit, 0)
+		c.Must(err)
+		defer table.Close()
+		values := valuesOf(want, limit)
+		checkWalk(c.T, table, csa, want, values)
+		checkStrict(c.T, table, want, values)
+		checkPsi(c.T, table, want)
+	})
 }
 
 // valuesOf returns the value of each position, by its definition, or 0 if it is not minimal.
@@ -69,7 +53,7 @@ func valuesOf(x *naive.Arrays, limit uint64) (values []lines.Value) {
 	return values
 }
 
-func checkWalk(t *testing.T, name string, table *lines.Table, csa *diskbwt.CSA, x *naive.Arrays, want []lines.Value) {
+func checkWalk(t *testing.T, table *lines.Table, csa *diskbwt.CSA, x *naive.Arrays, want []lines.Value) {
 	t.Helper()
 	w, err := table.NewWalker(csa.Text, csa.Symbols)
 	if err != nil {
@@ -88,7 +72,7 @@ func checkWalk(t *testing.T, name string, table *lines.Table, csa *diskbwt.CSA, 
 			}
 			cursor = cursor.Moved(position - w.Start - cursor.Offset())
 			if row := w.Row(&cursor); !right || row != x.ISA[position] || row != rows[position] {
-				t.Fatalf("%s: position %d has the value %#x and the row %d", name, position, v, row)
+				t.Fatalf("position %d has the value %#x and the row %d", position, v, row)
 			}
 		}
 	}
@@ -99,26 +83,26 @@ func inOneRun(x *naive.Arrays, row, before uint64) bool {
 	return before == 0 || !x.StartsRun(row) && inOneRun(x, row-1, before-1)
 }
 
-func checkPsi(t *testing.T, name string, table *lines.Table, x *naive.Arrays) {
+func checkPsi(t *testing.T, table *lines.Table, x *naive.Arrays) {
 	t.Helper()
 	r := rand.New(rand.NewPCG(1, uint64(len(x.SA))))
 	for row, position := range x.SA {
 		other := r.IntN(len(x.SA))
 		letter := x.Text[position]
 		if table.StartAlike(uint64(other), uint64(row)) != (letter != 0 && letter == x.Text[x.SA[other]]) {
-			t.Fatalf("%s: wrong about the letters of the rows %d and %d", name, other, row)
+			t.Fatalf("wrong about the letters of the rows %d and %d", other, row)
 		}
 		if letter == 0 {
 			continue
 		}
 		rows := []uint64{uint64(row)}
 		if table.Advance(rows); rows[0] != x.ISA[position+1] {
-			t.Fatalf("%s: Ψ(%d) is %d, not %d", name, row, rows[0], x.ISA[position+1])
+			t.Fatalf("Ψ(%d) is %d, not %d", row, rows[0], x.ISA[position+1])
 		}
 	}
 }
 
-func checkStrict(t *testing.T, name string, table *lines.Table, x *naive.Arrays, values []lines.Value) {
+func checkStrict(t *testing.T, table *lines.Table, x *naive.Arrays, values []lines.Value) {
 	t.Helper()
 	const size = 401
 	var got succinct.Small
@@ -133,7 +117,7 @@ func checkStrict(t *testing.T, name string, table *lines.Table, x *naive.Arrays,
 			}
 		}
 		if !slices.Equal(got.Marks, want.Marks) || !slices.Equal(got.Values, want.Values) {
-			t.Fatalf("%s: from row %d, %v and not %v", name, lo, got, want)
+			t.Fatalf("from row %d, %v and not %v", lo, got, want)
 		}
 	}
 }

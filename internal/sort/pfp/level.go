@@ -12,7 +12,7 @@ import (
 // levels counts the text and the parses above it. A symbol of the top one stands for about 16,000 letters.
 const levels = 5
 
-// Limits that tests lower.
+// Limits that tests move.
 var (
 	longestText     = 256            // symbols in a phrase of the text that is not long
 	longestUpper    = 96             // the same for an upper level

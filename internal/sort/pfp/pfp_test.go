@@ -81,33 +81,6 @@ func withSatellites(r *rand.Rand, size int) naive.Chunk {
 	return naive.Chunk{Sigma: sigma, Sequences: [][]byte{s[:size/2], s[size/2 : size]}}
 }
 
-func TestRandomCollections(t *testing.T) {
-	for seed := range uint64(900) {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			r := rand.New(rand.NewPCG(seed, 1))
-			lower(t, &maxBlock, 64<<r.IntN(8))
-			lower(t, &longestText, 256>>r.IntN(6))
-			lower(t, &longestUpper, 64>>r.IntN(7))
-			lower(t, &upperSpacing, 1+r.IntN(6))
-			lower(t, &maxRun, 1+r.IntN(2<<r.IntN(12)))
-			lower(t, &wideFrom, r.IntN(4)<<20)
-			lower(t, &minBatch, 1<<r.IntN(24))
-			lower(t, &grain, 1<<r.IntN(10))
-			lower(t, &maxCount, 1<<r.IntN(17)-1)
-			lower(t, &radixFrom, []int{2, 8, 512}[r.IntN(3)])
-			lower(t, &maxPart, 1<<(1+r.IntN(16))-1)
-			lower(t, &tieBatch, 1<<r.IntN(7))
-			generate := []func(*rand.Rand, int) naive.Chunk{naive.RandomChunk, withTriggers, withSatellites}[seed%3]
-			c := generate(r, 16<<r.IntN(10))
-			src := source(c)
-			src.AnchorShift, src.WindowShift, src.Threads = uint(r.IntN(10)), uint(3+r.IntN(10)), 1+r.IntN(4)
-			if got := check(t, "all", c, src); got != len(c.Sequences) {
-				t.Fatalf("took %d of %d sequences", got, len(c.Sequences))
-			}
-		})
-	}
-}
-
 // lender is a text that forgets what it releases.
 type lender struct {
 	read     atomic.Int64

@@ -153,18 +153,25 @@ func TestResumesFromAnyPoint(t *testing.T) {
 			lower(t, &grain, 1<<r.IntN(6))
 			c := []func(*rand.Rand, int) naive.Chunk{naive.RandomChunk, withTriggers}[seed%2](r, 256<<r.IntN(6))
 			src := source(c)
-			src.AnchorShift, src.WindowShift, src.Checkpoints = uint(r.IntN(6)), uint(4+r.IntN(4)), checkpoints(t, 0)
-			step := c.Reader().Size()/8 + 1
-			for stop := r.Int64N(step); ; stop += r.Int64N(2 * step) {
-				src.Threads, src.Memory = 1+r.IntN(3), []int64{1 << 30, 1 << 30, 1 << 30, 200 << 10}[r.IntN(4)]
-				if try(t, c, src, stop).finished {
-					break
-				}
-				if path := src.Checkpoints.Files.All()[r.IntN(4)]; r.IntN(3) == 0 {
-					damage(t, r, path)
-				}
-			}
+			src.AnchorShift, src.WindowShift = uint(r.IntN(6)), uint(4+r.IntN(4))
+			sortInJobs(t, r, c, src)
 		})
+	}
+}
+
+// sortInJobs stops a parse ever later, and resumes it with other threads and memory. It damages some checkpoints.
+func sortInJobs(t *testing.T, r *rand.Rand, c naive.Chunk, src Source) {
+	t.Helper()
+	src.Checkpoints = checkpoints(t, 0)
+	step := c.Reader().Size()/8 + 1
+	for stop := r.Int64N(step); ; stop += r.Int64N(2 * step) {
+		src.Threads, src.Memory = 1+r.IntN(3), []int64{1 << 30, 1 << 30, 1 << 30, 200 << 10}[r.IntN(4)]
+		if try(t, c, src, stop).finished {
+			return
+		}
+		if path := src.Checkpoints.Files.All()[r.IntN(4)]; r.IntN(3) == 0 {
+			damage(t, r, path)
+		}
 	}
 }
 

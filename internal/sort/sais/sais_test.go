@@ -85,15 +85,6 @@ func TestTinyCollections(t *testing.T) {
 	}
 }
 
-func TestRandomCollections(t *testing.T) {
-	eachPath(t, func(t *testing.T) {
-		for seed := range uint64(300) {
-			r := rand.New(rand.NewPCG(seed, 1))
-			check(t, fmt.Sprint("seed ", seed), naive.RandomChunk(r, 8<<r.IntN(11)), uint(r.IntN(12)), 1+r.IntN(4))
-		}
-	})
-}
-
 func TestLargeCollections(t *testing.T) {
 	if testing.Short() {
 		t.Skip("plain sorting is slow")

@@ -65,6 +65,13 @@ func Expect(a alphabet.Alphabet, want *naive.Arrays) map[index.Array][]uint64 {
 	}
 }
 
+// Stats returns the statistics as a scan gives them.
+func Stats(want *naive.Arrays) store.LCPStats {
+	return store.LCPStats{
+		MinimalSum: want.MinimalSum, StrictlyMinimalCount: want.StrictlyMinimalCount, StrictlyMinimalSum: want.StrictlyMinimalSum, Max: want.MaxLCP,
+	}
+}
+
 // Check compares the statistics of an index with plain sorting, and every array through
 // every LCP kind that it has, by lookups and by a scan. It must have some LCP kind.
 func Check(t testing.TB, dir string, a alphabet.Alphabet, sequences [][]byte) {
@@ -89,9 +96,7 @@ func CheckKinds(t testing.TB, dir string, a alphabet.Alphabet, sequences [][]byt
 		t.Fatalf("the index has the LCP kinds %v, want %v", info.Kinds, kinds)
 	}
 	m, err := store.ReadManifest(filepath.Join(dir, store.ManifestName))
-	stats := store.LCPStats{
-		MinimalSum: want.MinimalSum, StrictlyMinimalCount: want.StrictlyMinimalCount, StrictlyMinimalSum: want.StrictlyMinimalSum, Max: want.MaxLCP,
-	}
+	stats := Stats(want)
 	if err != nil || len(kinds) > 0 && (m.LCP == nil || *m.LCP != stats) {
 		t.Fatalf("statistics %+v (%v), want %+v", m.LCP, err, stats)
 	}

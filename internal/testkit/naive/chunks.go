@@ -32,9 +32,13 @@ type SortedChunk struct {
 
 // Sort compares whole suffixes.
 func (c Chunk) Sort(anchorShift uint) SortedChunk {
-	var suffixes [][]byte
-	var before, anchored []int
-	var s SortedChunk
+	n := len(c.Sequences)
+	for _, sequence := range c.Sequences {
+		n += len(sequence)
+	}
+	suffixes, before := make([][]byte, 0, n), make([]int, 0, n)
+	s := SortedChunk{SA: make([]int32, 0, n), BWT: make([]int, 0, n)}
+	var anchored []int
 	for _, sequence := range c.Sequences {
 		previous := Marker
 		for at := range len(sequence) + 1 {

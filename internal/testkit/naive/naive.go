@@ -3,6 +3,7 @@
 package naive
 
 import (
+	"bytes"
 	"cmp"
 	"slices"
 
@@ -21,11 +22,14 @@ type Arrays struct {
 func Sort(a alphabet.Alphabet, sequences [][]byte) *Arrays {
 	x := &Arrays{}
 	var owner []uint64
+	var suffixes [][]byte // by position, as far as the marker
 	for i, sequence := range sequences {
-		for _, letter := range sequence {
-			code, _ := a.Code(letter)
-			x.Text = append(x.Text, uint16(code)+1)
+		codes := make([]byte, len(sequence))
+		for at, letter := range sequence {
+			codes[at], _ = a.Code(letter)
+			x.Text, suffixes = append(x.Text, uint16(codes[at])+1), append(suffixes, codes[at:])
 		}
+		suffixes = append(suffixes, nil)
 		x.Text = append(x.Text, 0)
 		owner = append(owner, slices.Repeat([]uint64{uint64(i)}, len(sequence)+1)...)
 	}
@@ -33,15 +37,12 @@ func Sort(a alphabet.Alphabet, sequences [][]byte) *Arrays {
 	for i := range n {
 		x.SA = append(x.SA, i)
 	}
-	slices.SortFunc(x.SA, func(p, q uint64) int {
-		l := x.common(p, q)
-		return cmp.Or(cmp.Compare(x.Text[p+l], x.Text[q+l]), cmp.Compare(p, q))
-	})
+	slices.SortFunc(x.SA, func(p, q uint64) int { return cmp.Or(bytes.Compare(suffixes[p], suffixes[q]), cmp.Compare(p, q)) })
 	x.ISA, x.LCP, x.PLCP = make([]uint64, n), make([]uint64, n), make([]uint64, n+1)
 	for row, p := range x.SA {
 		x.ISA[p], x.DA, x.BWT = uint64(row), append(x.DA, owner[p]), append(x.BWT, x.Text[(p+n-1)%n])
 		if row > 0 {
-			x.LCP[row] = x.common(x.SA[row-1], p)
+			x.LCP[row] = common(suffixes[x.SA[row-1]], suffixes[p])
 		}
 		x.PLCP[p] = x.LCP[row]
 	}
@@ -64,9 +65,15 @@ func (x *Arrays) StartsRun(row uint64) bool {
 	return row == 0 || x.BWT[row] == 0 || x.BWT[row] != x.BWT[row-1]
 }
 
-func (x *Arrays) common(p, q uint64) (length uint64) {
-	for x.Text[p+length] != 0 && x.Text[p+length] == x.Text[q+length] {
+// common returns the length of the common prefix.
+func common(a, b []byte) uint64 {
+	const stride = 64 // bytes.Equal takes so many at once
+	length, most := 0, min(len(a), len(b))
+	for length+stride <= most && bytes.Equal(a[length:][:stride], b[length:][:stride]) {
+		length += stride
+	}
+	for length < most && a[length] == b[length] {
 		length++
 	}
-	return length
+	return uint64(length)
 }
