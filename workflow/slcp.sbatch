@@ -10,14 +10,15 @@
 
 slcp=${SLCP:-slcp}
 
-# Flags such as --quiet may come before the command's name.
-global=()
+# Flags may come before the command's name. As slcp does, take the next word for a value, unless the flag is one of its own switches.
+is_switch() { "$slcp" --help | grep -Eq -- "^ +(-., )?$1(, --[a-z-]+)?  "; }
+leading=()
 while [[ $1 == -* ]]; do
-  if [[ $1 == --cpu-profile ]]; then
-    global+=("$1")
+  if [[ ($1 == -? || $1 == --*) && $1 != *=* ]] && ! is_switch "$1"; then
+    leading+=("$1")
     shift
   fi
-  global+=("$1")
+  leading+=("$1")
   shift
 done
 command=${1:?name an slcp command, such as build}
@@ -46,7 +47,9 @@ fi
 if ((mebibytes > 0)) && takes --memory; then
   limits+=(--memory "$((mebibytes * 7 / 8))MiB")
 fi
-line=("$slcp" "$command" "${global[@]}" "${limits[@]}" "$@")
+line=("$slcp" "$command" "${limits[@]}" "${leading[@]}" "$@")
+
+unset SLURM_CLUSTERS # the number of this job holds only on the cluster that runs it
 
 case $command in
 build | add | merge | import | lcp) ;;

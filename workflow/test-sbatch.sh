@@ -10,7 +10,7 @@ unset "${!SLURM_@}"
 mkdir bin
 cat >bin/scontrol <<'END'
 #!/usr/bin/env bash
-echo "$*" >>scontrol.log
+echo "$*${SLURM_CLUSTERS:+ on $SLURM_CLUSTERS}" >>scontrol.log
 END
 cat >bin/noted <<'END'
 #!/usr/bin/env bash
@@ -18,7 +18,7 @@ echo "$*" >arguments
 exec slcp "$@"
 END
 chmod +x bin/*
-export PATH=$PWD/bin:$PATH SLCP=noted SLURM_JOB_ID=7
+export PATH=$PWD/bin:$PATH SLCP=noted SLURM_JOB_ID=7 SLURM_CLUSTERS=another
 job=$here/slcp.sbatch
 
 expect() {
@@ -32,7 +32,7 @@ printf '>a\nGATTACA\n' >a.fa
 SLURM_CPUS_PER_TASK=2 SLURM_MEM_PER_NODE=800 bash "$job" build -q -o a a.fa
 expect arguments "build --threads 2 --memory 700MiB -q -o a a.fa"
 SLURM_CPUS_PER_TASK=2 SLURM_MEM_PER_CPU=200 bash "$job" -q lcp a
-expect arguments "lcp -q --threads 2 --memory 350MiB a"
+expect arguments "lcp --threads 2 --memory 350MiB -q a"
 SLURM_CPUS_ON_NODE=3 SLURM_MEM_PER_CPU=80 bash "$job" count a TTA >out
 expect arguments "count --threads 3 --memory 210MiB a TTA"
 SLURM_CPUS_PER_TASK=2 SLURM_MEM_PER_NODE=256000 SLURM_MEM_PER_CPU=4000 bash "$job" count a TTA >out
@@ -45,6 +45,12 @@ SLURM_MEM_PER_NODE=0 bash "$job" count a TTA >out
 expect arguments "count a TTA"
 SLURM_CPUS_PER_TASK=2 SLURM_MEM_PER_NODE=800 bash "$job" stats a >out
 expect arguments "stats a"
+
+# Flags before the command's name keep their values, even one that is named as a command, and win over the allowance.
+bash "$job" --trace stats --quiet --cpu-profile=profile build -o traced a.fa
+expect arguments "build --trace stats --quiet --cpu-profile=profile -o traced a.fa"
+SLURM_CPUS_PER_TASK=2 bash "$job" -q --cpu-profile profile -t 1 count a TTA >out
+expect arguments "count --threads 2 -q --cpu-profile profile -t 1 a TTA"
 
 # Starts a job that reads the pipe, and gives it Slurm's warning once slcp has opened that.
 mkfifo pipe

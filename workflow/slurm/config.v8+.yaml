@@ -4,7 +4,7 @@
 executor: cluster-generic
 cluster-generic-submit-cmd: "sbatch --parsable --job-name=slcp-{rule} --cpus-per-task={threads} --mem={resources.mem_mb} --output=.snakemake/slcp/slurm-%j.log"
 cluster-generic-status-cmd: status.sh
-cluster-generic-cancel-cmd: scancel
+cluster-generic-cancel-cmd: cancel.sh
 jobs: 64
 # A job that is cancelled, preempted or out of time resumes from its checkpoint.
 retries: 5

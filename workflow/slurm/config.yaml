@@ -3,7 +3,7 @@
 # Snakemake 7 reads this file, and later versions read config.v8+.yaml.
 cluster: "sbatch --parsable --job-name=slcp-{rule} --cpus-per-task={threads} --mem={resources.mem_mb} --output=.snakemake/slcp/slurm-%j.log"
 cluster-status: status.sh
-cluster-cancel: scancel
+cluster-cancel: cancel.sh
 jobs: 64
 # A job that is cancelled, preempted or out of time resumes from its checkpoint.
 restart-times: 5
