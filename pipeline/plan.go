@@ -31,6 +31,7 @@ type Plan struct {
 }
 
 // PlanBuild checks the arguments as Build does and returns its plan. It writes nothing.
+// With NameByFile it reads through tar archives, to check the names of their members.
 func PlanBuild(ctx context.Context, index string, inputs []string, o Options) (Plan, error) {
 	r, err := newCatalogRun(ctx, index, inputs, o, alphabet.Auto)
 	if err != nil {
@@ -41,6 +42,11 @@ func PlanBuild(ctx context.Context, index string, inputs []string, o Options) (P
 	}
 	if err := r.checkVacant(); err != nil {
 		return Plan{}, err
+	}
+	if o.NameByFile { // A name depends on all other stems, and a tar archive shows its own only when it is read.
+		if err := r.listArchives(ctx); err != nil {
+			return Plan{}, err
+		}
 	}
 	r.reportCatalog()
 	sources := r.catalog.Inputs()

@@ -12,6 +12,7 @@ import re
 import shlex
 import shutil
 import subprocess
+import sys
 from collections.abc import Mapping
 
 SETTINGS = {"files_from", "output", "groups", "shards", "merge_shard_size", "threads", "memory", "options", "slcp"}
@@ -47,7 +48,6 @@ class Plan:
         self.shards = 0 if self.kinds == "none" else count(config, "shards", 4)
 
         files = read_list(str(config["files_from"]))
-        self.rehearse(files, options)
         stats = [os.stat(file) for file in files]
         sizes = {file: stat.st_size for file, stat in zip(files, stats)}
         self.groups = cut(files, sizes, count(config, "groups", 4))
@@ -58,6 +58,8 @@ class Plan:
         identity = (self.output, self.groups, stamps, self.shards, self.reading, self.sa_rate, self.kinds, self.lcp_rate)
         key = hashlib.sha256(ascii(identity).encode()).hexdigest()[:16]
         self.work, self.link = f"{self.output}.slcp-workflow/{key}", f".snakemake/slcp/{key}"
+        if not os.path.exists(f"{self.work}/rehearsed"):  # archives are slow to read again
+            self.rehearse(files, options)
 
     def read_options(self, words: list[str]) -> None:
         parser = argparse.ArgumentParser(prog="options", add_help=False, allow_abbrev=False)
@@ -78,8 +80,12 @@ class Plan:
         result = subprocess.run(command, input=listing(files), capture_output=True, check=False)
         if result.returncode != 0:
             raise PlanError(result.stderr.decode(errors="replace").strip())
-        if b"with equal stems" in result.stderr:
-            raise PlanError("files with one stem would be named apart only within a job: link them under different names")
+        messages = result.stderr.decode(errors="replace")
+        renamed = re.search("named .* with equal stems.*", messages)
+        if renamed and len(self.groups) > 1:
+            raise PlanError(f"one build would have {renamed[0]}, but a job sees only its own files: give them different names, or use groups=1")
+        for warning in re.findall("warning: .*", messages):
+            print(warning, file=sys.stderr)
 
     def merge_shards(self, lo: int, hi: int) -> int:
         """The jobs that rank for the merge of the groups [lo, hi), or 0 if the merge ranks for itself."""
@@ -107,6 +113,7 @@ class Plan:
                 raise PlanError(f"cannot make the link {self.link}: {error.strerror}: run Snakemake in a folder that allows symbolic links") from None
         for number, files in enumerate(self.groups):
             publish(f"{self.link}/group-{number}.txt", listing(files))
+        publish(f"{self.link}/rehearsed", b"")
         publish(f"{self.link}/plan.json", json.dumps(vars(self)).encode())
         return f"{self.link}/plan.json"
 

@@ -33,10 +33,11 @@ cat >cluster/sbatch <<'END'
 # A job that made the plan again would miss the list.
 rm -f list-for-cluster
 if bash "${!#}" >>jobs.log 2>&1; then echo COMPLETED; else echo FAILED; fi >"state.$$"
-echo $$
+echo "$$;far"
 END
 cat >cluster/squeue <<'END'
 #!/usr/bin/env bash
+[[ $4 == --clusters=far ]] || exec echo FAILED
 cat "state.${3#--jobs=}"
 END
 cat >cluster/ln <<'END'
@@ -77,6 +78,22 @@ list=twice
 printf '%s\n' "$odd/1.fa" "$odd/1.fa" >"$list"
 ! run output=named options=--name-by-file groups=2 || fail "the workflow gave one name to the files of two groups"
 grep -q 'would make one genome' log || fail "the workflow did not say what was wrong with the names"
+
+# One build names files with equal stems after their folders, in archives too.
+for sample in s1 s2; do
+  mkdir $sample
+  printf '>%s\nGATTACA%s\n' $sample "$(tr s12 TCG <<<$sample)" >$sample/contigs.fa
+  tar -czf $sample.tgz $sample
+done
+list=samples
+for ending in /contigs.fa .tgz; do
+  printf '%s\n' "s1$ending" "s2$ending" >"$list"
+  ! run output=named options=--name-by-file groups=2 || fail "the workflow made one genome of s1$ending and s2$ending"
+  grep -q "equal stems.*s1$ending" log || fail "the workflow did not name s1$ending"
+done
+slcp build -q -o archived --name-by-file --files-from "$list"
+run output=named options=--name-by-file groups=1 || fail "the workflow refused equal stems within one job"
+diff -r archived named
 
 engine=(--profile "$here/slurm" --retries 0)
 list=list-for-cluster

@@ -6,8 +6,16 @@ import (
 	"github.com/slcp/slcp/pipeline"
 )
 
+// planBuild shows what a build would say of its inputs.
+func (a *app) planBuild(ctx context.Context, index string, inputs []string, o pipeline.Options) (pipeline.Plan, error) {
+	display := a.newDisplay()
+	defer display.close()
+	o.Progress, o.Notice = display.progress, display.notice
+	return pipeline.PlanBuild(ctx, index, inputs, o)
+}
+
 func (a *app) printPlan(ctx context.Context, index string, inputs []string, o pipeline.Options) error {
-	p, err := pipeline.PlanBuild(ctx, index, inputs, o)
+	p, err := a.planBuild(ctx, index, inputs, o)
 	if err != nil {
 		return err
 	}
