@@ -22,6 +22,14 @@ const (
 	PNG Format = ".png"
 )
 
+// roomForText is a factor for the width of text, since the viewer of an SVG may have only a wider font.
+func (format Format) roomForText() float64 {
+	if format == SVG {
+		return 1.15
+	}
+	return 1
+}
+
 // Sizes, in points.
 const (
 	axisWidth                    = 640
@@ -107,8 +115,9 @@ func (f *Figure) Write(ctx context.Context, w io.Writer, format Format, unit str
 	if !f.hasBars() {
 		d.half = d.pitch / 20
 	}
-	d.left = 2*margin + min(widest(l.names, d.nameSize()), maxNamesWidth)
-	width := d.left + axisWidth + max(rightWidth, min(widest(append(slices.Concat(l.moves...), l.notes...), noteSize)+margin, maxNotesWidth))
+	room := format.roomForText()
+	d.left = 2*margin + room*min(widest(l.names, d.nameSize()), maxNamesWidth)
+	width := d.left + axisWidth + max(rightWidth, room*min(widest(append(slices.Concat(l.moves...), l.notes...), noteSize)+margin, maxNotesWidth))
 	if height := height(len(f.plot.rows), len(l.captions)); format == PNG {
 		d.surface = newRaster(w, width, height, pixelsPerPoint(len(f.plot.rows)))
 	} else {
@@ -131,7 +140,7 @@ func (f *Figure) Write(ctx context.Context, w io.Writer, format Format, unit str
 	for row, lines := range l.moves {
 		d.besideBand(row, lines)
 	}
-	d.legend()
+	d.legend(room)
 	d.axis()
 	for i, caption := range l.captions {
 		d.surface.text(point{d.left, height(len(f.plot.rows), i) + noteSize/2}, caption, noteSize, alignStart)
@@ -225,14 +234,14 @@ func (d *painter) label(row int, name, note string) {
 	}
 }
 
-func (d *painter) legend() {
+func (d *painter) legend(room float64) {
 	const baseline, swatch = margin + 8, 16
 	x := d.left
 	for _, k := range keys {
 		if d.drawn[k] {
 			d.box(x, baseline-8, x+swatch, baseline+1, k.colour)
 			d.surface.text(point{x + swatch + 4, baseline}, k.label, textSize, alignStart)
-			x += 2*swatch + textWidth(k.label, textSize)
+			x += 2*swatch + room*textWidth(k.label, textSize)
 		}
 	}
 }
