@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/input/table"
 )
 
@@ -33,11 +34,13 @@ type layout struct {
 // findLayout goes by what the first rows hold, and by the header if there is one.
 func (s speller) findLayout(head []table.Row) (l layout) {
 	wide := func(row table.Row) bool { return !row.IsComment() && len(filled(row.Cells)) > 2 }
-	l.wide = slices.ContainsFunc(head, wide)
 	rows := make([]table.Row, len(head))
 	for i, row := range head {
-		row.Cells = s.cells(slices.Clone(row.Cells), l.wide)
-		rows[i] = row
+		rows[i] = s.withTabsAsSpaces(row)
+	}
+	l.wide = slices.ContainsFunc(rows, wide)
+	for i, row := range rows {
+		rows[i].Cells = s.cells(slices.Clone(row.Cells), l.wide)
 	}
 	header, pattern := s.findHeader(rows)
 	body := slices.DeleteFunc(slices.Clone(rows[header+1:]), func(row table.Row) bool { return row.IsComment() && len(row.Cells) == 1 })
@@ -103,8 +106,8 @@ func (s speller) cells(cells []string, wide bool) []string {
 	}
 	cells = slices.DeleteFunc(cells, func(cell string) bool { return cell == "" })
 	if len(cells) == 1 && strings.IndexByte(cells[0], ' ') >= 0 && cells[0][0] != '#' && s.plain(cells[0]) == cells[0] {
-		if words := strings.Fields(cells[0]); len(words) == 2 && !s.mayBe(words[0]) && s.mustBe(strings.Trim(words[1], `"`)) {
-			return []string{strings.Trim(words[0], `"`), strings.Trim(words[1], `"`)}
+		if pair := strings.Fields(cells[0]); len(pair) == 2 && !s.mustBe(pair[0]) && s.mustBe(strings.Trim(pair[1], `"`)) {
+			return []string{strings.Trim(pair[0], `"`), strings.Trim(pair[1], `"`)}
 		}
 	}
 	return cells
@@ -203,7 +206,8 @@ func (s speller) heads(cells []string, column int, below []table.Row) bool {
 		}
 		return s.mustBe(cell)
 	}
-	if slices.ContainsFunc(cells, isData) {
+	hasPattern := len(cells) == 1 && s.alphabet == alphabet.DNA && s.holdsPattern(cells[0]) // as "forward primer ACGTTGCA" has
+	if hasPattern || slices.ContainsFunc(cells, isData) {
 		return false
 	}
 	if len(cells) == 2 && column == 0 && s.spells(cells[1]) { // as in "primer, GC", which may be a name and its pattern

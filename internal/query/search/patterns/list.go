@@ -43,6 +43,9 @@ func (l *list) add(row table.Row) error {
 	if row.Line <= l.layout.header || row.Text == l.heading {
 		return nil
 	}
+	if !l.speller.spells(l.layout.patternOf(row.Cells)) {
+		row = l.speller.withTabsAsSpaces(row)
+	}
 	row.Cells = l.speller.cells(row.Cells, l.layout.wide)
 	name, letters := "", l.speller.plain(l.layout.patternOf(row.Cells))
 	if len(row.Cells) > 1 {
@@ -53,7 +56,7 @@ func (l *list) add(row table.Row) error {
 		return errMixedFormats
 	case row.IsComment() && (!l.speller.mayBe(letters) || strings.HasPrefix(name, "# ") && !l.speller.mustBe(letters)):
 		return nil // but #1 may be a name
-	case row.Line < l.layout.firstLine && isTitle(letters) && !slices.ContainsFunc(row.Cells, l.speller.mustBe):
+	case row.Line < l.layout.firstLine && isTitle(letters) && !slices.ContainsFunc(row.Cells, l.speller.holdsPattern):
 		l.warnf(row, "%s has no pattern, and is passed over as a title or a header; a # before it would say so", shown(row.Text))
 		return nil
 	}
@@ -62,6 +65,9 @@ func (l *list) add(row table.Row) error {
 	}
 	if letters == "" || len(row.Cells) == 1 && l.layout.named && !l.speller.mayBe(letters) {
 		return fmt.Errorf("%s has no pattern: fill it in, or put a # before the line", shown(row.Text))
+	}
+	if l.speller.isJoined(letters) {
+		return fmt.Errorf("%s is more than a pattern: write a name, a tab and one pattern without spaces, or put a # before the line", shown(letters))
 	}
 	l.doubt(row, name, letters)
 	return l.each(Pattern{l.keep(name), l.keep(letters)})

@@ -1,6 +1,7 @@
 package patterns
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -67,6 +68,38 @@ func TestPatternsThatLookLikeSomethingElseAreKept(t *testing.T) {
 	}
 }
 
+func TestANameIsNeverTakenAsPartOfItsPattern(t *testing.T) {
+	const p = "ACGTTGCAACGGATCCATGA"
+	for text, want := range map[string]string{
+		"gag @\npol @\n":                               "gag=@,pol=@",
+		"name sequence\ntat  @\nR @\n":                 "tat=@,R=@",
+		"name,sequence\ngag\tmore,@\npol,@\n":          "gag more=@,pol=@",
+		"gag\tmore,@\n":                                "gag more=@",
+		"@;gag\tmore\n@;pol\n":                         "gag more=@,pol=@",
+		"id,seq,note\ngag,@,ok\tthen\npol,@,\n":        "gag=@,pol=@",
+		"note,id,seq\n,pol,@\nok\tthen,gag,@\n":        "pol=@,gag=@",
+		"| id | seq |\n|-|-|\n| a\tb | @ |\n| c | @ |": "a b=@,c=@",
+	} {
+		if got := outcome(alphabet.DNA, strings.ReplaceAll(text, "@", p)); got != strings.ReplaceAll(want, "@", p) {
+			t.Errorf("%q: got %s, want %s", text, got, want)
+		}
+	}
+	if got := outcome(alphabet.Protein, "gag MKVLAAGIW\n"); got != "gag=MKVLAAGIW" {
+		t.Errorf("a peptide: got %s", got)
+	}
+	for _, line := range []string{
+		"CAT @", "@ gag", "gag F1 @", "@ @", "gag: 1 @", "gag=@", "gag\t@,@", "gag ACG TTG CA", "forward primer @",
+		"the first primer of the second of our pairs is @",
+	} {
+		for _, form := range []string{"%s\n", "%s\n@\n", "@\n@\n%s\n"} {
+			text := fmt.Sprintf(form, line)
+			if got := outcome(alphabet.DNA, strings.ReplaceAll(text, "@", p)); !strings.Contains(got, "is more than a pattern: write a name, a tab") {
+				t.Errorf("%q: got %s", text, got)
+			}
+		}
+	}
+}
+
 // Whatever its names suggest, a clean list is read as it stands.
 func TestCleanListsAreTakenLiterally(t *testing.T) {
 	names := []string{
@@ -120,6 +153,7 @@ func TestDoubtfulTablesGetAMessageWithTheCause(t *testing.T) {
 		"id,seq,tm\nf,ACGT,1\nr,,2\n":                            "f=ACGT|file: line 3: r,,2 has no pattern: fill it in",
 		"a\tacgt\tggytac\n":                                      "|file: line 1: the table has 2 columns of sequences",
 		"id,forward,reverse\nx,RYSW,NNKM\n":                      "|file: line 2: the table has 2 columns of sequences",
+		"ACGT\npol ACG TTG CA\n":                                 "=ACGT|file: line 2: pol ACG TTG CA is more than a pattern",
 		"1,f,ACGT\n":                                             "|file: line 1: the patterns are in column 3, and no header says which column is their name: add one, or pipe the file through cut -d ',' -f 2,3",
 		"ref\t30\t54\tp_1_LEFT\t1\t+\n":                          "|file: line 1: this is BED without a column of sequences",
 		"a\tACGT\tGGTT\nb\tAC\tGT\tTTAA\n":                       "|file: line 1: the table has 3 columns of sequences",
