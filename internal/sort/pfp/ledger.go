@@ -59,7 +59,7 @@ type array[T any] struct {
 }
 
 // hugePage is how far past its last item an array may be resident.
-const hugePage = 2 << 20
+const hugePage = mem.HugePage
 
 // newArray returns an empty array.
 func newArray[T any](books *ledger) *array[T] {

@@ -4,3 +4,8 @@ package mem
 
 // AdviseHuge does nothing: only Linux takes advice on huge pages.
 func AdviseHuge([]byte) {}
+
+func adviseSmall([]byte) {}
+
+// LimitHugePages does nothing either.
+func LimitHugePages() {}

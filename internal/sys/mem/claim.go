@@ -10,5 +10,5 @@ import (
 // Workers that scatter over a fresh array would otherwise all wait for the same page, one page after another.
 func Claim[T any](ctx context.Context, threads int, s []T) error {
 	region := Cast[byte](s)
-	return par.Ranges(ctx, threads, len(region), hugePage, func(lo, _ int) { region[lo] = 0 })
+	return par.Ranges(ctx, threads, len(region), HugePage, func(lo, _ int) { region[lo] = 0 })
 }

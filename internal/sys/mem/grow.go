@@ -2,8 +2,8 @@ package mem
 
 import "runtime"
 
-// hugePage is the size from which moving an array's pages beats copying them.
-const hugePage = 2 << 20
+// moveThreshold is the size from which moving an array's pages beats copying them.
+const moveThreshold = 2 << 20
 
 // Grow makes room for n more elements in an array from Alloc, or nil, as Enlarge does.
 func Grow[T any](s *[]T, n int) error {
@@ -14,7 +14,9 @@ func Grow[T any](s *[]T, n int) error {
 }
 
 // MovesPages reports whether Enlarge will move the pages of an array, so that they are never resident twice.
-func MovesPages[T any](s []T) bool { return runtime.GOOS == "linux" && cap(s)*sizeOf[T]() >= hugePage }
+func MovesPages[T any](s []T) bool {
+	return runtime.GOOS == "linux" && cap(s)*sizeOf[T]() >= moveThreshold
+}
 
 // Enlarge moves an array from Alloc, or nil, to one with a greater capacity, and frees the old.
 // Both may be resident meanwhile. What was never written is zero.

@@ -17,16 +17,12 @@ const mapThreshold = 256 << 10
 
 // Alloc returns n zeroed elements, on huge pages where the kernel gives them.
 // T must hold no pointers. Pages that are never touched cost nothing.
-func Alloc[T any](n int) ([]T, error) {
-	s, err := AllocSparse[T](n)
-	if err == nil && mapped(s) {
-		AdviseHuge(Cast[byte](s))
-	}
-	return s, err
-}
+func Alloc[T any](n int) ([]T, error) { return alloc[T](n, AdviseHuge) }
 
 // AllocSparse is Alloc on small pages, for an array that is only touched here and there.
-func AllocSparse[T any](n int) ([]T, error) {
+func AllocSparse[T any](n int) ([]T, error) { return alloc[T](n, adviseSmall) }
+
+func alloc[T any](n int, advise func(region []byte)) ([]T, error) {
 	size := n * sizeOf[T]()
 	if size < mapThreshold {
 		return make([]T, n), nil
@@ -35,6 +31,7 @@ func AllocSparse[T any](n int) ([]T, error) {
 	if err != nil {
 		return nil, fmt.Errorf("allocate %s of memory: %w", humanize.IBytes(uint64(size)), err)
 	}
+	advise(region)
 	return Cast[T]([]byte(region)), nil
 }
 
