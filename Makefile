@@ -17,8 +17,10 @@ example: build
 	bin/slcp build --force -o out/example examples/genomes.fa.gz
 	bin/slcp stats out/example
 
+# The second line names the kernels that this processor cannot run, whose tests were skipped.
 test:
 	$(GO) test $(ARGS) ./...
+	@$(GO) test -v ./internal/testkit/kernels | sed -n '/--- SKIP/p'
 
 race:
 	$(GO) test -race $(ARGS) ./...

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/testkit/kernels"
 )
 
 // stepByRanks is the step of one lane, worked out from the first row of every run.
@@ -26,6 +27,10 @@ func stepByRanks(runs []moveRun, starts []uint64, row uint64, symbol uint16, fro
 }
 
 func TestStepAndItsTwinAgreeWithRanks(t *testing.T) {
+	kernels.Each(t, []kernels.Set{kernels.Go, kernels.AVX2}, checkStep)
+}
+
+func checkStep(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	list := moves{runs: []moveRun{newMoveRun(0, noSymbol, 0)}}
 	for range 1000 {
@@ -37,9 +42,6 @@ func TestStepAndItsTwinAgreeWithRanks(t *testing.T) {
 	starts := []uint64{0}
 	for i := range list.runs {
 		starts = append(starts, starts[i]+list.runs[i].length())
-	}
-	twin := func(rows []uint64, symbols []uint16, cursors []cursor, odd *oddLanes) int {
-		return stepGo(list.runs, rows, symbols, cursors, odd)
 	}
 	moved := 0
 	for range 200 {
@@ -57,12 +59,9 @@ func TestStepAndItsTwinAgreeWithRanks(t *testing.T) {
 				wantOdd = append(wantOdd, uint8(i))
 			}
 		}
-		for _, step := range []func([]uint64, []uint16, []cursor, *oddLanes) int{list.step, twin} {
-			var odd oddLanes
-			got := slices.Clone(cursors)
-			if count := step(rows, symbols, got, &odd); !slices.Equal(odd[:count], wantOdd) || !slices.Equal(got, want) {
-				t.Fatalf("the cursors are %v and the odd lanes %v, want %v and %v", got, odd[:count], want, wantOdd)
-			}
+		var odd oddLanes
+		if count := list.step(rows, symbols, cursors, &odd); !slices.Equal(odd[:count], wantOdd) || !slices.Equal(cursors, want) {
+			t.Fatalf("the cursors are %v and the odd lanes %v, want %v and %v", cursors, odd[:count], want, wantOdd)
 		}
 		moved += lanes - len(wantOdd)
 	}

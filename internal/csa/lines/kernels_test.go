@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/slcp/slcp/internal/sys/job"
-	"github.com/slcp/slcp/internal/sys/machine"
 	"github.com/slcp/slcp/internal/sys/mem"
+	"github.com/slcp/slcp/internal/testkit/kernels"
 )
 
 // anyWord has few ones, many, or about half.
@@ -53,15 +53,8 @@ func TestExtractPacksTheChosenBits(t *testing.T) {
 }
 
 func TestKernelsAgreeWithTheirTwins(t *testing.T) {
-	if !machine.AVX2 {
-		t.Skip("the kernels are not in use")
-	}
-	if machine.AVX512 {
-		t.Run("avx512", func(t *testing.T) { checkKernels(t, addPlainAVX512) })
-		machine.AVX512 = false
-		defer func() { machine.AVX512 = true }()
-	}
-	t.Run("avx2", func(t *testing.T) { checkKernels(t, addPlainAVX2) })
+	kernels.Each(t, []kernels.Set{kernels.AVX2}, func(t *testing.T) { checkKernels(t, addPlainAVX2) })
+	kernels.Each(t, []kernels.Set{kernels.AVX512}, func(t *testing.T) { checkKernels(t, addPlainAVX512) })
 }
 
 type addPlainKernel func(*strictList, *window, []line) int

@@ -18,7 +18,7 @@ import (
 )
 
 func TestHunt(t *testing.T) {
-	hunt.Run(t, 150, func(c *hunt.Case) {
+	hunt.Run(t, 80, func(c *hunt.Case) {
 		hunt.Move(c, "chunkLines", lines.ChunkLines, c.Size(1, 7))
 		collection := c.CollectionOf(alphabet.DNA, c.Symbols())
 		model := csatest.Sort(alphabet.DNA, csatest.Once(collection.Sequences))

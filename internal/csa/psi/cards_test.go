@@ -5,6 +5,8 @@ import (
 	"slices"
 	"sync/atomic"
 	"testing"
+
+	"github.com/slcp/slcp/internal/testkit/kernels"
 )
 
 func TestCardsAgreeWithCountingAndEachOther(t *testing.T) {
@@ -20,7 +22,7 @@ func TestCardsAgreeWithCountingAndEachOther(t *testing.T) {
 				t.Fatalf("%d of %d rows were reported (%v)", reported.Load(), v.rows, err)
 			}
 			var bounds [][]uint16
-			eachTwin(func(name string) { bounds = append(bounds, checkPsi(t, name, v, cards.Psi, bwt)) })
+			kernels.Each(t, kernels.All, func(t *testing.T) { bounds = append(bounds, checkPsi(t, v, cards.Psi, bwt)) })
 			if len(slices.CompactFunc(bounds, slices.Equal)) > 1 {
 				t.Errorf("the twins' run bounds differ for runs up to 2^%d", most)
 			}

@@ -10,6 +10,7 @@ import (
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/vfs"
+	"github.com/slcp/slcp/internal/testkit/kernels"
 )
 
 // runList is a BWT too long to spell out: each symbol's runs, and the ones before each.
@@ -108,12 +109,12 @@ func TestKernelsPast32Bits(t *testing.T) {
 	if !kinds[0] || !kinds[kindBitmap] || !kinds[kindWide] || len(kinds) < 4 {
 		t.Errorf("only the kinds %v lie past row 2^32", kinds)
 	}
-	eachTwin(func(name string) {
+	kernels.Each(t, kernels.All, func(t *testing.T) {
 		next, first, before := make([]uint64, len(rows)), make([]uint16, len(rows)), make([]uint16, len(rows))
 		v.Psi(rows, next, first, before)
 		for i, row := range rows {
 			if next[i] != positions[i] || first[i] != symbols[i] || uint64(before[i]) > inRun[i] || (before[i] == 0) != (inRun[i] == 0) {
-				t.Fatalf("%s: Ψ(%d) is %d by %d after %d, want %d by %d after %d", name, row, next[i], first[i], before[i], positions[i], symbols[i], inRun[i])
+				t.Fatalf("Ψ(%d) is %d by %d after %d, want %d by %d after %d", row, next[i], first[i], before[i], positions[i], symbols[i], inRun[i])
 			}
 		}
 		for symbol := range uint16(len(l.runs)) {
@@ -123,12 +124,12 @@ func TestKernelsPast32Bits(t *testing.T) {
 			v.RankAll(first, next)
 			for i, position := range positions {
 				if want := l.rank(symbol, position); next[i] != want {
-					t.Fatalf("%s: the rank of %d at %d is %d, want %d", name, symbol, position, next[i], want)
+					t.Fatalf("the rank of %d at %d is %d, want %d", symbol, position, next[i], want)
 				}
 				ranges := []Range{{position - 1, position}}
 				v.RankRanges(first[:1], ranges)
 				if want := (Range{l.rank(symbol, position-1), next[i]}); ranges[0] != want {
-					t.Fatalf("%s: the ranks of %d up to %d are %v, want %v", name, symbol, position, ranges[0], want)
+					t.Fatalf("the ranks of %d up to %d are %v, want %v", symbol, position, ranges[0], want)
 				}
 			}
 		}

@@ -8,8 +8,8 @@ import (
 
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/sys/job"
-	"github.com/slcp/slcp/internal/sys/machine"
 	"github.com/slcp/slcp/internal/sys/vfs"
+	"github.com/slcp/slcp/internal/testkit/kernels"
 )
 
 const testSymbols = 6
@@ -77,38 +77,18 @@ func flush(t testing.TB, env job.Env, b *Builder) *Vector {
 	return Open(file, b.symbols)
 }
 
-// eachTwin runs f with the Go kernels, and with the assembly where there is some.
-func eachTwin(f func(name string)) {
-	defer func(avx512, pdep, avx2 bool) {
-		machine.AVX512, machine.PDEP, machine.AVX2 = avx512, pdep, avx2
-	}(machine.AVX512, machine.PDEP, machine.AVX2)
-	if machine.AVX512 {
-		f("avx512")
-	}
-	machine.AVX512 = false
-	if machine.PDEP {
-		f("pdep")
-	}
-	machine.PDEP = false
-	if machine.AVX2 {
-		f("avx2")
-	}
-	machine.AVX2 = false
-	f("go")
-}
-
 func TestKernelsAgreeWithCountingAndEachOther(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
 	kinds := map[uint64]bool{}
 	for _, most := range []int{1, 4, 7, 10, 13, 15, 19} {
 		bwt := runsOf(r, 20_000+min(40<<most, 1<<20+999), func() int { return max(most-r.IntN(3)*r.IntN(most), 0) })
 		var bounds [][]uint16
-		eachTwin(func(name string) {
+		kernels.Each(t, kernels.All, func(t *testing.T) {
 			v := build(t, bwt, uint(min(6+2*most, MaxWindowShift)))
 			for number := range v.blocks.Len() / blockWords {
 				kinds[v.block(number).kind()] = true
 			}
-			bounds = append(bounds, checkVector(t, name, v, bwt))
+			bounds = append(bounds, checkVector(t, v, bwt))
 		})
 		if len(slices.CompactFunc(bounds, slices.Equal)) > 1 {
 			t.Errorf("the twins' run bounds differ for runs up to 2^%d", most)
@@ -119,7 +99,7 @@ func TestKernelsAgreeWithCountingAndEachOther(t *testing.T) {
 	}
 }
 
-func checkVector(t *testing.T, name string, v *Vector, bwt []uint16) (before []uint16) {
+func checkVector(t *testing.T, v *Vector, bwt []uint16) (before []uint16) {
 	n := len(bwt)
 	var counts [testSymbols]uint64
 	ranks, wantRanks, asked := make([]uint64, n), make([]uint64, n), make([]uint16, n)
@@ -130,17 +110,17 @@ func checkVector(t *testing.T, name string, v *Vector, bwt []uint16) (before []u
 	}
 	v.RankAll(asked, ranks)
 	if !slices.Equal(ranks, wantRanks) {
-		t.Fatalf("%s: the ranks are wrong", name)
+		t.Fatalf("the ranks are wrong")
 	}
 	symbols := make([]uint16, n-77)
 	v.BWT(symbols, 77)
 	if !slices.Equal(symbols, bwt[77:]) {
-		t.Fatalf("%s: the BWT reads back wrong", name)
+		t.Fatalf("the BWT reads back wrong")
 	}
-	return checkPsi(t, name, v, v.Psi, bwt)
+	return checkPsi(t, v, v.Psi, bwt)
 }
 
-func checkPsi(t *testing.T, name string, v *Vector, psi func(rows, next []uint64, symbols, before []uint16), bwt []uint16) (before []uint16) {
+func checkPsi(t *testing.T, v *Vector, psi func(rows, next []uint64, symbols, before []uint16), bwt []uint16) (before []uint16) {
 	n := len(bwt)
 	var counts [testSymbols]uint64
 	rows, wantPsi := make([]uint64, n), make([]uint64, n)
@@ -157,7 +137,7 @@ func checkPsi(t *testing.T, name string, v *Vector, psi func(rows, next []uint64
 			run = 0
 		}
 		if rows[row] != position || symbols[row] != bwt[position] || int(before[row]) > run || (before[row] == 0) != (run == 0) {
-			t.Fatalf("%s: Ψ(%d) is %d by symbol %d after %d, want %d by %d after %d", name, row, rows[row], symbols[row], before[row], position, bwt[position], run)
+			t.Fatalf("Ψ(%d) is %d by symbol %d after %d, want %d by %d after %d", row, rows[row], symbols[row], before[row], position, bwt[position], run)
 		}
 	}
 	return before
@@ -179,17 +159,12 @@ func TestInterleave(t *testing.T) {
 		want[i/64] |= bitAt(sides[side], taken[side]) << (i % 64)
 		taken[side]++
 	}
-	twins := []func(dst, mask, a, b []uint64){Interleave, interleaveGo}
-	if machine.AVX2 {
-		twins = append(twins, interleaveBMI2)
-	}
-	for i, interleave := range twins {
+	kernels.Each(t, []kernels.Set{kernels.Go, kernels.PDEP}, func(t *testing.T) {
 		got := make([]uint64, words)
-		interleave(got, mask, sides[0], sides[1])
-		if !slices.Equal(got, want) {
-			t.Errorf("twin %d is wrong", i)
+		if Interleave(got, mask, sides[0], sides[1]); !slices.Equal(got, want) {
+			t.Error("the bits are wrong")
 		}
-	}
+	})
 }
 
 // BenchmarkKernels gives the cost of a step in a vector that is larger than the caches.
@@ -202,13 +177,15 @@ func BenchmarkKernels(b *testing.B) {
 		for i := range rows {
 			rows[i] = r.Uint64N(v.rows)
 		}
-		eachTwin(func(twin string) {
-			b.Run("psi/"+name+"/"+twin, func(b *testing.B) {
+		for _, set := range kernels.All {
+			b.Run("psi/"+name+"/"+set.String(), func(b *testing.B) {
+				kernels.Use(b, set)
 				for range b.N/Batch + 1 {
 					v.Psi(rows[:], rows[:], symbols[:], before[:])
 				}
 			})
-			b.Run("rank/"+name+"/"+twin, func(b *testing.B) {
+			b.Run("rank/"+name+"/"+set.String(), func(b *testing.B) {
+				kernels.Use(b, set)
 				for range b.N/Batch + 1 {
 					v.RankAll(symbols[:], rows[:])
 					for i, row := range rows { // or the lanes would converge
@@ -216,6 +193,6 @@ func BenchmarkKernels(b *testing.B) {
 					}
 				}
 			})
-		})
+		}
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/slcp/slcp/internal/testkit/kernels"
 )
 
 func TestRankRangesAgreesWithCounting(t *testing.T) {
@@ -23,7 +25,7 @@ func TestRankRangesAgreesWithCounting(t *testing.T) {
 			before, _ := slices.BinarySearch(places[symbol], row)
 			return v.C(symbol) + uint64(before)
 		}
-		eachTwin(func(name string) {
+		kernels.Each(t, kernels.All, func(t *testing.T) {
 			for range 200 {
 				size := r.IntN(Batch + 1)
 				symbols, ranges, want := make([]uint16, size), make([]Range, size), make([]Range, size)
@@ -35,7 +37,7 @@ func TestRankRangesAgreesWithCounting(t *testing.T) {
 				}
 				v.RankRanges(symbols, ranges)
 				if !slices.Equal(ranges, want) {
-					t.Fatalf("%s, runs up to 2^%d: got %v, want %v", name, most, ranges, want)
+					t.Fatalf("runs up to 2^%d: got %v, want %v", most, ranges, want)
 				}
 			}
 		})

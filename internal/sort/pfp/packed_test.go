@@ -2,13 +2,17 @@ package pfp
 
 import (
 	"math/rand/v2"
-	"slices"
 	"testing"
 
+	"github.com/slcp/slcp/internal/testkit/kernels"
 	"github.com/slcp/slcp/internal/testkit/naive"
 )
 
 func TestPackingKeepsEverySymbol(t *testing.T) {
+	kernels.Each(t, []kernels.Set{kernels.Go, kernels.PDEP}, checkPacking)
+}
+
+func checkPacking(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 13))
 	for _, sigma := range []int{1, 2, 5, 9, 27, 63, 127, 128, 256} {
 		codes, width := naive.Fresh(r, sigma, packGroup*(1+r.IntN(20))), widthFor(sigma)
@@ -17,11 +21,6 @@ func TestPackingKeepsEverySymbol(t *testing.T) {
 		for i, code := range codes {
 			if got := text.symbol(i); got != uint32(code)+1 {
 				t.Fatalf("of %d letters, code %d at %d became symbol %d", sigma, code, i, got)
-			}
-		}
-		if twin := make([]uint64, len(codes)*int(width)/64); width < 8 {
-			if packGo(twin, codes, width); !slices.Equal(twin, text.words[1:][:len(twin)]) {
-				t.Errorf("the kernel and its twin differ over %d letters", sigma)
 			}
 		}
 	}

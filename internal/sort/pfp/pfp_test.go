@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/slcp/slcp/internal/csa/psi"
+	"github.com/slcp/slcp/internal/testkit/kernels"
 	"github.com/slcp/slcp/internal/testkit/naive"
 	"github.com/slcp/slcp/internal/testkit/runtest"
 )
@@ -158,6 +159,7 @@ func TestStopsAtItsMemory(t *testing.T) {
 }
 
 func TestTriggersMatchGo(t *testing.T) {
+	kernels.Use(t, kernels.AVX2)
 	r := rand.New(rand.NewPCG(1, 3))
 	for _, sigma := range []int{2, 5, 256} {
 		text, got, want := naive.Fresh(r, sigma, 64*200+triggerSlack), make([]uint64, 200), make([]uint64, 200)

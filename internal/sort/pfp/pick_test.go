@@ -4,9 +4,12 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/slcp/slcp/internal/testkit/kernels"
 )
 
 func TestPickMatchesGo(t *testing.T) {
+	kernels.Use(t, kernels.AVX2)
 	r, picked := rand.New(rand.NewPCG(1, 15)), 0
 	for range 300 {
 		const length = 2000

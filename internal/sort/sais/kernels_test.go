@@ -5,17 +5,12 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/slcp/slcp/internal/sys/machine"
+	"github.com/slcp/slcp/internal/testkit/kernels"
 	"github.com/slcp/slcp/internal/testkit/naive"
 )
 
 func TestKernelsAgreeWithTheirTwins(t *testing.T) {
-	if machine.AVX512 {
-		t.Run("avx512", checkKernels)
-		machine.AVX512 = false
-		defer func() { machine.AVX512 = true }()
-	}
-	t.Run("avx2", checkKernels)
+	kernels.Each(t, []kernels.Set{kernels.AVX2, kernels.AVX512}, checkKernels)
 }
 
 func checkKernels(t *testing.T) {
@@ -64,8 +59,7 @@ func checkKernels(t *testing.T) {
 
 // Load and deal choose their kernels inside loops, so their twins are compared by what the whole step leaves.
 func TestLoadingAndDealingAgreeWithTheirTwins(t *testing.T) {
-	defer func(avx2, pdep bool) { machine.AVX2, machine.PDEP = avx2, pdep }(machine.AVX2, machine.PDEP)
-	dealAll := func() (results [][]uint64) {
+	dealAll := func(t *testing.T) (results [][]uint64) {
 		r := rand.New(rand.NewPCG(6, 6))
 		for _, sigma := range []int{1, 2, 5, 8, 27, 63, 127, 128, 256} {
 			c := naive.Chunk{Sigma: sigma, Sequences: [][]byte{naive.Fresh(r, sigma, 9000), {}, naive.Fresh(r, sigma, r.IntN(5000))}}
@@ -80,11 +74,13 @@ func TestLoadingAndDealingAgreeWithTheirTwins(t *testing.T) {
 		}
 		return results
 	}
-	got := dealAll()
-	machine.AVX2, machine.PDEP = false, false
-	for i, want := range dealAll() {
-		if !slices.Equal(got[i], want) {
-			t.Errorf("text %d differs from its twin's", i)
+	kernels.Use(t, kernels.Go)
+	want := dealAll(t)
+	kernels.Each(t, []kernels.Set{kernels.AVX2, kernels.PDEP}, func(t *testing.T) {
+		for i, got := range dealAll(t) {
+			if !slices.Equal(got, want[i]) {
+				t.Errorf("text %d differs from its twin's", i)
+			}
 		}
-	}
+	})
 }
