@@ -1,6 +1,7 @@
 package lcpbuild_test
 
 import (
+	"errors"
 	"path/filepath"
 	"slices"
 	"testing"
@@ -63,6 +64,21 @@ func TestBuildAndGatherAgreeWithSorting(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestTheLogOfAnotherRateIsNotUsed(t *testing.T) {
+	lcpbuild.UseLines(t, 0)
+	csa, env := sortedCSA(t, naive.Named(t, "similar", 900))
+	log, o, fresh := filepath.Join(env.Dir, "log"), filesNamed(env, "resumed", 3, "sampled"), filesNamed(env, "fresh", 3, "sampled")
+	if err := lcpbuild.ScanShard(t.Context(), env, csa, filesNamed(env, "other", 4, "sampled"), log, 0, 1); err != nil {
+		t.Fatal(err)
+	}
+	_, errResumed := lcpbuild.Build(t.Context(), env, csa, o, log)
+	_, errFresh := lcpbuild.Build(t.Context(), env, csa, fresh, log+".fresh")
+	if err := errors.Join(errResumed, errFresh); err != nil {
+		t.Fatal(err)
+	}
+	wantSameFiles(t, "after a scan at another rate", o, fresh)
 }
 
 func TestBadArgumentsAreErrors(t *testing.T) {

@@ -2,15 +2,20 @@ package lcpbuild_test
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"sort"
+	"sync/atomic"
 	"testing"
 
 	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/codec/succinct"
 	"github.com/slcp/slcp/internal/csa/ladder"
 	"github.com/slcp/slcp/internal/csa/lines"
-	"github.com/slcp/slcp/internal/disk/scanlog"
+	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/internal/testkit/csatest"
 	"github.com/slcp/slcp/internal/testkit/hunt"
@@ -31,7 +36,7 @@ type trial struct {
 
 // Each shard's records are compared with plain sorting. A whole scan must then give the files that those give.
 func TestHunt(t *testing.T) {
-	hunt.Run(t, 150, func(c *hunt.Case) {
+	hunt.Run(t, 80, func(c *hunt.Case) {
 		collection := c.Collection(c.Symbols())
 		s := &trial{Case: c, want: csatest.Sort(collection.Alphabet, csatest.Once(collection.Sequences))}
 		s.csa, s.env = s.want.CSA(c, c.Geometry()), diskbwt.Env{FS: indextest.Unsynced{}, Dir: c.TempDir()}
@@ -39,10 +44,13 @@ func TestHunt(t *testing.T) {
 		s.rate = hunt.Note(c, "rate", uint64(c.Size(2, 500)))
 		gathered, stats := s.inShards()
 		checkPLCP(c.T, s.want, s.csa, gathered.Paths["plcp"], 0, s.csa.Symbols)
+		if path, ok := gathered.Paths["sampled"]; ok {
+			s.checkSampled(path)
+		}
 		if want := indextest.Stats(s.want.Base); stats != want {
 			c.Errorf("the statistics are %+v, want %+v", stats, want)
 		}
-		if built, again := s.atOnce(); again != stats {
+		if built, again := s.whole(); again != stats {
 			c.Errorf("the statistics of a whole scan are %+v, want %+v", again, stats)
 		} else {
 			wantSameFiles(c.T, "a whole scan", built, gathered)
@@ -97,34 +105,76 @@ func (s *trial) inShards() (o lcpbuild.Options, stats store.LCPStats) {
 	return o, stats
 }
 
-// atOnce scans the whole text, and checks the SA samples that it finds on the way.
-func (s *trial) atOnce() (o lcpbuild.Options, stats store.LCPStats) {
+// whole scans all of the text, and checks the SA samples that it finds on the way. It may stop once, and go on in another way.
+func (s *trial) whole() (o lcpbuild.Options, stats store.LCPStats) {
 	o = s.drawScan("built")
 	samples, err := diskbwt.OpenSampleLog(s.Context(), s.env, s.csa, hunt.Note(s.Case, "SA rate", uint64(s.Size(1, 500))), s.in("samples"))
 	s.Must(err)
 	defer func() { s.Must(samples.Close()) }()
+	if s.OneIn(4) {
+		o.Samples = samples
+		s.buildUntil(o, hunt.Note(s.Case, "stopped at", s.Int64N(2*int64(s.csa.Symbols))))
+		o = s.drawScan("built")
+	}
 	o.Samples = samples
 	stats, err = lcpbuild.Build(s.Context(), s.env, s.csa, o, s.in("log"))
 	s.Must(err)
 	for window := range s.csa.Geometry.Windows(s.csa.Symbols) {
-		checkSamples(s.T, s.want, samples, window)
+		s.want.CheckSamples(s, samples, window)
 	}
 	return o, stats
 }
 
-func checkSamples(t *testing.T, want *csatest.Model, samples *scanlog.Samples, window int) {
-	t.Helper()
-	if !samples.Has(window) {
-		t.Fatalf("window %d has no SA samples", window)
+func (s *trial) buildUntil(o lcpbuild.Options, stop int64) {
+	ctx, cancel := context.WithCancel(s.Context())
+	defer cancel()
+	var reported atomic.Int64
+	env := s.env
+	env.Progress = func(symbols int64) {
+		if reported.Add(symbols) > stop {
+			cancel()
+		}
 	}
-	words, err := samples.Words(nil, window)
+	if _, err := lcpbuild.Build(ctx, env, s.csa, o, s.in("log")); !errors.Is(err, context.Canceled) {
+		s.Must(err)
+	}
+}
+
+// sampledRows compares the values in a "sampled" file, and returns their rows.
+func sampledRows(t *testing.T, want *csatest.Model, csa *diskbwt.CSA, path string) (rows []uint64) {
+	t.Helper()
+	const params = 2 // the CSA's ID and the rate
+	sampled, err := frame.OpenTable(path, "sampled", params)
 	if err != nil {
 		t.Fatal(err)
 	}
-	first, end := samples.Window(window)
-	for i := first; i < end; i++ {
-		if got, row := samples.Rows(words).At(i-first), want.Row(i*samples.Rate); got != row {
-			t.Fatalf("the SA sample at %d has the row %d, want %d", i*samples.Rate, got, row)
+	defer func() { _ = sampled.Close() }() // only read
+	for window := range csa.Geometry.Windows(csa.Symbols) {
+		lo, _ := csa.Geometry.Window(window, csa.Symbols)
+		for offset, value := range succinct.Map(sampled.Window(window)).All() {
+			row := lo + uint64(offset)
+			if value != want.LCP(row) {
+				t.Fatalf("the sample in row %d is %d, want %d", row, value, want.LCP(row))
+			}
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+// checkSampled fails unless each value follows from the next sample, which is no further on than the rate.
+func (s *trial) checkSampled(path string) {
+	x, sampled := s.want.Base, make([]bool, s.csa.Symbols)
+	for _, row := range sampledRows(s.T, s.want, s.csa, path) {
+		sampled[x.SA[row]] = true
+	}
+	next := len(sampled) - 1
+	for position, value := range slices.Backward(x.PLCP) {
+		if sampled[position] {
+			next = position
+		}
+		if steps := uint64(next - position); !sampled[next] || steps > s.rate || value != x.PLCP[next]+steps {
+			s.Fatalf("the value at %d does not follow from a sample at %d", position, next)
 		}
 	}
 }

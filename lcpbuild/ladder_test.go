@@ -5,12 +5,14 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/testkit/csatest"
 	"github.com/slcp/slcp/internal/testkit/indextest"
 	"github.com/slcp/slcp/internal/testkit/naive"
 	"github.com/slcp/slcp/lcpbuild"
@@ -91,5 +93,28 @@ func TestLeanWorkersUseEveryThreadAndLeaveNoWindowOut(t *testing.T) {
 	want, errWant := os.ReadFile(in("walked"))
 	if err := errors.Join(errClimb, errWalk, errGot, errWant); err != nil || climbed != walked || !bytes.Equal(got, want) {
 		t.Fatalf("the ladder gives %+v and a walk %+v, or their files differ: %v", climbed, walked, err)
+	}
+}
+
+// One thread takes several windows at a time, and many take one each.
+func TestARecordDoesNotDependOnItsTask(t *testing.T) {
+	c := lineage(3, 20, 1000)
+	csa, env := sortedCSA(t, c)
+	o := filesNamed(env, "unwritten", 20, "sampled")
+	o.Ladder = filepath.Join(env.Dir, "ladder")
+	if err := stages.Ladder(t.Context(), env, csa.File.Path, o.Ladder); err != nil {
+		t.Fatal(err)
+	}
+	want := csatest.Sort(c.Alphabet, csatest.Once(c.Sequences))
+	scan := func(threads int) []lcpbuild.Record {
+		log := filepath.Join(t.TempDir(), "log")
+		env.Threads, env.Memory = threads, 1<<28
+		if err := lcpbuild.ScanShard(t.Context(), env, csa, o, log, 0, 1); err != nil {
+			t.Fatal(err)
+		}
+		return checkShard(t, want, csa, o, log)
+	}
+	if !reflect.DeepEqual(scan(1), scan(8)) {
+		t.Error("the records differ")
 	}
 }

@@ -7,10 +7,13 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/input/alphabet"
+	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/testkit/csatest"
 	"github.com/slcp/slcp/internal/testkit/naive"
 	"github.com/slcp/slcp/lcpbuild"
 )
@@ -99,6 +102,22 @@ func TestLinesGiveTheBytesOfTheWalk(t *testing.T) {
 		}
 		wantSameFiles(t, c.Name+" in shards", mixed, walked)
 	}
+}
+
+// Between its changes a copy has no minimal value, so the entries grow by each number near 128, where a varint takes a second byte.
+func TestShortValuesAtTheLimitOfAByte(t *testing.T) {
+	genome := naive.Named(t, "random", 20_000).Sequences[0]
+	other := slices.Clone(genome)
+	for i, at := 0, 0; at < len(other); i, at = i+1, at+128+i%10 {
+		other[at] = "CGTA"[strings.IndexByte("ACGT", other[at])]
+	}
+	c := naive.Collection{Alphabet: alphabet.DNA, Sequences: [][]byte{genome, other}}
+	csa, env := sortedCSAIn(t, job.Geometry{WindowShift: 14, AnchorShift: 9}, c)
+	o, want := filesNamed(env, "lines", 50, "plcp", "sampled"), csatest.Sort(c.Alphabet, csatest.Once(c.Sequences))
+	if _, err := lcpbuild.Build(t.Context(), env, csa, o, filepath.Join(env.Dir, "log")); err != nil {
+		t.Fatal(err)
+	}
+	checkPLCP(t, want, csa, o.Paths["plcp"], 0, csa.Symbols)
 }
 
 // A scan is stopped at some point, and goes on with or without room for the lines.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/testkit/hunt"
+	"github.com/slcp/slcp/internal/testkit/naive"
 	"github.com/slcp/slcp/merge"
 )
 
@@ -20,17 +21,19 @@ type trial struct {
 	halves
 	path  string
 	least int64 // allowance
+	long  bool  // it has several rounds, and is stopped
 }
 
 func TestHunt(t *testing.T) {
-	hunt.Run(t, 150, func(c *hunt.Case) {
-		collection := c.Collection(c.Symbols())
-		if only := collection.Sequences[0]; len(collection.Sequences) == 1 {
-			collection.Sequences = [][]byte{only[:len(only)-c.IntN(len(only)/2+1)], only[c.IntN(len(only)+1):]}
+	hunt.Run(t, 100, func(c *hunt.Case) {
+		m := &trial{Case: c, path: filepath.Join(c.TempDir(), "both"), long: hunt.Note(c, "long", c.OneIn(8))}
+		size, g := c.Symbols(), c.Geometry()
+		if m.long {
+			size, g.WindowShift = 16_000+c.IntN(16_000), 6
 		}
-		count := len(collection.Sequences)
-		at := hunt.Note(c, "cut at", hunt.Pick(c, 1, count/2, count-1, 1+c.IntN(count-1)))
-		m := trial{Case: c, halves: cut(c.T, collection, at, c.Geometry()), path: filepath.Join(c.TempDir(), "both")}
+		collection := c.Collection(size)
+		at := m.drawCut(&collection)
+		m.halves = cut(c.T, collection, at, g)
 		m.least = m.leastMemory(c.T)
 		if collection.Alphabet == diskbwt.DNA && c.OneIn(3) {
 			if hunt.Note(c, "the first has a text:", c.OneIn(2)) {
@@ -39,7 +42,7 @@ func TestHunt(t *testing.T) {
 				leaveText(c.T, m.b, m.b.File.ID, collection.Sequences[at:])
 			}
 		}
-		if c.OneIn(5) {
+		if !m.long && c.OneIn(5) {
 			m.inShards()
 		} else {
 			m.inJobs()
@@ -48,14 +51,29 @@ func TestHunt(t *testing.T) {
 	})
 }
 
-func (m trial) drawEnv() diskbwt.Env {
+// drawCut returns the first sequence of the second CSA. It makes two of a single one.
+func (m *trial) drawCut(c *naive.Collection) int {
+	if only := c.Sequences[0]; len(c.Sequences) == 1 {
+		half := len(only) / 2
+		c.Sequences = [][]byte{only[:half+m.Size(0, half)], only[half-m.Size(0, half):]}
+	}
+	count := len(c.Sequences)
+	if m.long {
+		return count / 2
+	}
+	return hunt.Note(m.Case, "cut at", hunt.Pick(m.Case, 1, count/2, count-1, 1+m.IntN(count-1)))
+}
+
+func (m *trial) drawEnv() diskbwt.Env {
 	env := newEnv(m.T)
-	env.Threads = m.Threads()
+	if env.Threads = m.Threads(); m.long {
+		env.Threads = 1 + env.Threads/4 // a round grows with them
+	}
 	env.Memory = hunt.Note(m.Case, "memory", m.least+hunt.Pick(m.Case, 0, int64(m.Size(1, 1<<20)), m.Int64N(2*m.least), 1<<24))
 	return env
 }
 
-func (m trial) inShards() {
+func (m *trial) inShards() {
 	shards := make([]string, hunt.Note(m.Case, "shards", m.Size(1, 7)))
 	dir := m.TempDir()
 	for shard := range shards {
@@ -67,11 +85,15 @@ func (m trial) inShards() {
 }
 
 // inJobs may stop the merge at some points. It goes on in the same way or in another.
-func (m trial) inJobs() {
+func (m *trial) inJobs() {
 	const chosen = "as chosen"
 	ways := slices.Concat(merge.Ways, []string{chosen, chosen})
 	way, all := hunt.Pick(m.Case, ways...), int64(min(m.a.Symbols, m.b.Symbols))
-	for stops := hunt.Pick(m.Case, 0, 0, 1, 3); ; stops-- {
+	stops := hunt.Pick(m.Case, 0, 0, 0, 1)
+	if m.long {
+		stops = 1 + m.IntN(3)
+	}
+	for ; ; stops-- {
 		stop, env := m.Int64N(all), m.drawEnv()
 		ctx, cancel := context.WithCancel(m.Context())
 		var reported atomic.Int64

@@ -3,7 +3,6 @@ package merge_test
 import (
 	"bytes"
 	"context"
-	"errors"
 	"os"
 	"path/filepath"
 	"slices"
@@ -64,36 +63,43 @@ func TestAPackedTextGivesTheBytesOfOneSort(t *testing.T) {
 }
 
 func TestTheTextOfAnotherCSAIsPassedOver(t *testing.T) {
-	c := gapped(1000)
-	h, path := cut(t, c, 2, job.Geometry{WindowShift: 7, AnchorShift: 5}), filepath.Join(t.TempDir(), "both")
-	leaveText(t, h.b, h.a.File.ID, slices.Concat(c.Sequences[3:], c.Sequences[2:3]))
-	must(t, merge.Merge(t.Context(), newEnv(t), path, h.a, h.b))
-	h.check(t, path)
+	c := gapped(3000)
+	h := cut(t, c, 2, job.Geometry{WindowShift: 7, AnchorShift: 5})
+	for id, want := range map[uint64]bool{h.b.File.ID: true, h.a.File.ID: false} {
+		leaveText(t, h.b, id, slices.Concat(c.Sequences[3:], c.Sequences[2:3]))
+		if takes, err := merge.TakesText(t.Context(), newEnv(t), h.a, h.b); takes != want || err != nil {
+			t.Fatalf("whether the text is read is %v, want %v (%v)", takes, want, err)
+		}
+		if !want {
+			path := filepath.Join(t.TempDir(), "both")
+			must(t, merge.Merge(t.Context(), newEnv(t), path, h.a, h.b))
+			h.check(t, path)
+		}
+	}
 }
 
 // The larger CSA is ranked while it has a text, so its rounds are of no use once that is gone.
+// Both have as many pieces, so only the kind of a checkpoint tells whose it has.
 func TestAMergeResumesWithOrWithoutItsText(t *testing.T) {
-	c := gapped(10_000)
+	const length = 10_000
+	c := gapped(length)
+	for i := range c.Sequences {
+		c.Sequences[i] = c.Sequences[i][:length+i/2]
+	}
 	h := cut(t, c, 2, job.Geometry{WindowShift: 6, AnchorShift: 4})
+	if h.a.Text.Len() != h.b.Text.Len() || h.a.Symbols >= h.b.Symbols {
+		t.Fatal("the halves are not as they should be")
+	}
 	for _, lost := range []bool{false, true} {
 		leaveText(t, h.b, h.b.File.ID, c.Sequences[2:])
 		env, path := newEnv(t), filepath.Join(t.TempDir(), "both")
-		ctx, cancel := context.WithCancel(t.Context())
 		env.Threads = 1
-		var reported atomic.Uint64
-		env.Progress = func(symbols int64) {
-			reported.Add(uint64(symbols))
-			if saved, _ := filepath.Glob(path + "-ranks-*.ckpt"); len(saved) > 0 {
-				cancel()
-			}
-		}
-		if err := merge.Merge(ctx, env, path, h.a, h.b); !errors.Is(err, context.Canceled) {
-			t.Fatal(err)
-		}
+		stopAtFirstRound(t, env, path, func(ctx context.Context, env diskbwt.Env) error { return merge.Merge(ctx, env, path, h.a, h.b) })
 		if lost {
 			must(t, os.Remove(rank.TextPath(h.b.File.Path)))
 		}
-		reported.Store(0)
+		var reported atomic.Uint64
+		env.Progress = func(symbols int64) { reported.Add(uint64(symbols)) }
 		must(t, merge.Merge(t.Context(), env, path, h.a, h.b))
 		h.check(t, path)
 		if reported.Load() != h.a.Symbols {

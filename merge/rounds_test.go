@@ -107,13 +107,21 @@ func TestGatherRefusesWrongShards(t *testing.T) {
 	h, env := cut(t, naive.Named(t, "similar", 900), 3, indextest.Tiny), newEnv(t)
 	shard, path := filepath.Join(env.Dir, "shard"), filepath.Join(env.Dir, "both")
 	must(t, merge.Shard(t.Context(), env, shard, h.a, h.b, 1, 2))
-	for want, err := range map[string]error{
-		"no shard covers":   merge.Gather(t.Context(), env, path, h.a, h.b, []string{shard, shard}),
-		"is not a shard of": merge.Gather(t.Context(), env, path, h.b, h.a, []string{shard}),
-		"there is no shard": merge.Shard(t.Context(), env, shard, h.a, h.b, 2, 2),
+	gather := func(a, b *diskbwt.CSA, shards ...string) error {
+		return merge.Gather(t.Context(), env, path, a, b, shards)
+	}
+	for _, try := range []struct {
+		err  error
+		want string
+	}{
+		{gather(h.a, h.b, shard, shard), "no shard covers"},
+		{gather(h.b, h.a, shard), "is not a shard of"},
+		{gather(h.a, h.a, shard), "is not a shard of"},
+		{gather(h.b, h.b, shard), "is not a shard of"},
+		{merge.Shard(t.Context(), env, shard, h.a, h.b, 2, 2), "there is no shard"},
 	} {
-		if err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v, want %q", err, want)
+		if try.err == nil || !strings.Contains(try.err.Error(), try.want) {
+			t.Errorf("got %v, want %q", try.err, try.want)
 		}
 	}
 }
@@ -151,6 +159,33 @@ func TestAStoppedMergeKeepsItsRounds(t *testing.T) {
 	}
 }
 
+// One batch of these pieces has more rows than a worker saves at a time.
+func TestRowsThatAreSavedWithinABatchAreKept(t *testing.T) {
+	c := naive.Collection{Alphabet: diskbwt.DNA, Sequences: naive.Haplotypes(1, 500, 20)}
+	h, env, path := cut(t, c, 330, job.Geometry{WindowShift: 9, AnchorShift: 12}), newEnv(t), filepath.Join(t.TempDir(), "both")
+	env.Threads = 1
+	stopAtFirstRound(t, env, path, func(ctx context.Context, env diskbwt.Env) error {
+		return merge.MergeBy(ctx, env, path, h.a, h.b, "rows")
+	})
+	must(t, merge.MergeBy(t.Context(), env, path, h.a, h.b, "rows"))
+	h.check(t, path)
+}
+
+// stopAtFirstRound cancels a merge into path as soon as it has a checkpoint of ranks.
+func stopAtFirstRound(t *testing.T, env diskbwt.Env, path string, run func(context.Context, diskbwt.Env) error) {
+	t.Helper()
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	env.Progress = func(int64) {
+		if saved, _ := filepath.Glob(path + "-ranks-*.ckpt"); len(saved) > 0 {
+			cancel()
+		}
+	}
+	if err := run(ctx, env); !errors.Is(err, context.Canceled) {
+		t.Fatal("it did not stop: ", err)
+	}
+}
+
 // The ranks are gone by the time that the result is written, and the log alone finishes it.
 func TestAMergeStoppedInItsLastWriteDoesNotRankAgain(t *testing.T) {
 	h, env, path := eachWay(t, 12_000)["marks"], newEnv(t), filepath.Join(t.TempDir(), "both")
@@ -164,6 +199,27 @@ func TestAMergeStoppedInItsLastWriteDoesNotRankAgain(t *testing.T) {
 	env.FS = refusing{name: "-ranks-"}
 	must(t, merge.Merge(t.Context(), env, path, h.a, h.b))
 	h.check(t, path)
+}
+
+// The two halves have as many symbols, so the merge of either with itself has as many windows.
+func TestTheLogOfAnotherMergeIsNotUsed(t *testing.T) {
+	random := naive.Named(t, "random", 24_000).Sequences[0]
+	first, second := random[:len(random)/2], random[len(random)/2:]
+	pair := func(a, b []byte) halves {
+		return cut(t, naive.Collection{Alphabet: diskbwt.DNA, Sequences: [][]byte{a, b}}, 1, job.Geometry{WindowShift: 6, AnchorShift: 4})
+	}
+	h := pair(first, second)
+	for _, other := range []halves{pair(first, first), pair(second, second)} {
+		env, path := newEnv(t), filepath.Join(t.TempDir(), "both")
+		env.Threads, env.FS = 1, refusing{name: "both.part"}
+		err := merge.Merge(t.Context(), env, path, other.a, other.b)
+		if _, missing := os.Stat(path + "-windows.log"); !errors.Is(err, os.ErrPermission) || missing != nil {
+			t.Fatal(err, missing)
+		}
+		env.FS = indextest.Unsynced{}
+		must(t, merge.Merge(t.Context(), env, path, h.a, h.b))
+		h.check(t, path)
+	}
 }
 
 // refusing opens no file with a name in its own.

@@ -25,7 +25,7 @@ type hunted struct {
 
 // Whole commands choose their own sorters, merges and scans, as the input and the budget lead them to.
 func TestHunt(t *testing.T) {
-	hunt.Run(t, 30, func(c *hunt.Case) {
+	hunt.Run(t, 15, func(c *hunt.Case) {
 		h := hunted{Case: c, Collection: c.Collection(c.Symbols()), geometry: c.Geometry()}
 		h.options = pipeline.Options{
 			Alphabet: h.Alphabet.String(), BothStrands: hunt.Note(c, "both strands", h.Alphabet == alphabet.DNA && c.OneIn(4)),

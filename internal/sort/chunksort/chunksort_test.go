@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"math/rand/v2"
+	"slices"
 	"sync/atomic"
 	"testing"
 
@@ -102,6 +103,33 @@ func TestMemoryErrorNamesWhatWouldDo(t *testing.T) {
 	short, ok := errors.AsType[*job.MemoryError](err)
 	if !ok || short.What != "sorting a sequence of 100,000 symbols" {
 		t.Fatalf("got %v", err)
+	}
+	o.Memory = short.Need
+	sortAll(t, c, o)
+}
+
+// Every other suffix of these sequences is LMS, which is far more than the estimate has room for.
+func TestATextWithManyLMSSuffixesGetsShorterChunks(t *testing.T) {
+	const length, count = 4000, 16
+	r := rand.New(rand.NewPCG(4, 4))
+	c := naive.Chunk{Sigma: 5}
+	for range count {
+		s := naive.Fresh(r, 2, length)
+		for i := 0; i < length; i += 2 {
+			s[i] += 2
+		}
+		c.Sequences = append(c.Sequences, s)
+	}
+	memory := InducedMemory(count*(length+1), c.Sigma) + 4096
+	o := Options{Sigma: c.Sigma, Memory: memory, Share: memory, Threads: 2, WindowShift: 12, AnchorShift: 8, Method: Induced}
+	if got := sortAll(t, c, o); len(got) != 2 {
+		t.Errorf("there were %d chunks", len(got))
+	}
+	c.Sequences = [][]byte{slices.Concat(c.Sequences...)}
+	_, err := Cut(t.Context(), sequences{c.Reader(), c}, o)
+	short, ok := errors.AsType[*job.MemoryError](err)
+	if !ok {
+		t.Fatalf("as one sequence they give %v", err)
 	}
 	o.Memory = short.Need
 	sortAll(t, c, o)

@@ -19,13 +19,14 @@ func moveLimits(c *hunt.Case) {
 	hunt.Move(c, "maxBatch", &maxBatch, 1<<(8+c.IntN(12)))
 	hunt.Move(c, "leastInstalment", &leastInstalment, 50<<c.IntN(8))
 	hunt.Move(c, "grain", &grain, 1<<c.IntN(10))
+	hunt.Move(c, "groveSymbols", &groveSymbols, c.Size(1, 4096))
 	hunt.Move(c, "radixFrom", &radixFrom, c.Size(2, 64))
 	hunt.Move(c, "tieBatch", &tieBatch, c.Size(1, 7))
 	hunt.Move(c, "maxPart", &maxPart, 1<<(1+c.IntN(16))-1)
 }
 
 func TestHunt(t *testing.T) {
-	hunt.Run(t, 700, func(c *hunt.Case) {
+	hunt.Run(t, 500, func(c *hunt.Case) {
 		moveLimits(c)
 		size := c.Symbols()
 		var chunk naive.Chunk

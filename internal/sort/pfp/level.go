@@ -25,6 +25,7 @@ var (
 	maxBatch        = 16 << 30       // bytes of nodes that take some minutes, and so should not wait longer for a checkpoint
 	leastInstalment = 1 << 20        // bytes of a record of phrases that a round writes
 	grain           = 2048           // the least phrases, edges or nodes that are worth a task
+	groveSymbols    = 256 << 10      // a grove is grafted once it has so many
 	radixFrom       = 512            // fewer nodes are sorted by comparing their keys
 	tieBatch        = 64             // ties that are fetched together
 	maxPart         = math.MaxUint16 // nodes that a worker sorts in its cache

@@ -98,10 +98,9 @@ type planter struct {
 }
 
 const (
-	groveSymbols = 256 << 10        // a grove is grafted once it has so many
-	largestGrove = 4 * groveSymbols // while another is being grafted, which may wait for new pages
-	planterBytes = 2 << 20          // about what it holds until then
-	runsAhead    = 32               // runs whose phrases are prefetched at once
+	largestGrove = 4       // times groveSymbols, while another is being grafted, which may wait for new pages
+	planterBytes = 2 << 20 // about what it holds until then
+	runsAhead    = 32      // runs whose phrases are prefetched at once
 )
 
 // plantPiece makes the tries that start in a piece of the BWT of the parse.
@@ -188,7 +187,7 @@ func (w *planter) grow(ctx context.Context, e ending) error {
 // offerGrove grafts the grove, unless it would have to wait and may still grow.
 func (w *planter) offerGrove() error {
 	mu := &w.planting.mu
-	if w.trie.grove.text.length >= largestGrove {
+	if w.trie.grove.text.length >= largestGrove*groveSymbols {
 		mu.Lock()
 	} else if !mu.TryLock() {
 		return nil

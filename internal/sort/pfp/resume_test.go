@@ -247,6 +247,22 @@ func TestOnlyALongParseIsPinnedAndKeptThoughItTakesFew(t *testing.T) {
 	}
 }
 
+func TestTheFirstCheckpointMayFallDueAfterReading(t *testing.T) {
+	c := naive.PangenomeChunk(rand.New(rand.NewPCG(1, 16)), 2000, 10)
+	src, n := source(c), c.Reader().Size()
+	src.WindowShift, src.Checkpoints = 8, checkpoints(t, time.Hour)
+	src.Least = func() (int, error) { // is asked once the text is read
+		src.Checkpoints.Every = 0
+		return 1, nil
+	}
+	if first := try(t, c, src, n*9/10); first.finished || first.read < n {
+		t.Fatalf("the first run was %+v", first)
+	}
+	if second := try(t, c, src, never); second.taken != len(c.Sequences) || second.read > 0 {
+		t.Errorf("the second run was %+v", second)
+	}
+}
+
 func TestProgressComesInSmallSteps(t *testing.T) {
 	lower(t, &maxBlock, 256)
 	lower(t, &grain, 4)

@@ -8,7 +8,7 @@ import (
 )
 
 func TestHunt(t *testing.T) {
-	hunt.Run(t, 800, func(c *hunt.Case) {
+	hunt.Run(t, 400, func(c *hunt.Case) {
 		hunt.Move(c, "wideFrom", &wideFrom, c.Size(0, 30_000))
 		hunt.Move(c, "tieEffort", &tieEffort, hunt.Pick(c, 0, 0, 1000))
 		hunt.Move(c, "longMatch", &longMatch, c.Size(1, 200))

@@ -114,6 +114,19 @@ func TestOverlappingReads(t *testing.T) {
 	}
 }
 
+// A comparison takes up to 4,096 words at a time.
+func TestVeryLongMatches(t *testing.T) {
+	const length = 32_000
+	r := rand.New(rand.NewPCG(1, 12))
+	common := naive.Fresh(r, 256, length)
+	c := naive.Chunk{Sigma: 256}
+	for _, last := range []byte{7, 200, 3} {
+		c.Sequences = append(c.Sequences, slices.Concat([]byte{255 - last}, common, []byte{last}))
+	}
+	lower(t, &tieEffort, 1000)
+	check(t, "copies", c, 12, 1)
+}
+
 func TestLongRuns(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 10))
 	for range 40 {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/csa/psi"
+	"github.com/slcp/slcp/internal/disk/scanlog"
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/testkit/indextest"
@@ -85,11 +86,46 @@ func (m *Model) PLCP(position uint64) uint64 {
 	return m.Base.PLCP[inBase]
 }
 
+// LCP returns the value in a row.
+func (m *Model) LCP(row uint64) uint64 {
+	i := m.baseRow(row)
+	if row == m.rows[i] {
+		return m.Base.LCP[i]
+	}
+	return m.baseStarts[m.Base.DA[i]+1] - 1 - m.Base.SA[i]
+}
+
 // BWT returns the symbol in a row: 0 for a marker, or else a code plus one.
 func (m *Model) BWT(row uint64) uint16 { return m.Base.BWT[m.baseRow(row)] }
 
 func (m *Model) baseRow(row uint64) int {
 	return sort.Search(len(m.Base.BWT), func(i int) bool { return m.rows[i+1] > row })
+}
+
+// SampledRows returns the rows of the SA samples in a window of the text.
+func (m *Model) SampledRows(g scanlog.Grid, window int) (rows []uint64) {
+	first, end := g.Window(window)
+	for sample := first; sample < end; sample++ {
+		rows = append(rows, m.Row(sample*g.Rate))
+	}
+	return rows
+}
+
+// CheckSamples fails unless a log has those rows.
+func (m *Model) CheckSamples(t testing.TB, log *scanlog.Samples, window int) {
+	t.Helper()
+	if !log.Has(window) {
+		t.Fatalf("window %d has no SA samples", window)
+	}
+	words, err := log.Words(nil, window)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, want := range m.SampledRows(log.Grid, window) {
+		if got := log.Rows(words).At(uint64(i)); got != want {
+			t.Fatalf("SA sample %d of window %d has the row %d, want %d", i, window, got, want)
+		}
+	}
 }
 
 // CSA writes the file, and opens it until the end of the test.
