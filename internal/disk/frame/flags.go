@@ -14,3 +14,5 @@ func (s flags) add(i uint64) bool {
 	bit := uint64(1) << (i % 64)
 	return s[i/64].Or(bit)&bit == 0
 }
+
+func (s flags) remove(i uint64) { s[i/64].And(^(uint64(1) << (i % 64))) }

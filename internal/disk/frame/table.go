@@ -23,7 +23,12 @@ func CreateTable(fs vfs.FS, path, kind string) (*TableWriter, error) {
 // Append adds the next window.
 func (w *TableWriter) Append(window []uint64) error {
 	w.Write(window)
-	w.starts = append(w.starts, w.starts[len(w.starts)-1]+uint64(len(window)))
+	return w.EndWindow()
+}
+
+// EndWindow makes a window of what has been written since the last.
+func (w *TableWriter) EndWindow() error {
+	w.starts = append(w.starts, w.sections[len(w.sections)-1]/8)
 	return w.Err()
 }
 
@@ -38,7 +43,8 @@ func (w *TableWriter) Commit(params ...uint64) error {
 type Table struct {
 	*File
 	words, starts Section
-	checked       flags // by window
+	checked       flags   // by window
+	ration        *ration // nil if all of it may be resident
 }
 
 // OpenTable is Open for a table.
@@ -64,4 +70,18 @@ func (t *Table) Window(i int) []uint64 {
 	}
 	lo, hi := t.starts.Unchecked[i], t.starts.Unchecked[i+1]
 	return t.words.Unchecked[lo:hi:hi]
+}
+
+// Part returns the words [lo, hi) of the i-th window, and checks no others.
+func (t *Table) Part(i int, lo, hi uint64) []uint64 {
+	bounds := t.read(&t.starts, uint64(i), uint64(i)+2)
+	t.Require(lo <= hi && bounds[0] <= bounds[1] && hi <= bounds[1]-bounds[0], "an offset points outside its window")
+	return t.read(&t.words, bounds[0]+lo, bounds[0]+hi)
+}
+
+func (t *Table) read(s *Section, lo, hi uint64) []uint64 {
+	if t.ration != nil && lo < hi && hi <= s.Len() {
+		t.ration.touch(s, lo, hi)
+	}
+	return s.Words(lo, hi)
 }

@@ -7,6 +7,8 @@ package names
 import (
 	"context"
 	"errors"
+	"path/filepath"
+	"slices"
 	"strconv"
 
 	"github.com/slcp/slcp/internal/disk/frame"
@@ -18,6 +20,8 @@ import (
 const (
 	kind      = "names"
 	groupSize = 64
+	// pieceBytes is how much of a long group is written at a time.
+	pieceBytes = 64 << 10
 	// numbered stands for the record's number, which a merge changes. No name holds a line end.
 	numbered = "\n"
 )
@@ -27,8 +31,13 @@ type Writer struct {
 	out   *frame.TableWriter
 	count uint64
 	ends  []uint32
-	bytes []byte
+	bytes []byte // of the group, after those that are spilled
 	words []uint64
+
+	// The ends of a group precede its names, so long ones wait in a scratch file.
+	work    job.Env
+	scratch vfs.File
+	spilled int64 // bytes, in whole pieces
 }
 
 // Create starts a file that appears at path on Commit.
@@ -37,18 +46,35 @@ func Create(fs vfs.FS, path string) (*Writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Writer{out: out}, nil
+	return &Writer{out: out, work: job.Env{FS: fs, Dir: filepath.Dir(path)}}, nil
 }
 
 // Add appends the next record's name.
 func (w *Writer) Add(name []byte) error {
 	w.bytes = append(w.bytes, name...)
-	w.ends = append(w.ends, uint32(len(w.bytes)))
+	w.ends = append(w.ends, uint32(w.spilled)+uint32(len(w.bytes)))
 	w.count++
 	if len(w.ends) == groupSize {
 		return w.flush()
 	}
-	return nil
+	return w.spill()
+}
+
+// spill moves the whole pieces of the group's bytes to the scratch file.
+func (w *Writer) spill() (err error) {
+	whole := len(w.bytes) / pieceBytes * pieceBytes
+	if whole == 0 {
+		return nil
+	}
+	if w.scratch == nil {
+		if w.scratch, err = w.work.Scratch(); err != nil {
+			return err
+		}
+	}
+	_, err = w.scratch.WriteAt(w.bytes[:whole], w.spilled)
+	w.spilled += int64(whole)
+	w.bytes = append(w.bytes[:0], w.bytes[whole:]...)
+	return err
 }
 
 // AddNumbered appends a record that is named by its number, counted from 1.
@@ -60,12 +86,32 @@ func (w *Writer) AddAll(ctx context.Context, l *List) error {
 }
 
 func (w *Writer) flush() error {
-	head := (len(w.ends) + 1) / 2
-	w.words = append(w.words[:0], make([]uint64, head+(len(w.bytes)+7)/8)...)
-	copy(mem.Cast[uint32](w.words), w.ends)
-	copy(mem.Cast[byte](w.words[head:]), w.bytes)
-	w.ends, w.bytes = w.ends[:0], w.bytes[:0]
-	return w.out.Append(w.words)
+	w.write(mem.Cast[byte](w.ends))
+	for at := int64(0); at < w.spilled; at += pieceBytes {
+		piece := w.blank(pieceBytes)
+		if _, err := w.scratch.ReadAt(mem.Cast[byte](piece), at); err != nil {
+			return err
+		}
+		w.out.Write(piece)
+	}
+	for piece := range slices.Chunk(w.bytes, pieceBytes) {
+		w.write(piece)
+	}
+	w.ends, w.bytes, w.spilled = w.ends[:0], w.bytes[:0], 0
+	return w.out.EndWindow()
+}
+
+// write pads some bytes to whole words.
+func (w *Writer) write(bytes []byte) {
+	words := w.blank(len(bytes))
+	copy(mem.Cast[byte](words), bytes)
+	w.out.Write(words)
+}
+
+// blank returns zero words with room for that many bytes.
+func (w *Writer) blank(bytes int) []uint64 {
+	w.words = append(w.words[:0], make([]uint64, (bytes+7)/8)...)
+	return w.words
 }
 
 // Commit finishes the file durably.
@@ -75,11 +121,22 @@ func (w *Writer) Commit() error {
 			return err
 		}
 	}
+	w.closeScratch()
 	return w.out.Commit(w.count)
 }
 
 // Abort removes the file unless it was committed.
-func (w *Writer) Abort() { w.out.Abort() }
+func (w *Writer) Abort() {
+	w.closeScratch()
+	w.out.Abort()
+}
+
+func (w *Writer) closeScratch() {
+	if w.scratch != nil {
+		_ = w.scratch.Close() // nothing in it is wanted any more
+		w.scratch = nil
+	}
+}
 
 // List is a mapped file of names.
 type List struct {
@@ -133,12 +190,23 @@ func (l *List) each(ctx context.Context, visit func(record uint64) error) (err e
 	return nil
 }
 
+// stored reads no more of the group than it must, as that may be 64 MiB long.
 func (l *List) stored(record uint64) []byte {
-	words, i := l.Table.Window(int(record/groupSize)), record%groupSize
-	ends, start := mem.Cast[uint32](words), uint32(0)
-	if i > 0 {
-		start = ends[i-1]
-	}
+	group, i := int(record/groupSize), record%groupSize
 	head := (min(groupSize, l.Len-(record-i)) + 1) / 2
-	return mem.Cast[byte](words[head:])[start:ends[i]:ends[i]]
+	ends := mem.Cast[uint32](l.Table.Part(group, 0, head))
+	start, end := uint64(0), uint64(ends[i])
+	if i > 0 {
+		start = uint64(ends[i-1])
+	}
+	name := mem.Cast[byte](l.Table.Part(group, head+start/8, head+(end+7)/8))
+	stop := end - start/8*8
+	return name[start%8 : stop : stop]
+}
+
+// Allowance returns how much of a file of names a process keeps resident within its budget.
+func Allowance(fileSize, budget int64) int64 {
+	// One name may lie in two huge pages, and its end, the start of its group and its checksum in one each.
+	const share, least = 16, 5 * mem.HugePage
+	return min(fileSize, max(budget/share, least))
 }
