@@ -129,6 +129,9 @@ func (r *run) convertBWT(ctx context.Context, in *foreign.Reader, reading *meter
 	if errors.Is(err, psi.ErrInvalid) {
 		return in.NotInverted(err)
 	}
+	if short, ok := errors.AsType[*job.MemoryError](err); ok && !errors.Is(err, seqio.ErrWindow) {
+		return &BudgetError{What: short.What, Need: r.budget.ForImport(short.Need, foreign.Rows(in))}
+	}
 	if err != nil {
 		return err
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/slcp/slcp/internal/build/journal"
 	"github.com/slcp/slcp/internal/build/plan"
+	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/input/spool"
@@ -70,9 +71,30 @@ func (r *run) sortChunks(ctx context.Context, in *intake) error {
 			spare, err = r.sortRound(ctx, in)
 		}
 		if err != nil {
-			return explain(err, r.budget, plan.Budget.Reading, in.growth())
+			return explain(r.withScan(err, in), r.budget, plan.Budget.Reading, in.growth())
 		}
 	}
+}
+
+// withScan raises a shortage to what merging and scanning will take, so that the budget named does for those too.
+func (r *run) withScan(err error, in *intake) error {
+	if short, ok := errors.AsType[*job.MemoryError](err); ok {
+		parts := journal.Measures(r.journal.CurrentParts())
+		short.Need = max(short.Need, plan.FinishNeed(parts, r.mostSymbols(in), r.budget.Geometry))
+	}
+	return err
+}
+
+// mostSymbols errs on the high side, as the symbols expected are far too few while the first buffers are being read.
+func (r *run) mostSymbols(in *intake) uint64 {
+	const strands = 2
+	switch expected := r.expectedSymbols(); {
+	case in.done.Load():
+		return expected
+	case in.size > 0:
+		return max(expected, uint64(in.inherited()+strands*in.size))
+	}
+	return psi.MaxRows
 }
 
 // sortRound sorts as many chunks as fit, side by side, and merges in the memory that they leave spare.

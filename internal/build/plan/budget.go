@@ -113,6 +113,12 @@ func (b Budget) Advise(allowance Allowance, need int64, growth float64) (advised
 	return min(most, max(2*b.Total, known+known/2, least)), most
 }
 
+// ForImport returns the total to ask for when walking an imported BWT of so many symbols fell short of need,
+// which has its CSA. It does for the stages after the walk too. A level of a ladder may be half as large again as the CSA.
+func (b Budget) ForImport(need int64, symbols uint64) int64 {
+	return max(b.Least(Budget.Reading, need), b.Least(Budget.Working, need+need/2+stages.ScanMemory(b.Geometry, symbols)))
+}
+
 // Growth guesses how many times what has been indexed the whole collection is. The symbols
 // are those of the index that is added to, those of the input that are indexed and that are
 // read, and those expected of all the input, or 0 for a pipe.

@@ -69,7 +69,10 @@ func (b Budget) NextMergeBeside(parts []Part, spare int64) (i int, fits bool) {
 }
 
 // MergeNeed is the allowance that merging all the parts and scanning the result takes.
-func MergeNeed(parts []Part, g job.Geometry) int64 {
+func MergeNeed(parts []Part, g job.Geometry) int64 { return FinishNeed(parts, 0, g) }
+
+// FinishNeed is MergeNeed for the first parts of a collection that is to have up to that many symbols.
+func FinishNeed(parts []Part, most uint64, g job.Geometry) int64 {
 	var weight int64
 	var symbols uint64
 	for _, p := range parts {
@@ -77,7 +80,7 @@ func MergeNeed(parts []Part, g job.Geometry) int64 {
 		symbols += p.Symbols
 	}
 	// Interleaving can break runs up, so the whole may be larger than its parts.
-	return weight + weight/4 + stages.ScanMemory(g, symbols)
+	return weight + weight/4 + stages.ScanMemory(g, max(symbols, most))
 }
 
 // CarriesSamples reports whether moving the SA samples of the first old of n symbols costs

@@ -123,6 +123,9 @@ func (r *Reader) open(in *bufio.Reader, o Options) error {
 // Alphabet is that of the runs' symbols.
 func (r *Reader) Alphabet() alphabet.Alphabet { return r.alphabet }
 
+// Rows returns how many a reader has decoded. As a method it would be public, through package stages.
+func Rows(r *Reader) uint64 { return uint64(r.rows) }
+
 // Read fills some of dst. No run is empty, but neighbours may have the same symbol, and a
 // run may hold several markers. After the last run, and only if the file has passed every
 // check, it returns 0 and io.EOF.
