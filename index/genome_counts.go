@@ -22,12 +22,12 @@ type GenomeCount struct {
 func (x *Index) CountsByGenome(ctx context.Context, o SearchOptions, genomes *Genomes, patterns ...[]byte) iter.Seq2[GenomeCount, error] {
 	o.MaxHits = 0
 	return relay(func(send func([]GenomeCount) error) error {
-		grouping, err := x.grouping(ctx, genomes)
+		genomes, err := x.genomesOr(ctx, genomes)
 		if err != nil {
 			return err
 		}
-		t := &tally{index: x, genomes: grouping, send: send}
-		held := grouping.Bytes() + tallyBytes*int64(grouping.Len()) + x.nameBytes()
+		t := &tally{index: x, genomes: genomes.grouping, send: send}
+		held := genomes.reserve + genomes.bytes() + tallyBytes*int64(genomes.Len()) + x.nameBytes()
 		if _, err := x.locate(ctx, o, patterns, held, search.Output{Visit: t.add}); err != nil {
 			return err
 		}

@@ -1,7 +1,7 @@
 package index
 
 import (
-	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/disk/names"
 )
 
 // Info describes an index.
@@ -43,5 +43,5 @@ func (x *Index) Info() Info {
 	return info
 }
 
-// nameBytes returns the size of the file of names.
-func (x *Index) nameBytes() int64 { return x.files.Mapped[store.Names].Size() }
+// nameBytes returns the most that reading names keeps resident.
+func (x *Index) nameBytes() int64 { return names.Allowance(x.files.Names.Table.Size(), x.env.Memory) }

@@ -3,11 +3,10 @@ package index
 import (
 	"cmp"
 	"context"
-	"errors"
 	"io"
 
+	"github.com/slcp/slcp/internal/query/arrays"
 	"github.com/slcp/slcp/internal/query/smem"
-	"github.com/slcp/slcp/internal/sys/job"
 )
 
 // QueryFiles are sequence files for ScanMEMs, plain or compressed.
@@ -40,11 +39,8 @@ func (x *Index) ScanMEMs(ctx context.Context, o MEMOptions, in QueryFiles, out S
 	sink := out.complete()
 	sink.Reserve += files.Bytes()
 	finder, listers, err := x.beginMEMs(o, in.Progress, sink)
-	if short, ok := errors.AsType[*job.MemoryError](err); ok {
-		short.Need += (short.Need - short.Have) / 4 // the shares grow with the budget
-	}
 	if err != nil {
-		return err
+		return arrays.Widen(err) // for the shares of the files
 	}
 	return finder.Run(ctx, func(q *smem.Queue) error { return files.Feed(ctx, q, x.warn) }, smem.Output{
 		Prepare: func(worker int, part smem.Part) error {

@@ -53,7 +53,8 @@ func (x *Index) MUMs(ctx context.Context, o MUMOptions) iter.Seq2[MUM, error] {
 	})
 }
 
-// ScanMUMs is MUMs for a Sink, whose PerValue is for each Copy.
+// ScanMUMs is MUMs for a Sink, whose PerValue is for each Copy. Given Genomes, it checks the budget
+// before the context, so a call with one that has ended tells at no cost whether the search would fit.
 func (x *Index) ScanMUMs(ctx context.Context, o MUMOptions, out Sink[MUM]) error {
 	env, err := x.begin(o.Progress)
 	if err != nil {
@@ -62,16 +63,16 @@ func (x *Index) ScanMUMs(ctx context.Context, o MUMOptions, out Sink[MUM]) error
 	if o.MinLength < 0 || o.MinGenomes < 0 || o.MinGenomes == 1 {
 		return errors.New("the least length of a multi-MUM cannot be negative, and the fewest genomes must be 2 or more")
 	}
-	genomes, err := x.grouping(ctx, o.Genomes)
+	genomes, err := x.genomesOr(ctx, o.Genomes)
 	if err != nil {
 		return err
 	}
-	options := mums.Options{MinLength: uint64(cmp.Or(o.MinLength, 20)), MinGenomes: cmp.Or(uint64(o.MinGenomes), genomes.Len()), Genomes: genomes}
+	options := mums.Options{MinLength: uint64(cmp.Or(o.MinLength, 20)), MinGenomes: cmp.Or(uint64(o.MinGenomes), genomes.Len()), Genomes: genomes.grouping}
 	if least := max(options.MinGenomes, 2); least > genomes.Len() {
 		return fmt.Errorf("a multi-MUM must be in %d genomes, and the index holds %d; check MinGenomes and the grouping", least, genomes.Len())
 	}
 	sink := converting(out.complete(), env.Threads, appendMUMs)
-	sink.Reserve += genomes.Bytes()
+	sink.Reserve += genomes.bytes()
 	sink.PerValue += int64(unsafe.Sizeof(MUM{})) // half of one for a copy, twice for growth
 	return mums.Find(ctx, env, x.source, options, sink)
 }

@@ -94,10 +94,11 @@ func (x *Index) beginRepeats(ctx context.Context, o RepeatOptions, held int64) (
 		MinLength: uint64(o.MinLength), MinCount: uint64(o.MinCount), MinRecords: uint64(o.MinRecords), MinGenomes: uint64(o.MinGenomes), Reserve: held,
 	}
 	if o.MinGenomes > 0 {
-		if rules.Genomes, err = x.grouping(ctx, o.Genomes); err != nil {
+		genomes, err := x.genomesOr(ctx, o.Genomes)
+		if err != nil {
 			return env, rules, err
 		}
-		rules.Reserve += rules.Genomes.Bytes()
+		rules.Genomes, rules.Reserve = genomes.grouping, held+genomes.bytes()
 	}
 	return env, rules, nil
 }

@@ -52,7 +52,7 @@ func (f *countFlags) countInAll(ctx context.Context, stdin io.Reader, q *query, 
 }
 
 func (f *countFlags) countByGenome(ctx context.Context, stdin io.Reader, q *query, args []string) error {
-	genomes, err := q.genomes(ctx, f.rule)
+	genomes, err := q.genomes(ctx, f.rule, 0)
 	if err != nil {
 		return err
 	}

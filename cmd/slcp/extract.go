@@ -22,8 +22,6 @@ const (
 	turnedLetters = 4 << 20
 	// lookupBytes is what reading a short region holds.
 	lookupBytes = 1 << 20
-	// Looking for long records brings their names into memory, so the index is evicted after so many bytes of them.
-	namesHeld = 4 << 20
 )
 
 // extractor prints records in one of the input formats.
@@ -64,6 +62,9 @@ A region is NAME or NAME:FROM-TO, counted from 1 with both ends included, as in 
 				if e.reverse {
 					e.held = make([]byte, 0, min(q.index.Len(), turnedLetters))
 				}
+				if q.hold(e.bytes(), "csa") != nil {
+					return e.scan(command.Context(), 0, q.index.Len(), nil) // needs that too, so it names a budget for any region
+				}
 				if len(args) == 1 {
 					return e.all(command.Context())
 				}
@@ -78,10 +79,12 @@ A region is NAME or NAME:FROM-TO, counted from 1 with both ends included, as in 
 	return command
 }
 
+// bytes returns what it holds beside a scan.
+func (e *extractor) bytes() int64 {
+	return lookupBytes + int64(cap(e.held)) + e.query.nameBytes() + e.query.longNameBytes()
+}
+
 func (e *extractor) regions(ctx context.Context, spellings []string) error {
-	if err := e.query.hold(lookupBytes, "csa", "names"); err != nil {
-		return err
-	}
 	regions, err := region.Resolve(spellings, e.query.names())
 	if err != nil {
 		return err
@@ -142,15 +145,11 @@ func (e *extractor) short(record, from, to uint64) error {
 
 // all prints every record: from one scan, but for those that are too long to turn at once.
 func (e *extractor) all(ctx context.Context) error {
-	first, records, nameBytes := uint64(0), e.query.info.Records, 0
+	first, records := uint64(0), e.query.info.Records
 	for i := uint64(0); e.reverse && i < records; i++ {
 		record, err := e.query.index.Record(i)
 		if err != nil {
 			return err
-		}
-		if nameBytes += len(record.Name) + 8; nameBytes > namesHeld {
-			e.query.index.Evict()
-			nameBytes = 0
 		}
 		if record.Length <= turnedLetters {
 			continue
@@ -205,7 +204,7 @@ func (e *extractor) consecutive(ctx context.Context, next, limit uint64) error {
 func (e *extractor) scan(ctx context.Context, from, to uint64, use func(start uint64, letters []byte) error) error {
 	texts := make([][]byte, e.query.options.Threads)
 	return e.query.index.Scan(ctx, index.Scan{
-		Arrays: []index.Array{index.Text}, From: from, To: to, PerEntry: 2, Reserve: int64(cap(e.held)), Progress: e.query.progress,
+		Arrays: []index.Array{index.Text}, From: from, To: to, PerEntry: 2, Reserve: e.bytes(), Progress: e.query.progress,
 		Prepare: func(b *index.Block) error {
 			texts[b.Worker] = appendLetters(texts[b.Worker][:0], b.Values[0])
 			return nil

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -15,7 +16,7 @@ type genomeRule string
 
 func (r *genomeRule) addFlag(command *cobra.Command) {
 	command.Flags().StringVar((*string)(r), "genomes", genome.Auto,
-		"group records into genomes by `RULE`: pansn, mixed, record, or a table of record and genome (default: pansn if all names have that form, else record)")
+		"group records into genomes by `RULE`: pansn, mixed, record, or a table of record and genome, or of genome and group (default: pansn if all names have that form, else record)")
 }
 
 // onlyWith refuses a rule that nothing would use.
@@ -28,8 +29,14 @@ func (r *genomeRule) onlyWith(flag string) cobra.PositionalArgs {
 	}
 }
 
-func (q *query) genomes(ctx context.Context, rule genomeRule) (*index.Genomes, error) {
-	return q.index.Genomes(ctx, index.GenomeOptions{Rule: string(rule), Reserve: q.labelBytes})
+// genomes groups the records beside some bytes. If it sets the shortage, the result knows only its size.
+func (q *query) genomes(ctx context.Context, rule genomeRule, held int64) (*index.Genomes, error) {
+	genomes, err := q.index.Genomes(ctx, index.GenomeOptions{Rule: string(rule), Reserve: held + q.labelBytes + q.longNameBytes()})
+	if genomes == nil {
+		return nil, err
+	}
+	q.shortage = cmp.Or(err, q.shortage)
+	return genomes, nil
 }
 
 // genomeNames spells genomes for a column. It belongs to one goroutine.

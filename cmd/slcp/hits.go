@@ -15,7 +15,6 @@ const (
 // hitPrinter prints hits as BED6.
 type hitPrinter struct {
 	query      *query
-	appendName func(dst []byte, pattern int) []byte // for the fourth column
 	workers    []hitWorker
 	lines      uint64 // so far
 	tableBytes int64  // for a table of the records' labels
@@ -23,6 +22,7 @@ type hitPrinter struct {
 
 type hitWorker struct {
 	bed        bed
+	appendName func(dst []byte, pattern int) []byte // for the fourth column
 	text, name []byte
 	rest       []index.Hit // those that text lacks
 	records    [region.PrefetchLen]uint64
@@ -31,38 +31,29 @@ type hitWorker struct {
 // newHitPrinter may take that many bytes to spell the names of the records ahead.
 func (q *query) newHitPrinter(tableBytes int64, appendName func(dst []byte, pattern int) []byte) *hitPrinter {
 	const perRecord = 16 // a bound, and the braces and number of a repeated name
-	p := &hitPrinter{query: q, appendName: appendName, workers: make([]hitWorker, q.workers())}
+	p := &hitPrinter{query: q, workers: make([]hitWorker, q.workers())}
 	p.tableBytes = min(tableBytes, q.fileBytes("names")+perRecord*int64(q.info.Records))
 	for i := range p.workers {
-		p.workers[i].bed.labels = q.labels
+		p.workers[i].bed.labels, p.workers[i].appendName = q.labels, appendName
 	}
 	return p
 }
 
 func (p *hitPrinter) sink() index.Sink[index.Hit] {
-	reserve := p.query.labelBytes + p.query.fileBytes("names") + p.tableBytes
-	return index.Sink[index.Hit]{Prepare: p.prepare, Visit: p.visit, Reserve: reserve, PerWorker: textBytes}
+	return index.Sink[index.Hit]{Prepare: p.prepare, Visit: p.visit, Reserve: p.query.nameBytes() + p.tableBytes, PerWorker: textBytes + p.query.longNameBytes()}
 }
 
 func (p *hitPrinter) prepare(worker int, hits []index.Hit) error {
 	w := &p.workers[worker]
 	w.rest = hits
-	return p.spell(w)
+	return w.spell()
 }
 
 func (p *hitPrinter) visit(worker int, hits []index.Hit) error {
 	if err := p.countLines(uint64(len(hits))); err != nil {
 		return err
 	}
-	w := &p.workers[worker]
-	for {
-		if err := p.query.write(w.text); err != nil || len(w.rest) == 0 {
-			return err
-		}
-		if err := p.spell(w); err != nil {
-			return err
-		}
-	}
+	return writeInTurn(p.query.out, &p.workers[worker])
 }
 
 // countLines makes the table of labels once so many lines would have repaid it.
@@ -75,8 +66,10 @@ func (p *hitPrinter) countLines(further uint64) error {
 	return nil
 }
 
-// spell replaces a worker's text by the next lines, up to textBytes or just over.
-func (p *hitPrinter) spell(w *hitWorker) error {
+func (w *hitWorker) spelled() (text []byte, more bool) { return w.text, len(w.rest) > 0 }
+
+// spell replaces the text by the next lines, up to textBytes or just over.
+func (w *hitWorker) spell() error {
 	const full = textBytes - 4<<10 // so that the last line seldom makes the text grow
 	if w.text == nil {
 		w.text = make([]byte, 0, textBytes)
@@ -92,7 +85,7 @@ func (p *hitPrinter) spell(w *hitWorker) error {
 		for ; spelled < len(hits) && len(text) < full; spelled++ {
 			hit := &hits[spelled]
 			if hit.Pattern != pattern {
-				pattern, w.name = hit.Pattern, p.appendName(w.name[:0], hit.Pattern)
+				pattern, w.name = hit.Pattern, w.appendName(w.name[:0], hit.Pattern)
 			}
 			text = w.bed.line(text, hit.Place, w.name, hit.Mismatches)
 		}

@@ -69,5 +69,5 @@ func (f *locateFlags) locate(ctx context.Context, stdin io.Reader, q *query, arg
 // spareWhileLocating returns at most what a search on one thread leaves of the budget.
 func (q *query) spareWhileLocating() int64 {
 	const threadBytes = 4 << 20
-	return max(arrays.Usable(q.options.Memory)-q.fileBytes("csa", "sa_samples", "ladder", "names")-q.labelBytes-threadBytes, 0)
+	return max(arrays.Usable(q.options.Memory)-q.fileBytes("csa", "sa_samples", "ladder")-q.nameBytes()-q.longNameBytes()-threadBytes, 0)
 }

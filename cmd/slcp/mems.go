@@ -80,6 +80,10 @@ func (f *memsFlags) sink(ctx context.Context, q *query) (index.Sink[index.Query]
 		return sink, err
 	}
 	table := min(q.options.Memory/sideShare, mostLabelTable)
-	sink.Reserve += q.labelBytes + q.fileBytes("names") + table
+	sink.Reserve += q.nameBytes() + table + q.longNameBytes()
+	sink.PerWorker += q.longNameBytes()
+	if q.hold(sink.Reserve) != nil {
+		return sink, nil // the search will name the budget
+	}
 	return sink, q.labels.Tabulate(table)
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -23,7 +24,7 @@ type mumPlan struct {
 	layout  *genome.Layout
 	plotted plotted
 
-	reserve, perCopy int64 // what the output holds
+	sink index.Sink[index.MUM] // with what the output holds, but without its functions
 }
 
 type mumFlags struct {
@@ -108,10 +109,11 @@ func (f *mumFlags) run(ctx context.Context, q *query) (summary string, err error
 		q.warn("the index has one strand, so these are forward matches only; build with --both-strands to find inverted ones too")
 	}
 	q.warnOfScratch()
-	sink := index.Sink[index.MUM]{Prepare: w.prepare, Visit: w.visit, Reserve: p.reserve, PerValue: p.perCopy}
-	if err := q.index.ScanMUMs(ctx, p.options, sink); err != nil {
+	p.sink.Prepare, p.sink.Visit = w.prepare, w.visit
+	if err := q.index.ScanMUMs(ctx, p.options, p.sink); err != nil {
 		return "", err
 	}
+	debug.FreeOSMemory() // what follows takes the room that the search had
 	if err := w.writeLengths(); err != nil {
 		return "", err
 	}
@@ -141,7 +143,7 @@ func (f *mumFlags) plan(ctx context.Context, q *query) (p mumPlan, err error) {
 			return p, err
 		}
 	}
-	genomes, err := q.genomes(ctx, f.rule)
+	genomes, err := q.genomes(ctx, f.rule, 0)
 	if err != nil {
 		return p, err
 	}
@@ -153,16 +155,12 @@ func (f *mumFlags) plan(ctx context.Context, q *query) (p mumPlan, err error) {
 	case uint64(f.minGenomes) > count:
 		return p, fmt.Errorf("--min-genomes is %d, but the index holds %d genomes; slcp records lists them", f.minGenomes, count)
 	}
-	if p.plotted, err = f.synteny.choose(ctx, q, genomes); err != nil {
+	shown, err := f.choosePlot(ctx, q, &p)
+	if err != nil {
 		return p, err
 	}
-	p.reserve = q.labelBytes + q.fileBytes("names") + genome.LayoutBytes(count, records)
-	p.reserve += coverage.Bytes(count, q.index.Len()) + f.synteny.bytes(uint64(len(p.plotted.genomes)), count, records)
-	p.perCopy = mumFieldBytes
-	if f.bed {
-		p.perCopy += bedLineBytes + 2*q.meanNameBytes()
-	}
-	if err := q.hold(p.reserve); err != nil {
+	p.sink = f.sink(q, count, shown)
+	if err := p.checkBudget(ctx, q); err != nil {
 		return p, err
 	}
 	p.layout, err = genome.NewLayout(genomes, records, func(i uint64) (uint64, error) {
@@ -170,6 +168,42 @@ func (f *mumFlags) plan(ctx context.Context, q *query) (p mumPlan, err error) {
 		return record.Length, err
 	})
 	return p, err
+}
+
+// choosePlot returns how many genomes the plot shows. It finds them too, unless the budget is already known to be too small.
+func (f *mumFlags) choosePlot(ctx context.Context, q *query, p *mumPlan) (shown uint64, err error) {
+	if q.shortage == nil {
+		if p.plotted, err = f.synteny.choose(ctx, q, p.options.Genomes); !isShortage(err) {
+			return uint64(len(p.plotted.genomes)), err
+		}
+	}
+	if f.synteny.list != "" {
+		return genome.ListLen(ctx, f.synteny.list)
+	}
+	return p.options.Genomes.Len(), nil
+}
+
+// sink says what the output holds, for so many genomes in all and in the plot.
+func (f *mumFlags) sink(q *query, genomes, shown uint64) (s index.Sink[index.MUM]) {
+	const growth = 2 // of a text, by copying
+	s.Reserve = q.nameBytes() + q.longNameBytes() + genome.LayoutBytes(genomes, q.info.Records)
+	s.Reserve += coverage.Bytes(genomes, q.index.Len()) + f.synteny.bytes(shown, genomes, q.info.Records)
+	s.PerValue = growth * mumFieldBytes
+	if f.bed {
+		s.PerWorker = q.longNameBytes()
+		s.PerValue += growth * (bedLineBytes + q.usualNameBytes())
+	}
+	return s
+}
+
+// checkBudget asks whether the search fits, before the output takes its memory.
+func (p *mumPlan) checkBudget(ctx context.Context, q *query) error {
+	ended, cancel := context.WithCancel(ctx)
+	cancel()
+	if err := q.index.ScanMUMs(ended, p.options, p.sink); !errors.Is(err, context.Canceled) {
+		return err
+	}
+	return q.shortage
 }
 
 // newWriter opens the files, so that a bad path fails before the work.

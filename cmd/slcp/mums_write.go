@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"unicode"
 
@@ -12,8 +13,8 @@ import (
 	"github.com/slcp/slcp/internal/report/coverage"
 )
 
-// What a copy takes in the text of a batch, twice for growth. A line of BED has a name besides.
-const mumFieldBytes, bedLineBytes = 2 * 16, 2 * 48
+// What a copy takes in the text of a batch. A line of BED has a name besides.
+const mumFieldBytes, bedLineBytes = 16, 48
 
 // mumWriter fills the files of slcp mums.
 type mumWriter struct {
@@ -28,32 +29,58 @@ type mumWriter struct {
 }
 
 type mumWorker struct {
-	bed                    bed
-	mumText, bedText, name []byte
+	text   []byte
+	copies copyPrinter
+}
+
+// copyPrinter spells the copies of some matches as BED6.
+type copyPrinter struct {
+	bed        bed
+	room       int
+	text, name []byte
+	rest       []index.MUM
+	next       int // among the copies of the first of rest
+}
+
+func (p *copyPrinter) spelled() (text []byte, more bool) { return p.text, len(p.rest) > 0 }
+
+func (p *copyPrinter) spell() error {
+	p.text = p.text[:0]
+	for ; len(p.rest) > 0; p.rest, p.next = p.rest[1:], 0 {
+		m := &p.rest[0]
+		p.name = strconv.AppendUint(append(p.name[:0], 'm'), m.Number, 10)
+		for ; p.next < len(m.Copies); p.next++ {
+			if len(p.text) >= p.room {
+				return p.bed.err
+			}
+			c := &m.Copies[p.next]
+			p.text = p.bed.line(p.text, index.Place{Record: c.Record, From: c.From, To: c.From + m.Length, Reverse: c.Reverse}, p.name, 0)
+		}
+	}
+	return p.bed.err
 }
 
 func newMUMWriter(q *query, layout *genome.Layout) *mumWriter {
 	w := &mumWriter{query: q, layout: layout, coverage: coverage.New(layout), workers: make([]mumWorker, q.workers())}
 	for i := range w.workers {
-		w.workers[i].bed.labels = q.labels
+		w.workers[i].copies.bed.labels = q.labels
 	}
 	return w
 }
 
 func (w *mumWriter) prepare(worker int, mums []index.MUM) error {
 	t := &w.workers[worker]
-	t.mumText, t.bedText = t.mumText[:0], t.bedText[:0]
+	t.text = t.text[:0]
+	copies := 0
 	for _, m := range mums {
-		t.mumText = w.appendMUM(t.mumText, m)
-		if w.bed == nil {
-			continue
-		}
-		t.name = strconv.AppendUint(append(t.name[:0], 'm'), m.Number, 10)
-		for _, c := range m.Copies {
-			t.bedText = t.bed.line(t.bedText, index.Place{Record: c.Record, From: c.From, To: c.From + m.Length, Reverse: c.Reverse}, t.name, 0)
-		}
+		t.text = w.appendMUM(t.text, m)
+		copies += len(m.Copies)
 	}
-	return t.bed.err
+	if w.bed == nil {
+		return nil
+	}
+	t.copies.rest, t.copies.room = mums, copies*int(bedLineBytes+w.query.usualNameBytes())
+	return t.copies.spell()
 }
 
 // appendMUM appends a line of PREFIX.mums.
@@ -87,18 +114,17 @@ func (w *mumWriter) visit(worker int, mums []index.MUM) error {
 		}
 	}
 	t := &w.workers[worker]
-	if _, err := w.mums.Write(t.mumText); err != nil || w.bed == nil {
+	if _, err := w.mums.Write(t.text); err != nil || w.bed == nil {
 		return err
 	}
-	_, err := w.bed.Write(t.bedText)
-	return err
+	return writeInTurn(w.bed, &t.copies)
 }
 
-func (w *mumWriter) writeLengths() error {
+func (w *mumWriter) writeLengths() (err error) {
 	names := w.query.names()
+	var name, contig []byte
 	for g := range w.layout.Len() {
-		name, err := w.layout.AppendName(nil, g)
-		if err != nil {
+		if name, err = w.layout.AppendName(name[:0], g); err != nil {
 			return err
 		}
 		name = lengthsWord(name)
@@ -106,8 +132,7 @@ func (w *mumWriter) writeLengths() error {
 			return err
 		}
 		for _, record := range w.layout.Records(g) {
-			contig, err := names.Append(nil, record)
-			if err != nil {
+			if contig, err = names.Append(contig[:0], record); err != nil {
 				return err
 			}
 			if _, err := fmt.Fprintf(w.lengths, "%s %s %d\n", name, lengthsWord(contig), w.layout.Length(record)); err != nil {
@@ -125,6 +150,9 @@ func lengthsWord(name []byte) []byte {
 		return []byte(".")
 	case "*":
 		return []byte("{*}")
+	}
+	if !slices.ContainsFunc(name, func(b byte) bool { return b <= ' ' || b > '~' }) {
+		return name
 	}
 	return bytes.Map(func(r rune) rune {
 		if unicode.IsSpace(r) || unicode.IsControl(r) {

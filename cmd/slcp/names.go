@@ -7,9 +7,6 @@ import (
 	"github.com/slcp/slcp/internal/analysis/region"
 )
 
-// sideShare is the part of the budget, as a divisor, for a table that only serves the output.
-const sideShare = 64
-
 func (q *query) names() region.Names {
 	return region.Names{Len: q.info.Records, Append: q.index.AppendName}
 }
@@ -22,8 +19,9 @@ func (q *query) labelRecords(ctx context.Context, unique bool) error {
 		return nil
 	}
 	q.labelBytes += region.UniqueBytes * int64(names.Len)
-	if err := q.hold(q.labelBytes+q.surveyBytes(), "names"); err != nil {
-		return err
+	if q.shortage = q.hold(q.nameBytes() + q.longNameBytes() + q.surveyBytes()); q.shortage != nil {
+		q.labelBytes += q.surveyBytes()
+		return nil
 	}
 	defer debug.FreeOSMemory() // the query needs the room that the survey took
 	return q.labels.MakeUnique(ctx, q.surveyBytes())
@@ -38,6 +36,7 @@ func (q *query) warnOfNames(ctx context.Context) error {
 		return nil
 	}
 	q.index.Evict()
+	debug.FreeOSMemory() // the survey takes the room that the query had
 	warnings, err := q.labels.Warnings(ctx, q.surveyBytes())
 	for _, warning := range warnings {
 		q.warn(warning)

@@ -14,7 +14,6 @@ import (
 
 	"github.com/slcp/slcp/index"
 	"github.com/slcp/slcp/internal/analysis/region"
-	"github.com/slcp/slcp/internal/query/arrays"
 	"github.com/slcp/slcp/internal/sys/machine"
 )
 
@@ -60,6 +59,8 @@ type query struct {
 
 	labels     *region.Labels // nil unless the command prints records' names
 	labelBytes int64          // what they hold
+
+	shortage error // of a preparation that has been left out, as budget.go explains
 }
 
 // query opens an index for use, whose output it flushes.
@@ -73,7 +74,8 @@ func (a *app) query(command *cobra.Command, f *queryFlags, dir string, use func(
 	if !q.terminal { // a bar would break up the results
 		q.progress, stop = a.meter(command.Name(), &q.total)
 	}
-	if err = use(q); err == nil {
+	err = use(q)
+	if err = cmp.Or(err, q.shortage); err == nil {
 		err = q.out.Flush()
 	}
 	stop(err == nil)
@@ -100,21 +102,6 @@ func (q *query) write(text []byte) error {
 	_, err := q.out.Write(text)
 	return err
 }
-
-// hold checks that the budget has room for some bytes, and for files that the command reads all over.
-func (q *query) hold(bytes int64, files ...string) error {
-	return arrays.Hold(q.options.Memory, bytes+q.fileBytes(files...))
-}
-
-func (q *query) fileBytes(files ...string) (bytes int64) {
-	for _, file := range files {
-		bytes += q.info.Bytes[file]
-	}
-	return bytes
-}
-
-// meanNameBytes bounds the mean length of the records' names.
-func (q *query) meanNameBytes() int64 { return q.info.Bytes["names"] / int64(q.info.Records) }
 
 // warnOfScratch is for a command that may sort all rows, if they could spill into memory.
 func (q *query) warnOfScratch() {

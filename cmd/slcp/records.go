@@ -1,10 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"strconv"
 
 	"github.com/spf13/cobra"
+
+	"github.com/slcp/slcp/internal/sys/mem"
 )
 
 func (a *app) recordsCommand() *cobra.Command {
@@ -30,8 +33,10 @@ PanSN names group as ever, sample#contig is the genome sample, and any other rec
 }
 
 func (q *query) printRecords(ctx context.Context, rule genomeRule) error {
-	genomes, err := q.genomes(ctx, rule)
-	if err != nil {
+	const startBytes = 6 // of a sequence, in the CSA
+	starts := min(q.fileBytes("csa"), startBytes*int64(q.info.Sequences)+2*mem.HugePage)
+	genomes, err := q.genomes(ctx, rule, starts)
+	if err := cmp.Or(err, q.shortage, q.hold(starts+q.nameBytes()+q.longNameBytes())); err != nil {
 		return err
 	}
 	names := genomeNames{query: q, genomes: genomes}

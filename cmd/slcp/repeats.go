@@ -56,7 +56,7 @@ func (f *repeatFlags) run(ctx context.Context, q *query) (err error) {
 		MinLength: int(f.length), MinCount: int(f.count), MinRecords: int(f.records), MinGenomes: int(f.genomes), Top: int(f.top), Progress: q.progress,
 	}
 	if f.genomes > 0 {
-		if o.Genomes, err = q.genomes(ctx, f.rule); err != nil {
+		if o.Genomes, err = q.genomes(ctx, f.rule, 0); err != nil {
 			return err
 		}
 	}
@@ -90,5 +90,5 @@ func (q *query) printRepeats(ctx context.Context, o index.RepeatOptions) error {
 		}
 		return nil
 	}
-	return q.index.ScanRepeats(ctx, o, index.Sink[index.Repeat]{Visit: visit, Reserve: q.labelBytes})
+	return q.index.ScanRepeats(ctx, o, index.Sink[index.Repeat]{Visit: visit, Reserve: q.nameBytes(), PerWorker: q.longNameBytes()})
 }

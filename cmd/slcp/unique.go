@@ -37,28 +37,45 @@ was built with --both-strands; a reverse palindrome then occurs twice in one pla
 	return command
 }
 
+// spanPrinter spells the spans of one worker. What does not fit its room waits for its turn to be written.
+type spanPrinter struct {
+	bed     bed
+	lengths bool // whether to print them
+	room    int
+	text    []byte
+	rest    []index.UniqueSpan
+}
+
 func (q *query) printUnique(ctx context.Context, k int) error {
-	workers := make([]struct {
-		bed  bed
-		text []byte
-	}, q.workers())
-	prepare := func(worker int, spans []index.UniqueSpan) error {
-		w := &workers[worker]
-		w.bed.labels = q.labels
-		text := w.text[:0]
-		for _, s := range spans {
-			text = w.bed.interval(text, s.Record, s.From, s.To)
-			if k == 0 {
-				text = column(text, s.Length)
-			}
-			text = append(text, '\n')
-		}
-		w.text = text
-		return w.bed.err
+	workers := make([]spanPrinter, q.workers())
+	for i := range workers {
+		workers[i] = spanPrinter{bed: bed{labels: q.labels}, lengths: k == 0}
 	}
-	lineBytes := 32 + min(q.meanNameBytes(), 64)
+	lineBytes := 32 + q.usualNameBytes()
 	return q.index.ScanUnique(ctx, index.UniqueOptions{K: k, Progress: q.progress}, index.Sink[index.UniqueSpan]{
-		Prepare: prepare, Visit: func(worker int, _ []index.UniqueSpan) error { return q.write(workers[worker].text) },
-		Reserve: q.labelBytes, PerValue: lineBytes * 5 / 4, // the text grows by a quarter at a time
+		Prepare: func(worker int, spans []index.UniqueSpan) error {
+			w := &workers[worker]
+			w.rest, w.room = spans, len(spans)*int(lineBytes)
+			return w.spell()
+		},
+		Visit:   func(worker int, _ []index.UniqueSpan) error { return writeInTurn(q.out, &workers[worker]) },
+		Reserve: q.nameBytes() + q.longNameBytes(), PerWorker: q.longNameBytes(),
+		PerValue: lineBytes * 5 / 4, // the text grows by a quarter at a time
 	})
+}
+
+func (p *spanPrinter) spelled() (text []byte, more bool) { return p.text, len(p.rest) > 0 }
+
+func (p *spanPrinter) spell() error {
+	text, rest := p.text[:0], p.rest
+	for ; len(rest) > 0 && len(text) < p.room; rest = rest[1:] {
+		s := &rest[0]
+		text = p.bed.interval(text, s.Record, s.From, s.To)
+		if p.lengths {
+			text = column(text, s.Length)
+		}
+		text = append(text, '\n')
+	}
+	p.text, p.rest = text, rest
+	return p.bed.err
 }

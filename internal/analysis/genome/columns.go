@@ -14,8 +14,54 @@ type columns struct {
 	firstLine   int  // the rows above it are a title or a header
 	wide        bool // some row has more than two cells
 	key, genome int
-	number      int  // the column #number of slcp records, or -1
-	guessed     bool // whether only its order says that the column of genomes is that
+	number      int    // the column #number of slcp records, or -1
+	guessed     bool   // whether only its order says that the column of genomes is that
+	heading     string // the surest word for that column
+}
+
+// keyTests say what a cell may stand for: a record by its name or its number, or the records of a genome or a sample.
+type keyTests struct{ isName, isNumber, isPrefix func(cell string) bool }
+
+func (k keyTests) isRecord(cell string) bool { return k.isName(cell) || k.isNumber(cell) }
+
+func (k keyTests) isAnyName(cell string) bool { return k.isName(cell) || k.isPrefix(cell) }
+
+// listsGenomes reports whether the keys of a table are genomes rather than records. Keys differ from each other, as
+// groups need not. Groups may be numbers too, but the numbers of all records would take a longer table.
+func (k keyTests) listsGenomes(head []table.Row, records uint64) bool {
+	_, ofNames := mostDistinct(head, k.isName)
+	_, ofRecords := mostDistinct(head, k.isRecord)
+	_, ofGenomes := mostDistinct(head, k.isAnyName)
+	isWhole := len(head) < table.SurveyLines
+	return ofGenomes > ofRecords || ofGenomes == ofRecords && ofNames < ofGenomes && isWhole && uint64(ofRecords) < records
+}
+
+// mostDistinct returns the first column in which the most distinct cells pass a test, and their number.
+func mostDistinct(rows []table.Row, test func(cell string) bool) (best, count int) {
+	var passed []map[string]bool
+	for _, row := range rows {
+		if row.IsComment() {
+			continue
+		}
+		cells := narrowCells(row)
+		if len(cells) > 2 {
+			cells = row.Cells
+		}
+		for column, cell := range cells {
+			if column == len(passed) {
+				passed = append(passed, map[string]bool{})
+			}
+			if test(cell) {
+				passed[column][cell] = true
+			}
+		}
+	}
+	for column := range passed {
+		if len(passed[column]) > count {
+			best, count = column, len(passed[column])
+		}
+	}
+	return best, count
 }
 
 // genomeWords head a column of genomes. The first is the surest.
@@ -60,12 +106,15 @@ func (c columns) cells(row table.Row) table.Row {
 	return row
 }
 
-// findColumns goes by what the first rows hold, and then by the header.
-func findColumns(head []table.Row, isName, isNumber func(cell string) bool) (c columns, err error) {
-	c = columns{genome: 1, number: -1}
-	namesRecord := func(cell string) bool { return isName(cell) || isNumber(cell) }
+// findColumns goes by what the first rows hold, and then by the header. The index has that many records.
+func findColumns(head []table.Row, tests keyTests, records uint64) (c columns, err error) {
+	c = columns{genome: 1, number: -1, heading: genomeWords[0]}
+	listsGenomes, isKey := tests.listsGenomes(head, records), tests.isRecord
+	if listsGenomes {
+		c.heading, isKey = "group", tests.isAnyName
+	}
 	first := slices.IndexFunc(head, func(row table.Row) bool {
-		return !row.IsComment() && slices.ContainsFunc(narrowCells(row), namesRecord)
+		return !row.IsComment() && slices.ContainsFunc(narrowCells(row), isKey)
 	})
 	if first < 0 {
 		return c, nil // the first row will be refused
@@ -80,33 +129,57 @@ func findColumns(head []table.Row, isName, isNumber func(cell string) bool) (c c
 	for i := range body {
 		body[i] = c.cells(body[i])
 	}
-	genomes := headed(header, genomeWords[0])
-	if genomes == nil {
+	genomes := headed(header, c.heading)
+	if genomes == nil && !listsGenomes {
 		genomes = headed(header, genomeWords...)
 	}
-	if !c.wide {
-		c.key = fullest(body, namesRecord, genomes)
-		c.genome = 1 - c.key
-		return c, nil
-	}
-	c.key = fullest(body, isName, genomes)
-	if !slices.ContainsFunc(body, func(row table.Row) bool { return isName(row.Cell(c.key)) }) {
-		if c.key = numberColumn(header); c.key < 0 {
-			return c, errors.New("no column holds the names of records; slcp records lists them, and a column of their numbers needs the heading record")
+	switch {
+	case listsGenomes:
+		c.key = genomeColumn(body, isKey, genomes)
+		if genomes == nil {
+			genomes = headed(header, genomeWords[0])
+		}
+	case !c.wide:
+		c.key = fullest(body, isKey, genomes)
+	default:
+		c.key, c.number = fullest(body, tests.isName, genomes), slices.Index(header, "#number")
+		if !slices.ContainsFunc(body, func(row table.Row) bool { return tests.isName(row.Cell(c.key)) }) {
+			c.key = numberColumn(header)
 		}
 	}
-	c.number = slices.Index(header, "#number")
+	switch {
+	case c.key < 0:
+		err = errors.New("no column holds the names of records or genomes; slcp records lists them, and a column of the numbers of records needs the heading record")
+	case c.wide:
+		err = c.chooseAmong(genomes, header, len(body[0].Cells))
+	default:
+		c.genome = 1 - c.key
+	}
+	return c, err
+}
+
+// genomeColumn returns that of the keys in a table of genomes and their groups, some of whose columns are headed as groups.
+func genomeColumn(body []table.Row, isKey func(cell string) bool, groups []int) int {
+	column, _ := mostDistinct(body, isKey)
+	if slices.Contains(groups, column) {
+		return fullest(body, isKey, groups)
+	}
+	return column
+}
+
+// chooseAmong finds the genome in a table of that many columns, given those that are headed as one.
+func (c *columns) chooseAmong(genomes []int, header []string, width int) error {
 	switch genomes = slices.DeleteFunc(genomes, func(column int) bool { return column == c.key }); {
 	case len(genomes) == 1:
 		c.genome = genomes[0]
 	case len(genomes) > 1:
-		err = fmt.Errorf("the columns %q and %q may both be the genome; call one of them genome", header[genomes[0]], header[genomes[1]])
-	case c.key+1 >= len(body[0].Cells):
-		err = errors.New("the table has more than two columns, and no header says which is the genome; add a first line that calls one genome")
+		return fmt.Errorf("the columns %q and %q may both be the genome; call one of them %s", header[genomes[0]], header[genomes[1]], c.heading)
+	case c.key+1 >= width:
+		return fmt.Errorf("the table has more than two columns, and no header says which is the genome; add a first line that calls one %s", c.heading)
 	default:
 		c.genome, c.guessed = c.key+1, true
 	}
-	return c, err
+	return nil
 }
 
 // numberColumn returns that of the records' numbers, or -1. A sheet may also count its rows,

@@ -26,6 +26,7 @@ const (
 // Grouping says which genome each record belongs to. It is safe for concurrent use.
 type Grouping struct {
 	records region.Names
+	count   uint64
 	of      []uint32 // by record; nil if each is a genome
 	names   []string
 	bytes   int64
@@ -35,12 +36,7 @@ type Grouping struct {
 }
 
 // Len returns the number of genomes.
-func (g *Grouping) Len() uint64 {
-	if g.of == nil {
-		return g.records.Len
-	}
-	return uint64(len(g.names))
-}
+func (g *Grouping) Len() uint64 { return g.count }
 
 // Of returns a record's genome.
 func (g *Grouping) Of(record uint64) uint64 {
@@ -61,8 +57,10 @@ func (g *Grouping) AppendName(dst []byte, genome uint64) ([]byte, error) {
 // Bytes returns the memory that it holds.
 func (g *Grouping) Bytes() int64 { return g.bytes }
 
-// Group applies a rule, or else reads the table at that path. It calls hold with the bytes that
-// it is about to have in all, and stops if that returns an error.
+// Group applies a rule, or else reads the table at that path. It calls hold with the bytes that it is about to have in all.
+//
+// If hold refuses, Group reads on only to learn the size of the whole. It then returns the error of hold for
+// that, and a Grouping that is good only for Len and Bytes, which err on the high side. After other errors it is nil.
 func Group(ctx context.Context, records region.Names, rule string, hold func(bytes int64) error) (*Grouping, error) {
 	b := &builder{grouping: Grouping{records: records}, numbers: map[string]uint32{}, hold: hold}
 	var err error
@@ -75,8 +73,24 @@ func Group(ctx context.Context, records region.Names, rule string, hold func(byt
 	default:
 		err = b.groupByTable(ctx, rule)
 	}
-	grouping := b.grouping // without the builder's map
-	return &grouping, err
+	if err != nil {
+		return nil, err
+	}
+	return b.finish()
+}
+
+func (b *builder) finish() (*Grouping, error) {
+	g := b.grouping // without the builder's map
+	g.count = uint64(len(g.names))
+	if b.isShort() {
+		count, nameBytes := b.shared.total()
+		g = Grouping{records: g.records, count: g.count + b.alone + count, bytes: g.bytes + entryBytes*int64(count) + nameBytes}
+		return &g, b.hold(g.bytes)
+	}
+	if g.of == nil {
+		g.count = g.records.Len
+	}
+	return &g, nil
 }
 
 // entryBytes bounds what a string costs in a map and a list, besides its letters.
@@ -87,11 +101,21 @@ type builder struct {
 	grouping Grouping
 	numbers  map[string]uint32
 	hold     func(bytes int64) error
+
+	// Once hold has refused, nothing more is kept. These count the genomes that are left out.
+	shared *estimate
+	alone  uint64
 }
 
-func (b *builder) charge(bytes int) error {
+func (b *builder) isShort() bool { return b.shared != nil }
+
+// charge reports whether that many further bytes may be kept.
+func (b *builder) charge(bytes int) bool {
 	b.grouping.bytes += int64(bytes)
-	return b.hold(b.grouping.bytes)
+	if !b.isShort() && b.hold(b.grouping.bytes) != nil {
+		b.shared = newEstimate()
+	}
+	return !b.isShort()
 }
 
 func (b *builder) warnf(format string, args ...any) {
@@ -106,34 +130,42 @@ func (b *builder) warnOf(warning string) {
 }
 
 // add puts the next record in the genome of that name.
-func (b *builder) add(genome []byte) error {
-	if number, ok := b.numbers[string(genome)]; ok {
+func (b *builder) add(genome []byte) {
+	number, known := b.numbers[string(genome)]
+	switch {
+	case b.isShort() && !known:
+		b.shared.add(genome)
+	case b.isShort():
+	case known:
 		b.grouping.of = append(b.grouping.of, number)
-		return nil
+	case b.addAlone(genome):
+		last := len(b.grouping.names) - 1
+		b.numbers[b.grouping.names[last]] = uint32(last)
+	default:
+		b.numbers[string(genome)] = 0 // so that it is counted once
 	}
-	if err := b.addAlone(genome); err != nil {
-		return err
-	}
-	number := len(b.grouping.names) - 1
-	b.numbers[b.grouping.names[number]] = uint32(number)
-	return nil
 }
 
-// addAlone puts the next record in a new genome, even if another has that name.
-func (b *builder) addAlone(genome []byte) error {
-	if b.grouping.of == nil {
-		if b.grouping.records.Len > math.MaxUint32 {
-			return errors.New("the index has too many records to group; use --genomes record")
-		}
-		if err := b.charge(4 * int(b.grouping.records.Len)); err != nil {
-			return err
-		}
-		b.grouping.of = make([]uint32, 0, b.grouping.records.Len)
+// addAlone puts the next record in a new genome, even if another has that name. It reports whether that was kept.
+func (b *builder) addAlone(genome []byte) bool {
+	g := &b.grouping
+	if !b.charge(entryBytes + len(genome)) {
+		b.alone++
+		return false
 	}
-	if err := b.charge(entryBytes + len(genome)); err != nil {
-		return err
+	if g.of == nil {
+		g.of = make([]uint32, 0, g.records.Len)
 	}
-	b.grouping.of, b.grouping.names = append(b.grouping.of, uint32(len(b.grouping.names))), append(b.grouping.names, string(genome))
+	g.of, g.names = append(g.of, uint32(len(g.names))), append(g.names, string(genome))
+	return true
+}
+
+// begin pays for the genome of each record.
+func (b *builder) begin() error {
+	if b.grouping.records.Len > math.MaxUint32 {
+		return errors.New("the index has too many records to group; use --genomes record")
+	}
+	b.charge(4 * int(b.grouping.records.Len))
 	return nil
 }
 
@@ -155,6 +187,7 @@ func (b *builder) eachName(ctx context.Context, visit func(record uint64, name [
 func (b *builder) groupByPanSN(ctx context.Context, must bool) error {
 	var census Census
 	allPanSN, firstOdd := true, uint64(0)
+	tooMany := b.begin()
 	err := b.eachName(ctx, func(record uint64, name []byte) error {
 		census.Add(name)
 		if !allPanSN {
@@ -162,7 +195,8 @@ func (b *builder) groupByPanSN(ctx context.Context, must bool) error {
 		}
 		genome, form := Parse(name)
 		if form == Haplotype {
-			return b.add(genome)
+			b.add(genome)
+			return tooMany
 		}
 		allPanSN, firstOdd = false, record
 		return nil
@@ -179,7 +213,7 @@ func (b *builder) groupByPanSN(ctx context.Context, must bool) error {
 		}
 		return fmt.Errorf("the name of record %d, %q, is not of the form sample#haplotype#contig; %s, or give --genomes a table", firstOdd, census.odd, remedy)
 	default:
-		b.grouping = Grouping{records: b.grouping.records}
+		*b = builder{grouping: Grouping{records: b.grouping.records}}
 		b.warnOf(census.Ungrouped())
 	}
 	return nil
@@ -192,13 +226,18 @@ func (b *builder) groupMixed(ctx context.Context) error {
 		b.warnf("--genomes %[1]s is read as a table, since a file has that name; write ./%[1]s for the file, or rename it to get the rule", Mixed)
 		return b.groupByTable(ctx, Mixed)
 	}
+	if err := b.begin(); err != nil {
+		return err
+	}
 	var census Census
 	err := b.eachName(ctx, func(_ uint64, name []byte) error {
 		census.Add(name)
 		if genome, form := Parse(name); form != Plain {
-			return b.add(genome)
+			b.add(genome)
+		} else {
+			b.addAlone(name)
 		}
-		return b.addAlone(name)
+		return nil
 	})
 	b.warnOf(census.Folded())
 	return err

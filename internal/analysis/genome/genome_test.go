@@ -3,6 +3,7 @@ package genome
 import (
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -90,6 +91,20 @@ func TestSavedTablesGiveTheGenomesOfTheCleanOne(t *testing.T) {
 	}
 }
 
+func TestSavedTablesOfGenomesGiveTheGroupsOfTheCleanOne(t *testing.T) {
+	for _, text := range []string{
+		"a#1\tX\nb#1\tX\ncé#1\tY\n",
+		"genome,group\r\na#1,X\r\nb#1,X\r\nce\u0301#1,Y\r\n",
+		"Our strains;\ngroup;genome\nX;a\nX;b\nY;c\xe9\n",
+		"row,Genome,year,Group\n0,a#1,2,X\n1,b#1,1,X\n2,cé#1,0,Y\n",
+		"sample,year,genome\na,1999,X\nb,2001,X\ncé,2001,Y\n",
+	} {
+		if got := describeTable(t, "a#1#x b#1#x cé#1#x a#1#y", text); got != "= 0:X 0:X 1:Y 0:X." {
+			t.Errorf("%q: got %s", text, got)
+		}
+	}
+}
+
 func TestTables(t *testing.T) {
 	for _, c := range []struct{ names, table, want string }{
 		{"a b c a", "\ufeff#name\tgenome\r\nc\tX\r\n\r\nb\tY 2\r\na\tX\na\tX", "= 0:X 1:Y 2 0:X 0:X."},
@@ -115,6 +130,22 @@ func TestTables(t *testing.T) {
 		{"a b", "contig,sample,haplotype\na,X,1\nb,X,2\n", `line 2: the columns "sample" and "haplotype" may both be`},
 		{"a b", "number,contig,genome\n0,c,X\n1,d,X\n", "line 2: no column holds the names of records"},
 		{"a b", "a,#N/A\nb,#N/A\n", "line 1: #N/A looks like a missing value"},
+		{"a#1#x b#1#x a#2#x a#1#y", "a#1\tX\na#2\tY\nb#1\tY\n", "= 0:X 1:Y 1:Y 0:X."},
+		{"a#1#x b#1#x a#2#x a#1#y", "a\tX\nb#1\tY\n", "= 0:X 1:Y 0:X 0:X."},
+		{"a#1#x a#1#p a#2#x r#c ref", "a\tX\na#2\tY\na#1#p\tZ\nr\tref\nref\tref\n", "= 0:X 1:Z 2:Y 3:ref 3:ref."},
+		{"a#1#x a#2#x b#1#x", "a#1\ta\na#2\ta\nb#1\tb\n", "= 0:a 0:a 1:b."},
+		{"a#1#x a#1#y b#1#x", "a#1\t1\nb#1\t2\n", "= 0:1 0:1 1:2."},
+		{"a#1#x a#1#y b#1#x", "a#1\t0\nb#1\t2\na#1\t1\n", "= 0:a#1 0:a#1 1:b#1."},
+		{"a#1#x b#1#x", "b#1\ta#1#x\na#1\tb#1#x\n", "= 0:b#1 1:a#1."},
+		{"2#1#x 2#1#y 1#1#x", "1\tX\n2\tY\n", "= 0:Y 0:Y 1:X."},
+		{"2#1#x 7#1#x 1#1#x", "1\tX\n2\tY\n7\tX\n", "= 0:Y 1:X 1:X."},
+		{"1#1#x 0#1#x", "0\tX\n1\tY\n", "= 0:X 1:Y."},
+		{"a#1#x a#1#p", "a#1#q\tY\na\tX\n", `line 1: no record has the name or number "a#1#q"`},
+		{"r r#1", "r\tX\n", `no genome for record 1, "r#1"`},
+		{"a#1#x b#1#x", "a#1\tX\n", `add a line for it or for "b#1"`},
+		{"a#1#x b#1#x", "a\tX\nb\tX\nc\tX\n", `line 3: no record has the name or number "c", and no genome`},
+		{"a#1#x b#1#x", "a\tX\nb\tX\na\tY\n", "lines 1 and 3"},
+		{"a#1#x b#1#x", "genome,year,clade\na,1999,X\nb,2001,X\n", "column 2 is taken for the genome; a first line that calls a column group"},
 		{"a b", "a\tX\n" + strings.Repeat("b", seqio.MaxHeader+1), "line 2"},
 	} {
 		if got := describeTable(t, c.names, c.table); !strings.Contains(got, c.want) {
@@ -123,9 +154,40 @@ func TestTables(t *testing.T) {
 	}
 }
 
-func TestGroupingStopsAtTheBudget(t *testing.T) {
+// The records of a genome lie far apart, so its name alone tells that it has been counted.
+func TestAGroupingThatDoesNotFitKnowsItsSize(t *testing.T) {
+	const genomes = 3000
+	var names, lines []string
+	for i := range 3 * genomes {
+		names = append(names, fmt.Sprintf("sample%d#1#%d", i%genomes, i))
+		lines = append(lines, fmt.Sprintf("%s\tgroup%d\n", names[i], i%genomes))
+	}
+	path := filepath.Join(t.TempDir(), "table")
+	if err := os.WriteFile(path, []byte(strings.Join(lines, "")), 0o666); err != nil {
+		t.Fatal(err)
+	}
 	full := errors.New("full")
-	if _, err := Group(t.Context(), namesOf("a#1#x"), Auto, func(int64) error { return full }); !errors.Is(err, full) {
-		t.Error(err)
+	group := func(names []string, rule string, budget int64) (*Grouping, error) {
+		return Group(t.Context(), namesOf(strings.Join(names, " ")), rule, func(bytes int64) error {
+			if bytes > budget {
+				return full
+			}
+			return nil
+		})
+	}
+	for _, rule := range []string{Auto, Mixed, path} {
+		whole, err := group(names, rule, math.MaxInt64)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, budget := range []int64{0, whole.Bytes() / 10, whole.Bytes() / 2, whole.Bytes() - 1} {
+			g, err := group(names, rule, budget)
+			if !errors.Is(err, full) || g.Len() < genomes || g.Len() > genomes*21/20 || g.Bytes() < whole.Bytes() || g.Bytes() > whole.Bytes()*21/20 {
+				t.Errorf("%q in %d bytes: %d genomes and %d bytes, where they take %d: %v", rule, budget, g.Len(), g.Bytes(), whole.Bytes(), err)
+			}
+		}
+	}
+	if g, err := group(append(names, "plain"), Auto, 0); err != nil || g.Len() != 3*genomes+1 {
+		t.Errorf("records that are each a genome need no memory, but gave %v", err)
 	}
 }

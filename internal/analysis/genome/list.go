@@ -104,3 +104,9 @@ func readRows(ctx context.Context, path string) (rows []table.Row, err error) {
 	})
 	return rows, err
 }
+
+// ListLen bounds the number of genomes that ReadList would return.
+func ListLen(ctx context.Context, path string) (uint64, error) {
+	rows, err := readRows(ctx, path)
+	return uint64(len(rows)), err
+}

@@ -53,7 +53,7 @@ func (p *pass) feed(ctx context.Context, how Method) error {
 	if err := plan.Start(ctx, c.source.CSA.Runs); err != nil {
 		return err
 	}
-	if how == Cheaper {
+	if how == Cheaper && p.source.Fits(p.env, p.sortRequest()) == nil {
 		dear, err := c.dearerThanSorting(ctx, steps)
 		if err != nil {
 			return err
@@ -172,27 +172,33 @@ type sortedBlock struct {
 	firstLetter, lastLetter uint64
 }
 
-func (p *pass) feedSorted(ctx context.Context) error {
-	reserve := p.reserve
-	if p.rules.Locates {
-		reserve += arrays.SuffixBytes(p.source.Index)
-	}
-	blocks, letter := make([]sortedBlock, p.env.Threads), uint64(arrays.Marker)
-	return p.source.Scan(ctx, p.env, arrays.Request{
+// sortRequest is the scan of feedSorted, without its functions.
+func (p *pass) sortRequest() arrays.Request {
+	r := arrays.Request{
 		Arrays: []arrays.Array{arrays.LCP, arrays.SA, arrays.BWT}, To: p.source.CSA.Symbols,
-		Reserve: reserve, PerWorker: p.perWorker, PerEntry: foundRowBytes + 1,
-		Prepare: func(from *arrays.Block) error {
-			b := &blocks[from.Worker]
-			b.fill(p.rules, from)
-			return p.workers[from.Worker].prepare(&b.block, len(b.block.lcp))
-		},
-		Visit: func(from *arrays.Block) error {
-			// Only the shared stack asks whether a block starts with a head.
-			b := &blocks[from.Worker]
-			b.block.heads[0], letter = p.rules.startsRun(letter, b.firstLetter), b.lastLetter
-			return p.visit(from.Worker)
-		},
-	})
+		Reserve: p.reserve, PerWorker: p.perWorker, PerEntry: foundRowBytes + 1,
+	}
+	if p.rules.Locates {
+		r.Reserve += arrays.SuffixBytes(p.source.Index)
+	}
+	return r
+}
+
+func (p *pass) feedSorted(ctx context.Context) error {
+	blocks, letter := make([]sortedBlock, p.env.Threads), uint64(arrays.Marker)
+	r := p.sortRequest()
+	r.Prepare = func(from *arrays.Block) error {
+		b := &blocks[from.Worker]
+		b.fill(p.rules, from)
+		return p.workers[from.Worker].prepare(&b.block, len(b.block.lcp))
+	}
+	r.Visit = func(from *arrays.Block) error {
+		// Only the shared stack asks whether a block starts with a head.
+		b := &blocks[from.Worker]
+		b.block.heads[0], letter = p.rules.startsRun(letter, b.firstLetter), b.lastLetter
+		return p.visit(from.Worker)
+	}
+	return p.source.Scan(ctx, p.env, r)
 }
 
 func (b *sortedBlock) fill(rules *Rules, from *arrays.Block) {

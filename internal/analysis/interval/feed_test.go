@@ -16,7 +16,7 @@ import (
 
 func open(t *testing.T, env job.Env, c naive.Collection) (*arrays.Source, *segment.Table) {
 	source := indextest.Source(t, indextest.Build(t, c, pipeline.Options{}))
-	segments, err := segment.Find(t.Context(), env, source)
+	segments, err := segment.Find(t.Context(), env, source, 0, func(*segment.Table) error { return nil })
 	if err != nil {
 		t.Fatal(err)
 	}

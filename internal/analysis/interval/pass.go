@@ -34,6 +34,14 @@ func Find(ctx context.Context, env job.Env, source *arrays.Source, rules Rules, 
 	return p.shared.end()
 }
 
+// Fits returns the shortage with which Find would refuse. It asks only the sizes of the Segments and the Genomes.
+func Fits(env job.Env, source *arrays.Source, rules Rules) error {
+	p := newPass(env, source, &rules, nil)
+	files, _ := source.SAAndLCPCosts()
+	_, err := newClusterFeed(p).fit(files)
+	return arrays.Either(err, source.Fits(env, p.sortRequest()))
+}
+
 func newPass(env job.Env, source *arrays.Source, rules *Rules, emit func([]Repeat) error) *pass {
 	rules.MinLength, rules.gap = max(rules.MinLength, 1), arrays.Marker
 	if source.CSA.Alphabet == alphabet.DNA {

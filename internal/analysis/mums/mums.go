@@ -45,25 +45,25 @@ const sortShare = 16
 // Find passes on the multi-MUMs in order along the first genome. Those that it lacks follow along the
 // second, and so on. Of two that start together, the shorter comes first. The PerValue of out is for each Copy.
 func Find(ctx context.Context, env job.Env, source *arrays.Source, o Options, out arrays.Sink[MUM]) error {
-	segments, err := segment.Find(ctx, env, source)
-	if err != nil {
-		return err
-	}
 	room := cmp.Or(o.SortRoom, min(env.Memory/sortShare/(2*matchBytes), int64(source.CSA.Symbols)))
+	held := out.Reserve
+	out.Reserve += 2*matchBytes*room + 8*int64(source.Names.Len+o.Genomes.Len())
+	rules := interval.Rules{MinLength: o.MinLength, MinGenomes: o.MinGenomes, Genomes: o.Genomes, Unique: true, Reserve: out.Reserve, Tuning: o.Tuning}
+	var l *locator
+	segments, err := segment.Find(ctx, env, source, held, func(t *segment.Table) (err error) {
+		rules.Segments = t
+		l, err = newLocator(env, source, t, o.Genomes, out)
+		return arrays.Worst(err, interval.Fits(env, source, rules))
+	})
+	if err != nil {
+		return arrays.Widen(err) // for the shares of the sorter and the stack
+	}
+	rules.Shifts = shiftsToGenomeOrder(segments, o.Genomes)
 	sorted := &sorter{room: int(max(room, 2)), work: &env}
 	defer sorted.close()
-	out.Reserve += 2*matchBytes*room + 8*int64(segments.Records()+o.Genomes.Len())
-	l, err := newLocator(env, source, segments, o.Genomes, out)
-	if err != nil {
-		return err
-	}
 	searching := env
 	searching.Progress = func(entries int64) { env.Advance(uint64(entries) / 2) } // locating is the other half
-	err = interval.Find(ctx, searching, source, interval.Rules{
-		MinLength: o.MinLength, MinGenomes: o.MinGenomes, Segments: segments, Genomes: o.Genomes,
-		Unique: true, Shifts: shiftsToGenomeOrder(segments, o.Genomes), Reserve: out.Reserve, Tuning: o.Tuning,
-	}, sorted.add)
-	if err != nil {
+	if err := interval.Find(ctx, searching, source, rules, sorted.add); err != nil {
 		return err
 	}
 	l.meter = job.Meter(env.Advance).Spread(source.CSA.Symbols/2, sorted.count)

@@ -16,7 +16,12 @@ func AppendField(dst, text []byte, terminal bool) []byte {
 	if len(text) == 0 {
 		return append(dst, '.')
 	}
-	for _, b := range text {
+	plain := 0
+	for plain < len(text) && !isControl(text[plain]) {
+		plain++
+	}
+	dst = append(dst, text[:plain]...)
+	for _, b := range text[plain:] {
 		if isControl(b) && (terminal || b == '\t' || b == '\n' || b == '\r') {
 			dst = fmt.Appendf(dst, `\x%02x`, b)
 		} else {
@@ -70,12 +75,14 @@ func (l *Labels) Tabulate(memory int64) (err error) {
 	if room < 0 {
 		return nil
 	}
-	text := make([]byte, 0, 64) // aligned for Prefetch
-	bounds := make([]uint32, l.names.Len+1)
+	const leastAligned = 64 // for Prefetch
+	text, bounds := make([]byte, 0, max(room, leastAligned)), make([]uint32, l.names.Len+1)
+	var label []byte
 	for record := range l.names.Len {
-		if text, err = l.spell(text, record); err != nil || int64(len(text)) > room {
+		if label, err = l.spell(label[:0], record); err != nil || int64(len(text)+len(label)) > room {
 			return err
 		}
+		text = append(text, label...)
 		bounds[record+1] = uint32(len(text))
 	}
 	l.table.Store(&labelTable{text, bounds})

@@ -93,12 +93,31 @@ type Names struct {
 }
 
 // directory has the records of each name that is wanted.
-type directory map[string][]uint64
+type directory map[string]namesakes
+
+// namesakes counts the records of one name, and keeps only those that are asked for.
+type namesakes struct {
+	count  uint64
+	picked map[uint64]uint64 // by copy, from 1
+}
+
+func (d directory) want(r reading) {
+	if _, known := d[r.name]; !known {
+		d[r.name] = namesakes{picked: map[uint64]uint64{}}
+	}
+	d[r.name].picked[max(r.copy, 1)] = 0
+}
 
 func (d directory) addIfWanted(name []byte, record uint64) {
-	if others, wanted := d[string(name)]; wanted {
-		d[string(name)] = append(others, record)
+	n, wanted := d[string(name)]
+	if !wanted {
+		return
 	}
+	n.count++
+	if _, picked := n.picked[n.count]; picked {
+		n.picked[n.count] = record
+	}
+	d[string(name)] = n
 }
 
 // Resolve finds the regions in one pass over the names. A name that no record has may be
@@ -109,7 +128,8 @@ func Resolve(spellings []string, names Names) ([]Region, error) {
 	for i, spelling := range spellings {
 		parsed[i] = readings(spelling)
 		for _, r := range slices.Concat(parsed[i]...) {
-			named[r.name], printed[r.name] = nil, nil
+			named.want(r)
+			printed.want(r)
 		}
 	}
 	var name []byte
@@ -149,7 +169,7 @@ func printedForms(name []byte) [][]byte {
 func firstFit(ways [][]reading, directories ...directory) ([]reading, directory) {
 	for _, d := range directories {
 		for _, rivals := range ways {
-			if slices.ContainsFunc(rivals, func(r reading) bool { return len(d[r.name]) > 0 }) {
+			if slices.ContainsFunc(rivals, func(r reading) bool { return d[r.name].count > 0 }) {
 				return rivals, d
 			}
 		}
@@ -160,13 +180,13 @@ func firstFit(ways [][]reading, directories ...directory) ([]reading, directory)
 func choose(all []reading, named directory) (Region, error) {
 	r, last := all[0], all[len(all)-1]
 	switch {
-	case len(named[r.name]) == 0:
+	case named[r.name].count == 0:
 		r = last
-	case len(all) > 1 && len(named[last.name]) > 0 && last.err == nil:
+	case len(all) > 1 && named[last.name].count > 0 && last.err == nil:
 		return Region{}, fmt.Errorf("it could be a name, or a range of another; write {%s} or {%s}%s", show(r.name), show(last.name), last.suffix)
 	}
 	records := named[r.name]
-	switch count := uint64(len(records)); {
+	switch count := records.count; {
 	case count == 0:
 		return Region{}, fmt.Errorf("no record is named %s; a name is its header up to the first space", show(r.name))
 	case r.err != nil:
@@ -175,7 +195,7 @@ func choose(all []reading, named directory) (Region, error) {
 		return Region{}, fmt.Errorf("the number of records named %[1]s is %[2]d; pick one, in input order, from '{%[1]s}#1%[3]s' to '{%[1]s}#%[2]d%[3]s'",
 			show(r.name), count, r.suffix)
 	}
-	return Region{records[max(r.copy, 1)-1], r.from, r.to}, nil
+	return Region{records.picked[max(r.copy, 1)], r.from, r.to}, nil
 }
 
 func show(name string) string { return seqio.DisplayName([]byte(name)) }

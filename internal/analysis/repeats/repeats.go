@@ -15,13 +15,17 @@ import (
 // Find passes the repeats to emit in batches, in row order of their ends. If top is not 0, it passes
 // only that many, longest first. It fills in the Segments of the rules.
 func Find(ctx context.Context, env job.Env, source *arrays.Source, rules interval.Rules, top int, emit func([]interval.Repeat) error) (err error) {
-	if rules.Segments, err = segment.Find(ctx, env, source); err != nil {
-		return err
+	rules.Reserve += 2 * interval.RepeatBytes * int64(top)
+	rules.Segments, err = segment.Find(ctx, env, source, rules.Reserve, func(t *segment.Table) error {
+		rules.Segments = t
+		return interval.Fits(env, source, rules)
+	})
+	if err != nil {
+		return arrays.Widen(err) // for the share of the stack
 	}
 	if top == 0 {
 		return interval.Find(ctx, env, source, rules, emit)
 	}
-	rules.Reserve += 2 * interval.RepeatBytes * int64(top)
 	var best []interval.Repeat
 	err = interval.Find(ctx, env, source, rules, func(found []interval.Repeat) error {
 		best = append(best, found...)

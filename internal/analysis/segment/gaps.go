@@ -6,50 +6,68 @@ import (
 
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/query/arrays"
-	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/par"
 )
 
-// findGaps returns the first and the last position of each gap, which is a run of N. One ends in a row
-// that starts with N but not NN, and starts in one that starts with N and has no N before it.
-func findGaps(ctx context.Context, env job.Env, source *arrays.Source) (firsts, lasts []uint64, err error) {
-	var n, nn arrays.Rows
-	if source.CSA.Alphabet == alphabet.DNA {
-		if n, err = source.RowsOf([]byte("N")); err != nil {
-			return nil, nil, err
-		}
-		if nn, err = source.RowsOf([]byte("NN")); err != nil {
-			return nil, nil, err
-		}
+// gaps is the runs of N. One ends in a row that starts with N but not NN, and starts in one that
+// starts with N and has no N before it.
+type gaps struct {
+	source *arrays.Source
+	rows   arrays.Rows // that start with N
+	count  uint64
+}
+
+func countGaps(source *arrays.Source) (g gaps, err error) {
+	g.source = source
+	if source.CSA.Alphabet != alphabet.DNA {
+		return g, nil
 	}
-	count := n.Len() - nn.Len()
-	need := segmentBytes*int64(source.CSA.Sequences+count) + source.Mapped[store.Names].Size()
-	if count > 0 {
-		need += source.CSA.File.Size() + arrays.SuffixBytes(source.Index)
+	if g.rows, err = source.RowsOf([]byte("N")); err != nil {
+		return g, err
 	}
-	if err := arrays.Hold(env.Memory, need); err != nil || count == 0 {
-		return nil, nil, err
+	nn, err := source.RowsOf([]byte("NN"))
+	g.count = g.rows.Len() - nn.Len()
+	return g, err
+}
+
+// request is the scan that finds their starts, beside some bytes.
+func (g gaps) request(held int64) arrays.Request {
+	return arrays.Request{Arrays: []arrays.Array{arrays.BWT}, From: g.rows.From, To: g.rows.To, Reserve: held + 16*int64(g.count)}
+}
+
+// fits checks that the budget has room for find beside some bytes, and then for a table.
+func (g gaps) fits(env job.Env, held, tableBytes int64) error {
+	if g.count == 0 {
+		return arrays.Hold(env.Memory, held+tableBytes)
 	}
-	ends := make([]uint64, count, 2*count)
+	needs := arrays.Needs{Resident: arrays.SuffixFiles(g.source.Index), Fixed: held + tableBytes}
+	_, err := needs.Fit(g.source.Index, env)
+	return arrays.Worst(err, g.source.Fits(env, g.request(held)))
+}
+
+// find returns the first and the last position of each.
+func (g gaps) find(ctx context.Context, env job.Env, held int64) (firsts, lasts []uint64, err error) {
+	if g.count == 0 {
+		return nil, nil, nil
+	}
+	ends := make([]uint64, g.count, 2*g.count)
 	for i := range ends {
-		ends[i] = n.From + uint64(i)
+		ends[i] = g.rows.From + uint64(i)
 	}
-	err = source.Scan(ctx, env, arrays.Request{
-		Arrays: []arrays.Array{arrays.BWT}, From: n.From, To: n.To, Reserve: 16 * int64(count),
-		Visit: func(b *arrays.Block) error {
-			for i, letter := range b.Values[0] {
-				if letter != 'N' {
-					ends = append(ends, b.Start+uint64(i))
-				}
+	request := g.request(held)
+	request.Visit = func(b *arrays.Block) error {
+		for i, letter := range b.Values[0] {
+			if letter != 'N' {
+				ends = append(ends, b.Start+uint64(i))
 			}
-			return nil
-		},
-	})
-	if err == nil {
-		err = locate(ctx, env.Threads, source, ends)
+		}
+		return nil
 	}
-	lasts, firsts = ends[:count], ends[count:]
+	if err = g.source.Scan(ctx, env, request); err == nil {
+		err = locate(ctx, env.Threads, g.source, ends)
+	}
+	lasts, firsts = ends[:g.count], ends[g.count:]
 	slices.Sort(firsts)
 	slices.Sort(lasts)
 	return firsts, lasts, err

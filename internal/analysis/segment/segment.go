@@ -20,33 +20,47 @@ type Table struct {
 	Starts  []uint64 // of each sequence, and n
 	Strands uint64
 
-	list    []Segment
-	buckets []uint32 // the first segment that reaches each 1<<shift positions
-	shift   uint
+	records, count uint64
+	list           []Segment
+	buckets        []uint32 // the first segment that reaches each 1<<shift positions
+	shift          uint
 }
 
 // segmentBytes bounds what a sequence or a run of N costs.
 const segmentBytes = 56
 
 // Bytes returns the memory that it holds.
-func (t *Table) Bytes() int64 { return segmentBytes * int64(len(t.list)) }
+func (t *Table) Bytes() int64 { return segmentBytes * int64(t.count) }
 
 // Records returns their number.
-func (t *Table) Records() uint64 { return uint64(len(t.Starts)-1) / t.Strands }
+func (t *Table) Records() uint64 { return t.records }
 
 // Find is the first step of every analysis, so it also refuses an index without an LCP kind. It reports no progress.
-func Find(ctx context.Context, env job.Env, source *arrays.Source) (*Table, error) {
+//
+// The caller holds some bytes meanwhile. Before any work, laterFits gets a table that knows only its Bytes and Records,
+// and checks the budget for the steps to come. A shortage so names a budget that does for all of them.
+func Find(ctx context.Context, env job.Env, source *arrays.Source, held int64, laterFits func(*Table) error) (*Table, error) {
 	if len(source.Kinds()) == 0 {
 		return nil, errors.New("the index has no LCP structure; build one with slcp lcp")
 	}
 	env.Progress = nil
-	gapFirsts, gapLasts, err := findGaps(ctx, env, source)
+	gaps, err := countGaps(source)
 	if err != nil {
 		return nil, err
 	}
 	csa := source.CSA
-	count := csa.Sequences + uint64(len(gapFirsts))
-	t := &Table{Starts: make([]uint64, csa.Sequences+1), Strands: source.Strands(), list: make([]Segment, 0, count)}
+	t := &Table{Strands: source.Strands(), records: source.Names.Len, count: csa.Sequences + gaps.count}
+	if err := arrays.Worst(gaps.fits(env, held, t.Bytes()), laterFits(t)); err != nil {
+		return nil, err
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	gapFirsts, gapLasts, err := gaps.find(ctx, env, held)
+	if err != nil {
+		return nil, err
+	}
+	t.Starts, t.list = make([]uint64, csa.Sequences+1), make([]Segment, 0, t.count)
 	err = source.Guard(func() {
 		for sequence := range csa.Sequences {
 			from := csa.Text.Start(sequence)
@@ -64,7 +78,8 @@ func Find(ctx context.Context, env job.Env, source *arrays.Source) (*Table, erro
 		return nil, err
 	}
 	t.Starts[csa.Sequences] = csa.Symbols
-	t.shift = bucketShift(csa.Symbols / count)
+	t.shift = bucketShift(csa.Symbols / t.count)
+	t.buckets = make([]uint32, 0, csa.Symbols>>t.shift+1)
 	for i, s := range t.list {
 		for uint64(len(t.buckets))<<t.shift <= s.To {
 			t.buckets = append(t.buckets, uint32(i))

@@ -70,29 +70,38 @@ func (w *worker) inner() []Span {
 // it gives the spans of positions whose k-mer occurs once, all of Length k.
 // A span that blocks share goes to the worker numbered env.Threads.
 func Find(ctx context.Context, env job.Env, source *arrays.Source, k uint64, out arrays.Sink[Span]) error {
-	segments, err := segment.Find(ctx, env, source)
+	f := &finder{source: source, k: k, out: out, workers: make([]worker, env.Threads)}
+	var request arrays.Request
+	var err error
+	f.segments, err = segment.Find(ctx, env, source, out.Reserve, func(t *segment.Table) (err error) {
+		f.skips = source.SkipsText()
+		if request, err = f.request(t); err != nil {
+			return err
+		}
+		return source.Fits(env, request)
+	})
 	if err != nil {
 		return err
 	}
-	f := &finder{source: source, segments: segments, k: k, out: out, skips: source.SkipsText(), workers: make([]worker, env.Threads)}
 	if err := f.findBorders(); err != nil {
 		return err
-	}
-	needs, _, err := source.LookupNeeds()
-	if err != nil {
-		return err
-	}
-	request := arrays.Request{
-		Arrays: []arrays.Array{arrays.PLCP}, To: source.CSA.Symbols, Prepare: f.prepare, Visit: f.visit, Resident: needs.Resident,
-		Reserve: segments.Bytes() + out.Reserve, PerWorker: needs.Worker + out.PerWorker, PerEntry: positionBytes + spanBytes + out.PerValue,
-	}
-	if !f.skips {
-		request.Arrays = append(request.Arrays, arrays.ISA)
 	}
 	if err := source.Scan(ctx, env, request); err != nil {
 		return err
 	}
 	return f.closeSpan(Span{})
+}
+
+func (f *finder) request(segments *segment.Table) (arrays.Request, error) {
+	needs, _, err := f.source.LookupNeeds()
+	r := arrays.Request{
+		Arrays: []arrays.Array{arrays.PLCP}, To: f.source.CSA.Symbols, Prepare: f.prepare, Visit: f.visit, Resident: needs.Resident,
+		Reserve: segments.Bytes() + f.out.Reserve, PerWorker: needs.Worker + f.out.PerWorker, PerEntry: positionBytes + spanBytes + f.out.PerValue,
+	}
+	if !f.skips {
+		r.Arrays = append(r.Arrays, arrays.ISA)
+	}
+	return r, err
 }
 
 func (f *finder) findBorders() error {

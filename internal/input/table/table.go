@@ -50,6 +50,9 @@ type Options struct {
 // The reader looks ahead by at most this much, to find the separator or the end of a quoted cell.
 const aheadLines, aheadBytes = 100, 1 << 20
 
+// SurveyLines is fewer than Options.Survey sees of a long table, unless its lines are very long or mostly empty.
+const SurveyLines = aheadLines
+
 // Read passes on the rows of a file, which may be compressed or in UTF-16. It adds the file and the
 // line to every error. The next row overwrites the slice of cells.
 func Read(label string, in io.Reader, o Options, each func(Row) error) error {

@@ -8,41 +8,15 @@ import (
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/internal/sys/job"
-	"github.com/slcp/slcp/internal/sys/machine"
+	"github.com/slcp/slcp/internal/sys/mem"
 )
 
 const (
 	// maxBlockShift makes a block long enough to fill the lanes, and short enough for the cache.
 	maxBlockShift = 18
-	// hugePage is the most that touching one byte of a file makes resident.
-	hugePage = 2 << 20
 	// bytesPerRead is a quarter of a checksummed page: one random read for each finds nearly all pages.
 	bytesPerRead = 16 << 10
 )
-
-// Shortage returns the error for a budget that cannot hold what a read goes all over.
-func Shortage(have, need int64) error {
-	return &job.MemoryError{What: "this read of the index", Need: need, Have: have}
-}
-
-// Usable returns what the budget of a process leaves for its work.
-func Usable(budget int64) int64 { return budget - machine.Reserve(budget) }
-
-// Hold returns a *job.MemoryError unless the budget of a process has room for that many bytes.
-func Hold(budget, bytes int64) error {
-	if need := leastBudget(budget, bytes); need > budget {
-		return Shortage(budget, need)
-	}
-	return nil
-}
-
-// leastBudget raises a budget until it has room for that many bytes.
-func leastBudget(budget, bytes int64) int64 {
-	for Usable(budget) < bytes {
-		budget += bytes - Usable(budget)
-	}
-	return budget
-}
 
 // FitThreads returns how many threads may hold so many bytes each, beside what the process holds.
 // Those after the first take at most half of what is left.
@@ -61,7 +35,7 @@ type Needs struct {
 
 // Stream notes that each task reads one window of a table.
 func (n *Needs) Stream(table *frame.Table) {
-	n.stream(table.File, 2*table.Size()/int64(table.Len())+3*hugePage)
+	n.stream(table.File, 2*table.Size()/int64(table.Len())+3*mem.HugePage)
 }
 
 func (n *Needs) stream(file *frame.File, task int64) {
@@ -73,7 +47,7 @@ func (n *Needs) stream(file *frame.File, task int64) {
 
 // StreamBWT notes that each task decodes a range of the BWT, which lies in one part of the file for each symbol.
 func (n *Needs) StreamBWT(x *store.Index) {
-	n.stream(x.CSA.File, int64(x.CSA.BWT.Symbols())*3*hugePage)
+	n.stream(x.CSA.File, int64(x.CSA.BWT.Symbols())*3*mem.HugePage)
 }
 
 // Walk notes that each task reads a span of the text.
@@ -112,7 +86,7 @@ func (n *Needs) Fit(x *store.Index, env job.Env) (*Plan, error) {
 	}
 	need := n.total(x, p.Threads)
 	if p.Spare = Usable(env.Memory) - need; p.Spare < 0 {
-		return nil, Hold(env.Memory, need)
+		return nil, HoldForLookups(x, env.Memory, need)
 	}
 	var others int64
 	for _, file := range x.Mapped {

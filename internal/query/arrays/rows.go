@@ -20,7 +20,7 @@ func (s *Source) steps(a Array) uint64 {
 }
 
 // inRowOrder takes lookups if they fit and are quicker than a walk of the whole text.
-func (sc *scan) inRowOrder(ctx context.Context) error {
+func (sc *scan) inRowOrder() (fitted, error) {
 	var sorted []Array
 	var steps uint64
 	for _, a := range sc.request.Arrays {
@@ -35,15 +35,11 @@ func (sc *scan) inRowOrder(ctx context.Context) error {
 		if sc.request.len() <= sc.source.CSA.Symbols/usualLadderSteps {
 			wantLadder(sc.source.Index)
 		}
-		return sc.sort(ctx, sorted)
+		return sc.sort(sorted)
 	}
-	if err != nil {
-		return err
-	}
-	if err := plan.Start(ctx, sc.request.len()*steps); err != nil {
-		return err
-	}
-	return sc.blocks(ctx, plan, func(c *cursor, w *worker) { sc.fillRows(c, w, nil) })
+	return func(ctx context.Context) error {
+		return sc.blocks(ctx, plan, sc.request.len()*steps, func(c *cursor, w *worker) { sc.fillRows(c, w, nil) })
+	}, err
 }
 
 // rowNeeds returns the files that fillRows reads.

@@ -35,6 +35,37 @@ func (r *Request) len() uint64 { return r.To - r.From }
 // Scan streams a range of arrays within env.Memory, mapped pages included.
 // It reports To-From as progress.
 func (s *Source) Scan(ctx context.Context, env job.Env, r Request) error {
+	run, err := s.fit(env, r)
+	if err != nil {
+		return err
+	}
+	return run(ctx)
+}
+
+// Fits returns the error with which Scan would refuse a request.
+func (s *Source) Fits(env job.Env, r Request) error {
+	_, err := s.fit(env, r)
+	return err
+}
+
+// fitted is a scan that has been fitted into its budget.
+type fitted func(context.Context) error
+
+func (s *Source) fit(env job.Env, r Request) (fitted, error) {
+	if err := s.checkArrays(r); err != nil {
+		return nil, err
+	}
+	sc := &scan{source: s, request: r, env: env, shift: min(s.CSA.Geometry.WindowShift, maxBlockShift)}
+	switch {
+	case r.From == r.To:
+		return func(context.Context) error { return nil }, nil
+	case r.Arrays[0] >= Text:
+		return sc.inTextOrder()
+	}
+	return sc.inRowOrder()
+}
+
+func (s *Source) checkArrays(r Request) error {
 	if len(r.Arrays) == 0 {
 		return errors.New("no array to scan")
 	}
@@ -49,14 +80,7 @@ func (s *Source) Scan(ctx context.Context, env job.Env, r Request) error {
 			return fmt.Errorf("%v is listed twice", a)
 		}
 	}
-	if r.From == r.To {
-		return nil
-	}
-	sc := &scan{source: s, request: r, env: env, shift: min(s.CSA.Geometry.WindowShift, maxBlockShift)}
-	if r.Arrays[0] >= Text {
-		return sc.inTextOrder(ctx)
-	}
-	return sc.inRowOrder(ctx)
+	return nil
 }
 
 // scan is one call of Scan.
@@ -73,8 +97,11 @@ func (sc *scan) blockLen(shift uint) int64 { return int64(min(1<<shift, sc.reque
 // entryBytes is what each entry of a block takes: its values, and two 16-bit numbers on the way.
 func (sc *scan) entryBytes() int64 { return 8*int64(len(sc.request.Arrays)) + 4 + sc.request.PerEntry }
 
-// blocks fills and delivers the blocks of the request.
-func (sc *scan) blocks(ctx context.Context, plan *Plan, fill func(c *cursor, w *worker)) error {
+// blocks fills and delivers the blocks of the request, which take about that many random reads.
+func (sc *scan) blocks(ctx context.Context, plan *Plan, reads uint64, fill func(c *cursor, w *worker)) error {
+	if err := plan.Start(ctx, reads); err != nil {
+		return err
+	}
 	first := sc.request.From >> sc.shift
 	workers := newWorkers(plan.Threads, len(sc.request.Arrays), sc.blockLen(sc.shift))
 	defer workers.close()
@@ -106,18 +133,12 @@ func call(f func(*Block) error, b *Block) error {
 	return f(b)
 }
 
-func (sc *scan) inTextOrder(ctx context.Context) error {
+func (sc *scan) inTextOrder() (fitted, error) {
 	needs := Needs{Fixed: sc.request.Reserve, Worker: sc.request.PerWorker, Resident: slices.Clone(sc.request.Resident)}
 	t := sc.source.newTextReader(sc.request.Arrays, &needs)
 	needs.Worker += (sc.entryBytes() + 8) * sc.blockLen(sc.shift)
 	plan, err := needs.Fit(sc.source.Index, sc.env)
-	if err != nil {
-		return err
-	}
-	if err := plan.Start(ctx, sc.request.len()); err != nil {
-		return err
-	}
-	return sc.blocks(ctx, plan, t.fill)
+	return func(ctx context.Context) error { return sc.blocks(ctx, plan, sc.request.len(), t.fill) }, err
 }
 
 // textReader fills blocks in text order. It takes SA for the position itself,

@@ -40,12 +40,14 @@ type sorting struct {
 	windowShift          uint // in rows
 }
 
-func (sc *scan) sort(ctx context.Context, sorted []Array) error {
+func (sc *scan) sort(sorted []Array) (fitted, error) {
 	s := &sorting{scan: sc, source: sc.source, request: &sc.request, sorted: sorted}
 	s.layOut()
-	if err := s.fit(); err != nil {
-		return err
-	}
+	return s.run, s.fit()
+}
+
+func (s *sorting) run(ctx context.Context) error {
+	sc := s.scan
 	if err := s.plan.Start(ctx, sc.source.CSA.Symbols); err != nil {
 		return err
 	}
