@@ -33,12 +33,10 @@ type interruption struct{ signal syscall.Signal }
 
 func (i interruption) Error() string { return "stopped by a signal (" + i.signal.String() + ")" }
 
-func main() {
-	debug.SetGCPercent(25) // the heap is small, and the memory budget counts its garbage
-	os.Exit(run(os.Args[1:]))
-}
+func main() { os.Exit(run(os.Args[1:])) }
 
 func run(args []string) int {
+	debug.SetGCPercent(25) // the heap is small, and the memory budget counts its garbage
 	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
 	root := a.rootCommand()
 	root.SetArgs(args)

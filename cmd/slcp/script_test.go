@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"os/exec"
@@ -16,9 +17,20 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 	"github.com/rogpeppe/go-internal/txtar"
+
+	"github.com/slcp/slcp/internal/sys/machine"
 )
 
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"slcp": main}) }
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){"slcp": main, "slcp-measured": measuredMain})
+}
+
+// measuredMain is main with its peak in bytes as the last word of its messages.
+func measuredMain() {
+	status := run(os.Args[1:])
+	fmt.Fprintln(os.Stderr, machine.PeakMemory())
+	os.Exit(status)
+}
 
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{Dir: "testdata/script", RequireExplicitExec: true})
