@@ -27,8 +27,16 @@ func (s shared) mostSamples() uint64 {
 	return s.samples.Before(s.positions())
 }
 
+// transcribed bounds the positions that a task takes down for the proof. Their residues go with the samples.
+func (s shared) transcribed() uint64 {
+	if s.samples == nil {
+		return 0
+	}
+	return min(uint64(s.span)<<s.layout.geometry.WindowShift, s.layout.n)
+}
+
 func (s shared) findingsMemory() int64 {
-	return int64(8*s.layout.gridBefore(s.positions())+16*s.mostSamples()) + int64(s.layout.maxRecord()) + 1<<20
+	return int64(8*s.layout.gridBefore(s.positions())+16*s.mostSamples()+s.transcribed()) + int64(s.layout.maxRecord()) + 1<<20
 }
 
 // findings is what a worker has found in its task.
@@ -38,6 +46,7 @@ type findings struct {
 	lanes       []walk.Lane // in text order
 	grid, lasts []uint64    // rows for the records
 	sampleRows  []uint64
+	transcript  *walk.Transcript
 	data        []byte
 }
 
@@ -50,6 +59,9 @@ func (f *findings) allocate(all shared) (err error) {
 	if f.sampleRows, err = mem.AllocSparse[uint64](int(f.all.mostSamples())); err != nil {
 		return err
 	}
+	if f.transcript, err = walk.NewTranscript(all.csa.File, all.csa.Text, all.layout.geometry, all.transcribed()); err != nil {
+		return err
+	}
 	f.data, err = mem.AllocSparse[byte](f.all.layout.maxRecord())
 	return err
 }
@@ -57,6 +69,7 @@ func (f *findings) allocate(all shared) (err error) {
 func (f *findings) close() {
 	mem.Free(f.grid)
 	mem.Free(f.sampleRows)
+	f.transcript.Close()
 	mem.Free(f.data)
 }
 
@@ -65,14 +78,16 @@ func (f *findings) begin(lo, hi int) {
 	f.lo, _ = f.all.layout.window(lo)
 	_, f.hi = f.all.layout.window(hi - 1)
 	f.lanes = walk.Split(f.lanes, f.all.csa.Text, f.lo, f.hi)
+	f.transcript.Begin(f.lanes, f.lo, f.hi)
 }
 
 // collector is a walker of either direction.
 type collector interface {
+	walk.Block
 	Collect(dst []uint64, first, period uint64)
 }
 
-// collect takes the wanted rows from a walker's block.
+// collect takes the wanted rows and the letters from a walker's block.
 func (f *findings) collect(w collector) {
 	if f.all.layout.period > 0 {
 		gridLo, size := f.all.layout.gridBefore(f.lo), uint64(1)<<f.all.layout.geometry.WindowShift
@@ -82,6 +97,7 @@ func (f *findings) collect(w collector) {
 	if f.all.samples != nil {
 		first := f.all.samples.Before(f.lo)
 		w.Collect(f.sampleRows[:f.all.samples.Before(f.hi)-first], first*f.all.samples.Rate, f.all.samples.Rate)
+		f.transcript.Take(w)
 	}
 }
 
@@ -97,7 +113,7 @@ func (f *findings) putSamples(window int) error {
 		return nil
 	}
 	first, end := f.all.samples.Window(window)
-	return f.all.samples.Put(window, f.sampleRows[first-f.all.samples.Before(f.lo):][:end-first])
+	return f.all.samples.PutSpelled(window, f.sampleRows[first-f.all.samples.Before(f.lo):][:end-first], f.transcript.Value(window))
 }
 
 // startRecord encodes all that comes before a window's entries, but for the sum.

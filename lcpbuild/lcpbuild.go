@@ -53,7 +53,7 @@ type Options struct {
 	Paths  map[Kind]string // where each kind is written; a shard needs only the keys
 	Rate   uint64          // the most steps of a sampled lookup, and the q of plcp-sparse
 	Layout succinct.Layout // of sampled; the zero value gives the smallest
-	// Samples, if not nil, takes the rows of the SA samples that the scan passes.
+	// Samples, if not nil, takes the rows of the SA samples that the scan passes, and what it spells if it walks every symbol.
 	Samples *scanlog.Samples
 	// Ladder, if not empty, is the path of the CSA's ladder, from stages.Ladder. The scan
 	// uses it if it fits the memory. The files are the same either way.

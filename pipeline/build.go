@@ -58,12 +58,21 @@ func (r *run) build(ctx context.Context, base *existing, inputs []seqio.Input) e
 // finish is the stages that follow the CSA, for every command.
 func (r *run) finish(ctx context.Context, d *draft) error {
 	r.warnOfRates(d)
+	if err := r.beginProof(ctx, d); err != nil {
+		return err
+	}
 	if err := r.buildLadder(ctx, d); err != nil {
+		return err
+	}
+	if err := r.proveByLadder(ctx, d); err != nil {
 		return err
 	}
 	ctx = warningOfNoRoom(ctx, r.report, r.budget, noRoomToScan)
 	samples := r.samplesToBuild(ctx, d)
 	if err := r.buildLCP(ctx, d, samples); err != nil {
+		return err
+	}
+	if err := r.proveByWalk(ctx, d); err != nil {
 		return err
 	}
 	if err := r.buildSamples(ctx, d, samples); err != nil {
@@ -104,7 +113,7 @@ func (r *run) beginAdd(ctx context.Context, inputs []string) (*existing, error) 
 		return nil, fmt.Errorf("%s has one strand, so it cannot take --both-strands; build it again with that flag", r.space.Label)
 	}
 	r.config.BothStrands = base.manifest.BothStrands
-	r.budget.Geometry = base.geometry
+	r.budget.Geometry, r.joinsOlder = base.geometry, !base.manifest.Digest.HasResidue()
 	t := r.readingTask("add", inputs)
 	t.Sources, t.Alphabet = []uint64{base.csa.ID}, base.alphabet
 	return base, r.begin(ctx, t)

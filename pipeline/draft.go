@@ -22,7 +22,9 @@ type draft struct {
 	paths map[store.Kind]string
 	lcp   *store.LCPStats // nil without an LCP file
 
-	base   *existing // if not nil, holds the first sequences or all, and lends its samples
+	proved bool // whether the CSA is known to spell the text
+
+	base   *existing // if not nil, holds the first sequences or all, and lends its files if all
 	shards []string  // if not nil, the LCP scan has been done into these
 }
 

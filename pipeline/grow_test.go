@@ -1,16 +1,11 @@
 package pipeline_test
 
 import (
-	"bytes"
-	"context"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"testing"
 
-	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/testkit/indextest"
 	"github.com/slcp/slcp/internal/testkit/naive"
@@ -48,54 +43,6 @@ func TestAddAndMergeGiveTheBytesOfOneBuild(t *testing.T) {
 			onlyChild(t, parts[0])
 		})
 	}
-}
-
-// Without an LCP scan to find them, the samples of a large index are carried over. The command
-// is stopped after the first window that is walked, and the log must hold the old samples by then.
-func TestAddCarriesSamples(t *testing.T) {
-	for _, name := range []string{"long runs", "reads", "prefixes"} {
-		for _, rate := range []int{16, 33, 300} {
-			c, o := naive.Named(t, name, 4000), pipeline.Options{SARate: rate, LCP: []string{"none"}, Memory: 400_000, Threads: 1}
-			old := c
-			c.Sequences = append(slices.Clone(c.Sequences), []byte("GATTACA"), c.Sequences[1][:min(len(c.Sequences[1]), 200)])
-			dir, tail := indextest.Build(t, old, o), fasta(t, c.Sequences[len(old.Sequences):], len(old.Sequences))
-
-			ctx, cancel := context.WithCancel(tiny(t))
-			stopping := o
-			stopping.Progress = func(p pipeline.Progress) {
-				if p.Stage == "sample" && p.Done > 0 {
-					cancel()
-				}
-			}
-			if _, err := pipeline.Add(ctx, dir, tail, stopping); !errors.Is(err, context.Canceled) {
-				t.Fatalf("a cancelled add returned %v", err)
-			}
-			cancel()
-			oldWindows := (len(bytes.Join(old.Sequences, []byte("$"))) + 1) >> indextest.Tiny.WindowShift
-			if got := sampledWindows(t, dir, len(c.Sequences), rate); got != oldWindows+1 || oldWindows < 2 {
-				t.Errorf("%s at rate %d: %d windows have their samples, want %d", name, rate, got, oldWindows+1)
-			}
-
-			must(t, errOf(pipeline.Add(tiny(t), dir, tail, o)))
-			indextest.SameFiles(t, dir, indextest.Files(t, indextest.Build(t, c, o)))
-		}
-	}
-}
-
-// sampledWindows counts the text windows in the samples' log of an interrupted command.
-func sampledWindows(t *testing.T, dir string, sequences, rate int) (count int) {
-	t.Helper()
-	csa, err := diskbwt.Open(fmt.Sprintf("%s.slcp-work/slcp-csa-0-%d.ckpt", dir, sequences))
-	must(t, err)
-	log, err := diskbwt.OpenSampleLog(t.Context(), diskbwt.Env{FS: indextest.Unsynced{}}, csa, uint64(rate), dir+".slcp-work/slcp-sa_samples.log")
-	must(t, err)
-	for window := range csa.Geometry.Windows(csa.Symbols) {
-		if log.Has(window) {
-			count++
-		}
-	}
-	must(t, errors.Join(log.Close(), csa.Close()))
-	return count
 }
 
 func TestIndexesThatDoNotGoTogether(t *testing.T) {

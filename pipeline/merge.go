@@ -115,6 +115,7 @@ func (r *run) joinTexts(ctx context.Context, sources []*existing) (text journal.
 		}
 		text.Digest = text.Digest.Then(e.manifest.Digest)
 	}
+	r.joinsOlder = !text.Digest.HasResidue()
 	text.Names, err = r.commitNames(out)
 	return text, err
 }

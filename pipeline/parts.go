@@ -91,7 +91,7 @@ func (r *run) mergePair(ctx context.Context, env job.Env, a, b journal.Part) err
 		err = stages.GatherMerge(ctx, env, j.Path(a), j.Path(b), j.Checkpoint(a.Lo, b.Hi), r.rankShards)
 	}
 	if err != nil {
-		return err
+		return r.blameMerge(err, a, b)
 	}
 	if err := j.CommitPart(a.Lo, b.Hi); err != nil {
 		return err

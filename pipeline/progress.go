@@ -9,7 +9,7 @@ import (
 
 // Progress is the state of one stage. Stages may overlap.
 type Progress struct {
-	Stage string // list, read, sort, merge, walk, n order, digest, ladder, sample, lcp scan or lcp write; also check, copy or names, if slow
+	Stage string // list, read, sort, merge, walk, n order, digest, ladder, proof, sample, lcp scan or lcp write; also check, copy or names, if slow
 	Bytes bool   // whether it counts bytes and not symbols
 	// Total is 0 while it is unknown, and may be an estimate that moves.
 	Done, Total int64

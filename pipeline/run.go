@@ -33,6 +33,7 @@ type run struct {
 
 	textFrom      uint64 // the text of the sequences from this one on has proved to be needed
 	watchesLadder bool   // whether a warning is still due if the ladder outgrows the budget
+	joinsOlder    bool   // whether an index goes in that was published without a proof
 
 	rankShards []string // if not nil, the ranking of the command's one merge has been done into these
 }
@@ -128,6 +129,9 @@ func (r *run) startsOver(err *error, inputs []seqio.Input) bool {
 func (r *run) end(err error) (Summary, error) {
 	if err == nil {
 		return r.summary, advise(r.space.Discard())
+	}
+	if verdict := r.miswritten(err); verdict != nil {
+		return Summary{}, errors.Join(verdict, r.space.Discard())
 	}
 	if r.journal != nil && !r.resumable() {
 		_ = r.space.Discard() // the error that led here is the one to report

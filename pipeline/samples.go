@@ -4,8 +4,6 @@ import (
 	"context"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/build/plan"
-	"github.com/slcp/slcp/internal/build/workspace"
 	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/stages"
 )
@@ -44,20 +42,10 @@ func (r *run) buildSamples(ctx context.Context, d *draft, stage *stages.Sample) 
 	if stage != nil {
 		progress := r.report.meter("sample", int64(d.csa.Symbols))
 		progress.advance(0)
-		if d.carriesSamples() && !workspace.Exists(stage.Log) {
-			if err := stage.Carry(ctx, r.env(r.budget.Working(), nil), d.base.path(store.CSA), d.base.path(store.Samples)); err != nil {
-				return err
-			}
-		}
 		if err := stage.Build(ctx, r.env(r.budget.Working(), progress.advance), d.paths[store.Samples]); err != nil {
 			return err
 		}
 		progress.finish()
 	}
 	return r.space.Remove(r.space.Log(samplesLog))
-}
-
-// carriesSamples reports whether the draft extends a base whose samples are worth moving.
-func (d *draft) carriesSamples() bool {
-	return d.base != nil && d.base.csa.ID != d.csa.ID && !d.shape.Ladder && plan.CarriesSamples(d.base.csa.Symbols, d.csa.Symbols, d.shape.SARate)
 }

@@ -71,10 +71,11 @@ func (d *digester) take(csa *diskbwt.CSA, first, end uint64) uint64 {
 		d.reader.Read(lo, lo+length, nil, d.symbols)
 		d.codes = appendCodes(d.codes[:0], d.symbols[:length])
 	}
-	d.digest = digest.Digest{}
+	chain := digest.NewChain(digest.Digest{})
 	for _, p := range pieces {
-		d.digest = d.digest.Then(digest.Of(d.codes[p.Start:][:p.Len]))
+		chain.Add(digest.Of(d.codes[p.Start:][:p.Len], p.Len < 1<<csa.Geometry.AnchorShift))
 	}
+	d.digest = chain.Digest()
 	return length
 }
 

@@ -5,19 +5,22 @@ import (
 	"errors"
 	"io"
 	"path/filepath"
+	"slices"
 	"sync"
 
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/csa/psi"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/input/foreign"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/par"
 )
 
-// Import writes to path the CSA of another tool's BWT, and returns the BWT's fingerprint.
+// Import writes to path the CSA of another tool's BWT, and returns the BWT's fingerprint, which the CSA has been shown to have.
 // Once the BWT is read, it reports n symbols of progress while it finds the sequences.
 func Import(ctx context.Context, env job.Env, in *foreign.Reader, g job.Geometry, path string) (fingerprint uint64, err error) {
 	env = job.Complete(env, filepath.Dir(path))
@@ -30,7 +33,52 @@ func Import(ctx context.Context, env job.Env, in *foreign.Reader, g job.Geometry
 	if fingerprint, err = readWindows(ctx, env.Threads, in, g, out.BWT.PutBWT); err != nil {
 		return 0, err
 	}
-	return fingerprint, out.CommitBWT(ctx, path)
+	if err := out.CommitBWT(ctx, path); err != nil {
+		return 0, err
+	}
+	return fingerprint, withCSA(path, func(csa *diskbwt.CSA) error { return checkImported(ctx, env, csa, fingerprint) })
+}
+
+// checkImported reads the BWT of a CSA back, and fails unless it has the fingerprint.
+func checkImported(ctx context.Context, env job.Env, csa *diskbwt.CSA, fingerprint uint64) (err error) {
+	defer csa.File.Recover(&err, frame.Enter())
+	type window struct {
+		symbols []uint16
+		codes   []byte
+		markers []uint32
+	}
+	env.Memory -= csa.File.Size()
+	threads, _ := env.Workers(7 << csa.Geometry.WindowShift)
+	workers, hash := make([]window, threads), newWindowHash(csa.Alphabet)
+	err = par.Ordered(ctx, threads, csa.Geometry.Windows(csa.Symbols), func(worker, i int) error {
+		w := &workers[worker]
+		lo, hi := csa.Geometry.Window(i, csa.Symbols)
+		w.symbols = slices.Grow(w.symbols[:0], int(hi-lo))[:hi-lo]
+		csa.BWT.BWT(w.symbols, lo)
+		codes, markers := slices.Grow(w.codes[:0], len(w.symbols))[:len(w.symbols)], w.markers[:0]
+		for offset, symbol := range w.symbols {
+			if codes[offset] = byte(symbol - 1); symbol == 0 {
+				markers = append(markers, uint32(offset))
+			}
+		}
+		w.codes, w.markers = codes, markers
+		return nil
+	}, func(worker, _ int) error {
+		hash.add(workers[worker].codes, workers[worker].markers)
+		return nil
+	})
+	csa.File.Require(err != nil || hash.Sum64() == fingerprint, "it does not hold the BWT that was read")
+	return err
+}
+
+// windowHash makes the fingerprint of a BWT.
+type windowHash struct{ *xxhash.Digest }
+
+func newWindowHash(a alphabet.Alphabet) windowHash { return windowHash{xxhash.NewWithSeed(uint64(a))} }
+
+func (h windowHash) add(codes []byte, markers []uint32) {
+	_, _ = h.Write(codes) // never fails
+	_, _ = h.Write(mem.Cast[byte](markers))
 }
 
 // Fingerprint returns what Import would, and writes nothing.
@@ -40,7 +88,7 @@ func Fingerprint(ctx context.Context, in *foreign.Reader, g job.Geometry) (uint6
 
 // readWindows has the workers take turns at reading a window, which each then puts.
 func readWindows(ctx context.Context, threads int, in *foreign.Reader, g job.Geometry, put func(worker, window int, codes []byte, markers []uint32) error) (uint64, error) {
-	w := &windower{in: in, buffer: make([]foreign.Run, 4096), hash: xxhash.NewWithSeed(uint64(in.Alphabet()))}
+	w := &windower{in: in, buffer: make([]foreign.Run, 4096), hash: newWindowHash(in.Alphabet())}
 	err := par.For(ctx, threads, threads, func(_, worker int) (err error) {
 		codes, markers := make([]byte, 0, 1<<g.WindowShift), []uint32(nil)
 		for window := 0; ctx.Err() == nil; {
@@ -63,7 +111,7 @@ type windower struct {
 	buffer, runs []foreign.Run
 	err          error
 	windows      int
-	hash         *xxhash.Digest
+	hash         windowHash
 }
 
 // next fills codes to its capacity, or as far as the BWT goes.
@@ -91,8 +139,7 @@ func (w *windower) next(codes []byte, markers []uint32) (window int, _ []byte, _
 	if w.err != nil && !errors.Is(w.err, io.EOF) {
 		return 0, nil, nil, w.err
 	}
-	_, _ = w.hash.Write(codes) // never fails
-	_, _ = w.hash.Write(mem.Cast[byte](markers))
+	w.hash.add(codes, markers)
 	w.windows++
 	return w.windows - 1, codes, markers, nil
 }

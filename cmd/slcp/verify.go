@@ -15,7 +15,8 @@ func (a *app) verifyCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "verify INDEX",
 		Short: "Check an index for damage",
-		Long: `Check every checksum, and that the structures agree with each other.
+		Long: `Check every checksum, and that the structures agree with each other. If the index has a
+ladder, also repeat the proof that it spells its input, unless an earlier release wrote it.
 
 --deep also walks the whole text, checks it against the digest taken when it was read,
 and computes every LCP value anew. It takes about as long as building the index.`,

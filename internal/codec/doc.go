@@ -1,3 +1,3 @@
 // Package codec encodes values as words, and touches no file. succinct has the general
-// structures, lcpcode the PLCP codes, and digest the hash of a text.
+// structures, lcpcode the PLCP codes, and digest and residue the hashes of a text.
 package codec

@@ -98,7 +98,7 @@ func (j *Journal) CommitPart(lo, hi uint64, pins ...Pin) error {
 	defer j.mu.Unlock()
 	j.addPart(p)
 	j.Task.Alphabet = csa.Alphabet
-	j.LCP, j.Result = nil, nil
+	j.Proof, j.LCP, j.Result = nil, nil, nil
 	for _, pin := range pins {
 		j.addPin(pin)
 	}
@@ -115,6 +115,14 @@ func (j *Journal) CommitRead(read Read) error {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	j.Read = &read
+	return j.write()
+}
+
+// CommitProof records that the CSA of the whole is proved.
+func (j *Journal) CommitProof(proof Proof) error {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	j.Proof = &proof
 	return j.write()
 }
 

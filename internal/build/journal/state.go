@@ -26,6 +26,7 @@ type State struct {
 	// ParseEnds has, by its first sequence, the one up to which each was last pinned.
 	ParseEnds map[uint64]uint64 `json:",omitempty"`
 
+	Proof *Proof `json:",omitempty"` // nil until the CSA of the whole is proved
 	// LCP is the result so far, once its LCP files are written. Their log can then make room on the disk.
 	LCP *Result `json:",omitempty"`
 	// Result is written down before it is published, so a later run can tell that it was.
@@ -86,6 +87,12 @@ type Text struct {
 	BothStrands bool
 	Digest      digest.Digest
 	Names       uint64 // the ID of their file
+}
+
+// Proof says that a CSA spells the text of a digest.
+type Proof struct {
+	CSA    uint64 // its ID
+	Digest digest.Digest
 }
 
 // Result is the index that the command leaves.

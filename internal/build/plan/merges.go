@@ -82,8 +82,3 @@ func FinishNeed(parts []Part, most uint64, g job.Geometry) int64 {
 	// Interleaving can break runs up, so the whole may be larger than its parts.
 	return weight + weight/4 + stages.ScanMemory(g, max(symbols, most))
 }
-
-// CarriesSamples reports whether moving the SA samples of the first old of n symbols costs
-// less than walking their text. A new symbol costs about three steps that way, and an old
-// sample four.
-func CarriesSamples(old, n, rate uint64) bool { return 3*(n-old)+4*old/rate < old }

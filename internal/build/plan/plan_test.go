@@ -135,17 +135,6 @@ func TestNextMergeBeside(t *testing.T) {
 	}
 }
 
-func TestCarriesSamples(t *testing.T) {
-	for _, c := range []struct {
-		old, n, rate uint64
-		want         bool
-	}{{1000, 1100, 32, true}, {1000, 1400, 32, false}, {1000, 1001, 4, false}} {
-		if CarriesSamples(c.old, c.n, c.rate) != c.want {
-			t.Errorf("%+v", c)
-		}
-	}
-}
-
 func TestGuess(t *testing.T) {
 	b := realBudget(gib, 2)
 	for _, c := range []struct{ symbols, limit, chunks int64 }{

@@ -4,12 +4,16 @@
 // Each sequence is cut into pieces as the CSA's anchors cut it: full pieces, then a
 // last one that is shorter and may be empty. The digest is the polynomial, modulo
 // 2^61-1, whose k-th coefficient is the XXH64 of the k-th piece's symbol codes.
+//
+// A digest also holds the residue of the same text, which is weaker but may be cut anywhere, as a proof needs.
 package digest
 
 import (
 	"math/bits"
 
 	"github.com/cespare/xxhash/v2"
+
+	"github.com/slcp/slcp/internal/codec/residue"
 )
 
 const (
@@ -21,10 +25,29 @@ const (
 type Digest struct {
 	Sum    uint64 `json:"sum"`
 	Pieces uint64 `json:"pieces"`
+	// Residue is zero if any of the pieces come from a release that took none.
+	Residue residue.Residue `json:"residue,omitzero"`
 }
 
-// Of returns the digest of one piece.
-func Of(codes []byte) Digest { return Digest{xxhash.Sum64(codes) % modulus, 1} }
+// HasResidue reports whether the residue is known.
+func (d Digest) HasResidue() bool { return d.Pieces == 0 || d.Residue.Symbols > 0 }
+
+// Admits reports whether found is d, but for a residue that d lacks.
+func (d Digest) Admits(found Digest) bool {
+	if !d.HasResidue() {
+		found.Residue = d.Residue
+	}
+	return found == d
+}
+
+// Of returns the digest of one piece. The last of a sequence has a marker after it.
+func Of(codes []byte, last bool) Digest {
+	d := Digest{xxhash.Sum64(codes) % modulus, 1, residue.Of(codes)}
+	if last {
+		d.Residue = d.Residue.Then(residue.Marker())
+	}
+	return d
+}
 
 // Then returns the digest of d's pieces followed by next's.
 func (d Digest) Then(next Digest) Digest {
@@ -60,11 +83,17 @@ type Chain struct {
 }
 
 // NewChain returns one that starts with d.
-func NewChain(d Digest) Chain { return Chain{Digest{d.Sum % modulus, d.Pieces}, power(d.Pieces)} }
+func NewChain(d Digest) Chain {
+	return Chain{Digest{d.Sum % modulus, d.Pieces, d.Residue}, power(d.Pieces)}
+}
 
 // Add appends the pieces of next.
 func (c *Chain) Add(next Digest) {
-	c.digest = Digest{(c.digest.Sum + multiply(next.Sum%modulus, c.weight)) % modulus, c.digest.Pieces + next.Pieces}
+	var joined residue.Residue
+	if c.digest.HasResidue() && next.HasResidue() {
+		joined = c.digest.Residue.Then(next.Residue)
+	}
+	c.digest = Digest{(c.digest.Sum + multiply(next.Sum%modulus, c.weight)) % modulus, c.digest.Pieces + next.Pieces, joined}
 	c.weight = multiply(c.weight, power(next.Pieces))
 }
 
@@ -75,10 +104,10 @@ func (c *Chain) Digest() Digest { return c.digest }
 func OfPieces(codes []byte, anchorShift uint, ends bool) Digest {
 	c, size := NewChain(Digest{}), 1<<anchorShift
 	for ; len(codes) >= size; codes = codes[size:] {
-		c.Add(Of(codes[:size]))
+		c.Add(Of(codes[:size], false))
 	}
 	if ends {
-		c.Add(Of(codes))
+		c.Add(Of(codes, true))
 	}
 	return c.digest
 }

@@ -60,15 +60,10 @@ func (s *Speller) learn(ctx context.Context, threads, level int, length uint64) 
 		return err
 	}
 	const taskLen = 16 * lanes
-	var firstKeys []uint64 // of each task
-	starts, key, end := s.starts[level], uint64(0), uint64(0)
+	firstKeys, starts, end := s.firstKeys(m, taskLen), s.starts[level], uint64(0)
 	for rung := range m.params.rungs {
-		if rung%taskLen == 0 {
-			firstKeys = append(firstKeys, key)
-		}
 		end += m.height(rung) * count(m.alike[rung] == 0)
 		starts[rung] = end - m.height(rung)
-		key += m.rest(rung, key)
 	}
 	return par.Ranges(ctx, threads, len(starts), taskLen, func(lo, hi int) {
 		var trips []trip

@@ -100,10 +100,13 @@ func (l *loader) loadWindow(number int, lines []line) {
 		if l.bitmaps[symbol] == nil {
 			l.bitmaps[symbol] = make([]uint64, psi.BitmapWords(1<<l.geometry.WindowShift))
 		}
-		if symbol != 1 { // the first base is in the rows that are left
+		if symbol != 1 || l.exact { // otherwise the first base is in the rows that are left
 			clear(l.bitmaps[symbol])
 			l.bwt.Bits(l.bitmaps[symbol], uint16(symbol), lo, hi)
 		}
+	}
+	if l.exact {
+		l.requireOneSymbolEach(len(lines))
 	}
 	w := &l.windows[number]
 	l.found = l.found[:0]
@@ -123,6 +126,19 @@ func (l *loader) loadWindow(number int, lines []line) {
 			w.gaps[c] = lo + afterLast(l.bitmaps[1+c][:len(lines)])
 		}
 	}
+}
+
+// requireOneSymbolEach fails if a row of the first lines has two symbols. With the counts that joinWindows checks, each then has one.
+func (l *loader) requireOneSymbolEach(lines int) {
+	var twice uint64
+	for i := range lines {
+		var taken uint64
+		for symbol := range l.bitmaps {
+			word := l.bitmaps[symbol][i]
+			twice, taken = twice|taken&word, taken|word
+		}
+	}
+	l.file.Require(twice == 0, "its BWT does not have one symbol in each row")
 }
 
 // afterLast returns the bit after the last one of a bitmap, or 0.

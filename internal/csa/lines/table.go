@@ -117,6 +117,7 @@ type Table struct {
 	starts   [letters + 1]uint64 // the first row that starts with each letter, and the end
 	limit    uint64              // the cap
 	bursts   bool                // whether it is as large as burstFrom
+	exact    bool                // whether the lines are checked to be the CSA's BWT, as a proof needs
 }
 
 // Suits reports whether a BWT has the letters of DNA, and lines that 32 bits can number.
@@ -153,7 +154,7 @@ func (c CSA) WorkerMemory() int64 { return 3<<c.Geometry.WindowShift + 16<<10 }
 // the CSA in order, and evicts what it has read. On damage it panics as package frame describes.
 func New(ctx context.Context, env job.Env, csa CSA, limit, symbols uint64) (*Table, error) {
 	t := newTable(csa)
-	t.limit, t.bursts = limit, csa.Memory() >= burstFrom
+	t.limit, t.bursts, t.exact = limit, csa.Memory() >= burstFrom, true
 	made := false
 	defer func() {
 		if !made {

@@ -41,6 +41,7 @@ type Walker struct {
 	rows     []uint64     // by step, then by lane. Those of step 0 are where the lanes end.
 	firsts   []uint32     // where each step starts in rows
 	slots    []uint64     // of the values of the block, at (step-from)*stride + lane
+	spelling spelling
 	active   int
 	words    [2 * Lanes]uint64 // to prefetch
 }
@@ -112,7 +113,7 @@ func (w *Walker) anchorAfter(position uint64) uint64 {
 const astray = "LF does not lead from one anchor to the one before"
 
 func (w *Walker) stepBlock() {
-	w.from = w.to
+	w.from, w.spelling = w.to, spelling{}
 	var left [Lanes]uint8
 	for w.active > 0 && w.to-w.from < blockSteps {
 		rows, next := w.rows[w.firsts[w.to]:][:w.active], w.rows[w.firsts[w.to+1]:][:w.active]
@@ -120,6 +121,7 @@ func (w *Walker) stepBlock() {
 		if count := w.table.step(rows, next, slots, &left); count > 0 {
 			w.stepLeft(left[:count], rows, next, slots)
 		}
+		w.spelling.put(w.to-w.from, next, &w.table.starts)
 		w.firsts = append(w.firsts, w.firsts[w.to+1]+uint32(w.active))
 		for w.to++; w.active > 0 && w.lanes[w.active-1].Len == w.to; w.active-- {
 			w.table.file.Require(next[w.active-1] == w.lanes[w.active-1].Row, astray)

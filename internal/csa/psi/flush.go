@@ -28,7 +28,7 @@ func (b *Builder) Flush(ctx context.Context, out *frame.Writer) (runs uint64, er
 		return 0, fmt.Errorf("%w: it has no end marker", ErrInvalid)
 	}
 	if end.row != b.rows {
-		return 0, errors.New("the BWT does not have one symbol in each row")
+		return 0, fmt.Errorf("%w: it does not have one symbol in each row", ErrInvalid)
 	}
 	if end.block > maxBlocks {
 		return 0, errors.New("the CSA would pass 256 GiB, the limit of its format; index the collection in parts")

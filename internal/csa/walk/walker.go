@@ -68,6 +68,7 @@ type Walker struct {
 
 	bwt    Stepper
 	steps  uint64
+	fresh  uint64 // the first step that the block before did not have
 	active int
 }
 
@@ -99,7 +100,7 @@ func (w *Walker) Next(keep uint64) bool {
 	if w.active == 0 {
 		return false
 	}
-	if w.To > 0 {
+	if w.fresh = w.To; w.To > 0 {
 		from := w.To - keep
 		lo, hi := (from-w.From)*Stride, (w.To-w.From+1)*Stride
 		copy(w.Rows, w.Rows[lo:hi])

@@ -50,6 +50,10 @@ func (e *Error) Error() string {
 	return fmt.Sprintf("%s is damaged: %s; restore it from a copy or build the index again", e.Path, e.Reason)
 }
 
+// Miswritten reports whether the file's checksums hold, so that it is what its writer made of it.
+// As a method it would be public.
+func Miswritten(e *Error) bool { return !e.proven }
+
 // VersionError reports a file from a later release.
 type VersionError struct {
 	Path    string

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math/bits"
 
+	"github.com/slcp/slcp/internal/codec/residue"
 	"github.com/slcp/slcp/internal/codec/succinct"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/mem"
@@ -52,11 +53,27 @@ func OpenSamples(ctx context.Context, env job.Env, path string, csa uint64, g Gr
 }
 
 // Put records the rows of a window's samples, unless the log has them.
-func (l *Samples) Put(window int, rows []uint64) error {
+func (l *Samples) Put(window int, rows []uint64) error { return l.put(window, rows, 0) }
+
+// spelled marks a note that holds the value of its window's residue, which is below it.
+const spelled = 1 << 63
+
+// PutSpelled is Put for a walk that has taken down the window's text, for the proof.
+func (l *Samples) PutSpelled(window int, rows []uint64, value residue.Value) error {
+	return l.put(window, rows, spelled|uint64(value))
+}
+
+// Spelled reports whether a window came by PutSpelled.
+func (l *Samples) Spelled(window int) bool { return l.Has(window) && l.Note(window)&spelled != 0 }
+
+// Value returns that of such a window.
+func (l *Samples) Value(window int) residue.Value { return residue.Value(l.Note(window) &^ spelled) }
+
+func (l *Samples) put(window int, rows []uint64, note uint64) error {
 	if l.Has(window) {
 		return nil
 	}
-	return l.Append(Record{Window: window, Data: mem.Cast[byte](succinct.AppendPacked(nil, rows, l.Rows(nil).Width))})
+	return l.Append(Record{Window: window, Note: note, Data: mem.Cast[byte](succinct.AppendPacked(nil, rows, l.Rows(nil).Width))})
 }
 
 // Words returns the packed rows of a finished window, in dst if it has room.

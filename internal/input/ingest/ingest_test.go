@@ -130,7 +130,7 @@ func TestTheSpoolAndTheDigestHaveEverySequence(t *testing.T) {
 				t.Fatalf("trial %d: sequence %d differs", trial, number)
 			}
 			for at := 0; at <= len(codes); at += 1 << anchorShift {
-				want = want.Then(digest.Of(codes[at:min(at+1<<anchorShift, len(codes))]))
+				want = want.Then(digest.Of(codes[at:min(at+1<<anchorShift, len(codes))], at+1<<anchorShift > len(codes)))
 			}
 		}
 		if got.digest != want {

@@ -136,7 +136,7 @@ func (w *worker) pieces(hi uint64) (d digest.Digest) {
 			w.codes, least = append(w.codes, byte(symbol-1)), min(least, symbol)
 		}
 		w.index.CSA.File.Require(least > 0 && (!p.Last || s.Rows[at+p.Len] == p.Sequence), "a sequence does not end at its marker")
-		d = d.Then(digest.Of(w.codes))
+		d = d.Then(digest.Of(w.codes, p.Last))
 	}
 	return d
 }

@@ -5,8 +5,9 @@
 // nothing is sorted and only the CSA is resident.
 //
 // A quick check walks the end of each text window, and takes the PLCP values from a plcp
-// kind. A deep one walks all n positions, checks the text against the digest taken when it
-// was read, and finds each minimal PLCP value anew by comparing its two suffixes, in twice
+// kind. If the index has a ladder and a residue, it also repeats the proof of the CSA.
+// A deep one walks all n positions, checks the text against the digest taken when it was read,
+// and finds each minimal PLCP value anew by comparing its two suffixes, in twice
 // as many steps as those values sum to.
 package verify
 
@@ -21,6 +22,7 @@ import (
 	"github.com/slcp/slcp/internal/csa/anchor"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/query/arrays"
+	"github.com/slcp/slcp/internal/query/proof"
 	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/par"
@@ -82,10 +84,11 @@ func check(ctx context.Context, env job.Env, x *store.Index, deep bool) (err err
 			}
 		}
 	}
-	for _, pass := range []func(){c.records, x.CSA.BWT.CheckDirectories} {
-		if err := x.Guard(pass); err != nil {
-			return err
-		}
+	if err := x.Guard(c.records); err != nil {
+		return err
+	}
+	if err := proof.CheckForm(ctx, c.plan.Threads, x.CSA); err != nil {
+		return err
 	}
 	if err := c.ladder(ctx); err != nil {
 		return err
@@ -114,7 +117,7 @@ func check(ctx context.Context, env job.Env, x *store.Index, deep bool) (err err
 	return x.Guard(c.totals)
 }
 
-// ladder builds the ladder again, if the index has one, and compares the two.
+// ladder builds the ladder again, if the index has one, and compares the two. It then serves the proof.
 func (c *checker) ladder(ctx context.Context) error {
 	if c.index.Ladder == nil {
 		return nil
@@ -127,7 +130,22 @@ func (c *checker) ladder(ctx context.Context) error {
 	if short, ok := errors.AsType[*job.MemoryError](err); ok {
 		return arrays.Hold(c.env.Memory, short.Need)
 	}
-	return err
+	if err != nil || c.deep || !c.index.Digest.HasResidue() {
+		return err
+	}
+	return c.prove(ctx, env)
+}
+
+// prove repeats the proof, by the ladder if that fits.
+func (c *checker) prove(ctx context.Context, env job.Env) error {
+	csa, want := c.index.CSA, c.index.Digest.Residue
+	err := proof.ByLadder(ctx, env, csa, c.index.Ladder, want)
+	if _, short := errors.AsType[*job.MemoryError](err); !short {
+		return err
+	}
+	c.index.Ladder.File().Evict()
+	env.Memory -= csa.File.Size()
+	return proof.ByWalk(ctx, env, csa, nil, want)
 }
 
 // records reads the name and the length of every record.
@@ -205,7 +223,7 @@ func (c *checker) totals() {
 	}
 	c.index.CSA.File.Require(runs == c.index.CSA.Runs, "it does not have as many runs as it says")
 	c.index.Samples.Table.Require(left.samples == 0, "its samples and inverse samples disagree")
-	c.agree(!c.deep || text == c.index.Digest, store.CSA, "", "the text, whose digest was taken when it was read")
+	c.agree(!c.deep || c.index.Digest.Admits(text), store.CSA, "", "the text, whose digest was taken when it was read")
 	if !known {
 		return
 	}
