@@ -63,19 +63,22 @@ func TestTheWalkAgreesWithSortingWithEveryAid(t *testing.T) {
 
 // The table of k-mers leaves N out. A match that passes one for free, and ends just after it, backs up to a position without a floor.
 func TestMatchesThatEndJustAfterARareLetter(t *testing.T) {
-	const length, spacing = 6000, 600
 	lcpbuild.UseLines(t, 0)
-	// Only an N is followed by TT, so the two genomes stay neighbours until they differ.
-	genome := bytes.ReplaceAll(naive.Named(t, "random", length).Sequences[0], []byte("TT"), []byte("TA"))
-	other := slices.Clone(genome)
-	for i := range 9 {
-		tag := []byte{'N', 'T', 'T', "ACG"[i/3], "ACG"[i%3]}
-		copy(genome[(i+1)*spacing:], append(tag, 'A'))
-		copy(other[(i+1)*spacing:], append(tag, 'C'))
+	// Only an N is followed by TT, so the suffixes of a match stay together until they differ.
+	genome := bytes.ReplaceAll(naive.Named(t, "random", 3500).Sequences[0], []byte("TT"), []byte("TA"))
+	const copies = 16 // so that blocks are runs, along which a match can skip
+	c := naive.Collection{Alphabet: alphabet.DNA, Sequences: slices.Repeat([][]byte{genome}, copies)}
+	for i, rest := range []string{"NTTA", "NTTC", "NTTG"} {
+		for _, s := range naive.LongMinimal(slices.Concat(genome[100*i:][:20], []byte(rest))) {
+			c.Sequences = append(c.Sequences, append(s, "CAGACGCA"...)) // a k-mer with a marker has no floor either
+		}
 	}
-	c := naive.Collection{Alphabet: alphabet.DNA, Sequences: [][]byte{genome, other}}
-	csa, env := sortedCSAIn(t, job.Geometry{WindowShift: 14, AnchorShift: 9}, c)
-	wantWalk(t, env, csa, "two genomes", naive.Sort(c.Alphabet, c.Sequences))
+	csa, env := sortedCSAIn(t, job.Standard, c)
+	k, _, err := lcpbuild.Aids(t.Context(), env, csa)
+	if err != nil || k < 5 {
+		t.Fatalf("k is %d (%v)", k, err)
+	}
+	wantWalk(t, env, csa, "after N", naive.Sort(c.Alphabet, c.Sequences))
 }
 
 func wantWalk(t *testing.T, env diskbwt.Env, csa *diskbwt.CSA, name string, want *naive.Arrays) {

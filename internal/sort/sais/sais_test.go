@@ -124,6 +124,7 @@ func TestVeryLongMatches(t *testing.T) {
 		c.Sequences = append(c.Sequences, slices.Concat([]byte{255 - last}, common, []byte{last}))
 	}
 	lower(t, &tieEffort, 1000)
+	lower(t, &longMatch, length) // or one that is remembered would stand for part of it
 	check(t, "copies", c, 12, 1)
 }
 

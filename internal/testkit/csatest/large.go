@@ -38,6 +38,9 @@ func Past32Bits() (large, added []Repeated) {
 		}
 		return list
 	}
-	tail := Repeated{spell(slices.Concat(other[:9], common[length-4*stretch:], other[:9])), 1} // has a very long match
-	return append([]Repeated{{spell(common), copies}, tail}, relatives()...), relatives()
+	large = []Repeated{{spell(common), copies}}
+	for _, letters := range naive.LongMinimal(spell(naive.Fresh(r, 4, 3*stretch))) {
+		large = append(large, Repeated{letters, 1})
+	}
+	return append(large, relatives()...), relatives()
 }

@@ -121,6 +121,15 @@ func Haplotypes(seed uint64, count, length int) (sequences [][]byte) {
 	return sequences
 }
 
+// LongMinimal returns three DNA sequences that share a stretch. The first position of the last has a
+// minimal value, whose match runs through all of it: one position on, the second sorts between the others.
+func LongMinimal(stretch []byte) (sequences [][]byte) {
+	for _, ends := range []string{"AA", "CC", "AG"} {
+		sequences = append(sequences, slices.Concat([]byte(ends[:1]), stretch, []byte(ends[1:])))
+	}
+	return sequences
+}
+
 // Named returns one of Collections or Pangenomes.
 func Named(t testing.TB, name string, size int) Collection {
 	t.Helper()
