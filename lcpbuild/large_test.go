@@ -15,6 +15,9 @@ import (
 )
 
 func TestScansPast32Bits(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes some seconds")
+	}
 	large, _ := csatest.Past32Bits()
 	want := csatest.Sort(diskbwt.DNA, large)
 	csa := want.CSA(t, job.Standard)

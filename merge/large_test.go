@@ -29,6 +29,9 @@ func (h halves) envFor(t *testing.T, aid string) diskbwt.Env {
 }
 
 func TestMergesPast32Bits(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes some seconds")
+	}
 	large, added := csatest.Past32Bits()
 	added = append(added, csatest.Repeated{Letters: []byte("G"), Copies: 70_000}) // so many pieces take two rounds in the least memory
 	first, both := csatest.Sort(diskbwt.DNA, large), csatest.Sort(diskbwt.DNA, slices.Concat(large, added))

@@ -2,13 +2,16 @@ package merge_test
 
 import (
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 
@@ -237,6 +240,7 @@ func (r refusing) Open(path string, flag int) (vfs.File, error) {
 
 func TestEveryOperationOfAMergeMayFail(t *testing.T) {
 	for name, h := range eachWay(t, 12_000) {
+		var resumed sync.Map // Many faults leave the same files, from which one run is enough.
 		for _, fault := range faultfs.Faults {
 			t.Run(name+"/"+string(fault), func(t *testing.T) {
 				t.Parallel()
@@ -253,6 +257,9 @@ func TestEveryOperationOfAMergeMayFail(t *testing.T) {
 						return
 					}
 					must(t, fs.Restart())
+					if _, seen := resumed.LoadOrStore(digestOf(indextest.Files(t, root)), true); seen {
+						continue
+					}
 					env.FS = indextest.Unsynced{}
 					must(t, merge.MergeBy(t.Context(), env, path, h.a, h.b, name))
 					if open(t, path).File.ID != h.want {
@@ -262,4 +269,12 @@ func TestEveryOperationOfAMergeMayFail(t *testing.T) {
 			})
 		}
 	}
+}
+
+func digestOf(files map[string]string) [sha256.Size]byte {
+	var all []byte
+	for _, name := range slices.Sorted(maps.Keys(files)) {
+		all = fmt.Appendf(all, "%s %d %s", name, len(files[name]), files[name])
+	}
+	return sha256.Sum256(all)
 }

@@ -37,9 +37,12 @@ type Case struct {
 	drawn  []string
 }
 
-// Run tries the seeds from 1 to count, unless the flags ask for others. It stops at the first that fails.
+// Run tries the seeds from 1 to count, or a quarter of them with -short, unless the flags ask for others. It stops at the first that fails.
 func Run(t *testing.T, count uint64, try func(c *Case)) {
 	first, start := max(*firstSeed, 1), time.Now()
+	if testing.Short() {
+		count = count/4 + 1
+	}
 	if *firstSeed != 0 {
 		count = 1
 	}
