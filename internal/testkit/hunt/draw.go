@@ -43,12 +43,13 @@ func (c *Case) Size(least, most int) int {
 
 // Symbols draws the size of an input. Most are small, since many such cases find more than a few large ones.
 func (c *Case) Symbols() int {
-	switch {
-	case c.OneIn(200):
+	if c.OneIn(200) {
 		return c.Size(1<<15, 1<<17)
-	case c.OneIn(6):
+	}
+	if c.OneIn(6) {
 		return c.Size(1<<13, 1<<15-1)
-	case c.OneIn(6):
+	}
+	if c.OneIn(6) {
 		return c.Size(1, 1<<9-1)
 	}
 	return c.Size(1<<9, 1<<13-1)
