@@ -12,6 +12,8 @@ import (
 	"slices"
 	"testing"
 	"testing/iotest"
+
+	"github.com/slcp/slcp/internal/testkit/kernels"
 )
 
 // sample is text of one of several kinds, which between them take every path.
@@ -147,6 +149,7 @@ func TestThreadsMakeNoDifference(t *testing.T) {
 }
 
 func TestKernelMatchesItsTwin(t *testing.T) {
+	kernels.Use(t, kernels.AVX2)
 	random, total := rand.New(rand.NewPCG(7, 8)), 0
 	for trial := range 2000 {
 		var f inflater
