@@ -5,8 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime/debug"
 	"strings"
 
+	"github.com/slcp/slcp/internal/build/plan"
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/input/seqio"
 )
@@ -22,8 +24,28 @@ func newCatalogRun(ctx context.Context, index string, paths []string, o Options,
 	reading.Alphabet = cmp.Or(inherited, reading.Alphabet)
 	r.catalog, err = seqio.NewCatalog(ctx, paths, seqio.CatalogOptions{
 		Options: reading, Stdin: o.Stdin, NameByFile: o.NameByFile, Own: []string{r.space.Index, r.space.Work},
+		Memory: r.budget.CatalogRoom(), StreamMemory: r.budget.MembersRoom(),
 	})
-	return r, err
+	if err != nil {
+		return nil, explainCatalog(err, r.budget)
+	}
+	r.payForCatalog()
+	return r, nil
+}
+
+// payForCatalog takes what the catalog holds out of the allowance of every stage.
+func (r *run) payForCatalog() { r.budget = r.budget.WithCatalog(r.catalog.Memory()) }
+
+// explainCatalog is explain for more files than fit. Other errors pass.
+func explainCatalog(err error, b plan.Budget) error {
+	many, ok := errors.AsType[*seqio.CatalogError](err)
+	switch {
+	case !ok:
+		return err
+	case many.Pipe != "":
+		return &BudgetError{What: many.Error(), Need: b.ForMembers(many.Need)}
+	}
+	return &BudgetError{What: many.Error(), Need: b.ForCatalog(many.Need, many.Streams)}
 }
 
 func (r *run) readerOptions() seqio.Options {
@@ -59,7 +81,7 @@ func (r *run) buildCatalog(ctx context.Context, base *existing) error {
 	if err == nil {
 		r.reportCatalog()
 	}
-	return err
+	return explainCatalog(err, r.budget)
 }
 
 func (r *run) listArchives(ctx context.Context) error {
@@ -67,10 +89,12 @@ func (r *run) listArchives(ctx context.Context) error {
 	if size == 0 {
 		return nil
 	}
+	debug.FreeOSMemory() // The list may take what a reading that was given up has held.
 	listing := r.report.byteMeter("list", size)
 	if err := r.catalog.List(ctx, listing.advance); err != nil {
-		return explainWindow(err, r.budget, seqio.Input{})
+		return explainWindow(explainCatalog(err, r.budget), r.budget, seqio.Input{})
 	}
+	r.payForCatalog()
 	listing.finish()
 	return nil
 }
@@ -79,14 +103,25 @@ func (r *run) listArchives(ctx context.Context) error {
 func (r *run) reportCatalog() {
 	passed := r.catalog.Passed()
 	var kinds []string
-	if t := passed.NotSequence; t.Count > 0 {
-		kinds = append(kinds, fmt.Sprintf("%s hidden or without sequence, such as %s", count(t.Count, "file"), t.First))
-	}
-	if t := passed.OtherForms; t.Count > 0 {
-		kinds = append(kinds, fmt.Sprintf("%s with another form of a genome that was read, such as %s", count(t.Count, "file"), t.First))
+	for _, kind := range []struct {
+		seqio.Tally
+		noun, reason string
+	}{
+		{passed.NotSequence, "file", "hidden or without sequence"},
+		{passed.OtherForms, "file", "with another form of a genome that was read"},
+		{passed.Leftovers, "file", "named as a backup or an unfinished download"},
+		{passed.Links, "link", "to what was read by another path"},
+	} {
+		if kind.Count > 0 {
+			kinds = append(kinds, fmt.Sprintf("%s %s, such as %s", count(kind.Count, kind.noun), kind.reason, kind.First))
+		}
 	}
 	if kinds != nil {
 		r.report.notice("passed over " + strings.Join(kinds, "; and "))
+	}
+	if t := r.catalog.Orphans(); t.Count > 0 {
+		r.report.warnf("the index lacks %s named as a backup or an unfinished download, with no finished file beside it, such as %s; "+
+			"finish the download, or rename the file if it is whole", count(t.Count, "file"), t.First)
 	}
 	if t := r.catalog.Renamed(); t.Count > 0 { // workflow/plan.py looks for these words.
 		r.report.notice(fmt.Sprintf("named %s with equal stems after their folders, such as %s", count(t.Count, "file"), t.First))

@@ -30,10 +30,14 @@ func seams(base *existing, others []*existing) (firsts []uint64) {
 // what would tell repeated names apart, as that depends on the same facts.
 func (r *run) warnOfGenomes(ctx context.Context, list *names.List, seams []uint64) (remedy string, err error) {
 	var census, added genome.Census
+	var prefixedTwice []byte
 	addsOwnNames := r.task.Command == "add" && !r.task.NameByFile // so a shared sample is meant
 	stems := stemParts{seams: seams, last: map[uint64]int{}, room: int(r.budget.Working() / 2 / stemBytes)}
 	_, err = list.Tally(ctx, func(record uint64, name []byte) bool {
 		census.Add(name)
+		if prefixedTwice == nil && r.task.NameByFile && (seams == nil || record >= seams[0]) && namesGenomeTwice(name) {
+			prefixedTwice = bytes.Clone(name)
+		}
 		if !addsOwnNames {
 			stems.add(record, name)
 		} else if record >= seams[0] {
@@ -52,6 +56,9 @@ func (r *run) warnOfGenomes(ctx context.Context, list *names.List, seams []uint6
 	}
 	if warning := census.Folded(); warning != "" {
 		r.report.warnf("%s", warning)
+	} else if prefixedTwice != nil {
+		r.report.warnf("names such as %s said which genome they are of before their file's stem was put in front; leave out --name-by-file to keep them as they were",
+			seqio.DisplayName(prefixedTwice))
 	}
 	var shared names.Tally
 	if len(stems.last) > 0 {
@@ -73,6 +80,16 @@ func (r *run) warnOfGenomes(ctx context.Context, list *names.List, seams []uint6
 		return "queries tell them apart with --unique-names", nil
 	}
 	return "if they come from different files, build with --name-by-file to tell them apart", nil
+}
+
+// namesGenomeTwice reports whether a name is PanSN without its first genome too.
+func namesGenomeTwice(name []byte) bool {
+	prefix, form := genome.Parse(name)
+	if form != genome.Haplotype {
+		return false
+	}
+	_, form = genome.Parse(name[len(prefix)+1:])
+	return form == genome.Haplotype
 }
 
 // stemBytes bounds what an entry of stemParts costs while its map grows.

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"bytes"
 	"context"
+	"strings"
 
 	"github.com/dustin/go-humanize"
 	"github.com/dustin/go-humanize/english"
@@ -32,6 +33,10 @@ var oddNames = []oddity{
 	{
 		func(_ uint64, name []byte) bool { return len(name) > 0 && name[0] == '#' },
 		"kept %s with a name that starts with #, which BED readers take for a comment; the first is record %d, %s",
+	},
+	{
+		func(_ uint64, name []byte) bool { return len(name) > 0 && strings.IndexByte("=+-@", name[0]) >= 0 },
+		"kept %s with a name that starts with =, +, - or @, which a spreadsheet runs as a formula; the first is record %d, %s; import such tables as text",
 	},
 }
 

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,7 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/slcp/slcp/internal/build/plan"
 	"github.com/slcp/slcp/internal/input/seqio"
+	"github.com/slcp/slcp/internal/sys/machine"
 	"github.com/slcp/slcp/pipeline"
 )
 
@@ -55,8 +58,12 @@ func (f *readFlags) inputs(ctx context.Context, a *app, files []string) ([]strin
 	if f.filesFrom == seqio.Stdin {
 		a.stdin = nil
 	}
+	budget := plan.Budget{Total: cmp.Or(int64(f.resources.memory), machine.Memory()), Overhead: true}
 	err = list[0].Read(ctx, func(int64) {}, func(in io.Reader) error {
-		listed, err := seqio.ReadList(list[0].Label(), in)
+		listed, err := seqio.ReadList(list[0].Label(), in, seqio.CatalogOptions{NameByFile: f.options.NameByFile, Memory: budget.CatalogRoom()})
+		if many, ok := errors.AsType[*seqio.CatalogError](err); ok {
+			return &pipeline.BudgetError{What: many.Error(), Need: budget.ForCatalog(many.Need, true)}
+		}
 		files = append(files, listed...)
 		if err == nil && len(listed) == 0 {
 			return fmt.Errorf("%s names no files; put one path on each line", list[0].Label())

@@ -1,24 +1,26 @@
 package filename
 
 import (
+	"cmp"
 	"fmt"
 	"path"
 	"regexp"
 	"slices"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 // Haplotype follows a stem. In the PanSN form of names, it makes the file the one haplotype of a sample.
 const Haplotype = "#1#"
 
-const looseEndings = `seq|txt`
+const looseEndings = `seq txt`
 
 var (
-	loose     = endingIn(looseEndings)
-	annotated = endingIn(annotatedEndings, featureEndings)
+	loose     = wordsOf(looseEndings)
+	annotated = wordsOf(annotatedEndings, featureEndings)
 	// ending says how a file is packed or what it holds. Any other dot is part of a name, as in GCF_000005845.2.
-	ending = endingIn(packingEndings, fastaEndings, fastqEndings, looseEndings)
+	ending = wordsOf(packingEndings, fastaEndings, fastqEndings, looseEndings)
 	// unnamed is the paths that a shell gives to a pipe.
 	unnamed = regexp.MustCompile(`^(-|/dev/stdin|(/dev|/proc/[^/]+)/fd/\d+)$`)
 )
@@ -26,23 +28,33 @@ var (
 // IsUnnamed reports whether a path says nothing of what comes through it.
 func IsUnnamed(file string) bool { return unnamed.MatchString(file) }
 
-// Stem returns a file's name without folder and endings.
-func Stem(file string) string {
-	name := unpacked(file)
-	if at := annotated.FindStringIndex(name); at != nil && at[0] > 0 { // Only as the last: a.gbk.fa has the stem a.gbk.
-		name = name[:at[0]]
-	}
-	return asField(trimAll(name, ending))
-}
+// Stem returns a file's name without folder and endings, fit to be a field of a record's name.
+func Stem(file string) string { return asField(rawStem(file)) }
+
+// rawStem takes an ending of annotation only as the last: a.gbk.fa has the stem a.gbk.
+func rawStem(file string) string { return ending.trimAll(annotated.trim(unpacked(file))) }
 
 // asField puts an underscore for what would end a record's name, or a field of it.
+// A byte that is not UTF-8 is spelled as in a URL, so that names in other encodings stay apart.
 func asField(name string) string {
-	return strings.Map(func(r rune) rune {
-		if r == '#' || r == '>' || unicode.IsSpace(r) || unicode.IsControl(r) {
-			return '_'
+	isPlain := func(r rune) bool { return r != '#' && r != '>' && !unicode.IsSpace(r) && !unicode.IsControl(r) }
+	if utf8.ValidString(name) && !strings.ContainsFunc(name, func(r rune) bool { return !isPlain(r) }) {
+		return name
+	}
+	var field strings.Builder
+	for name != "" {
+		r, size := utf8.DecodeRuneInString(name)
+		switch {
+		case r == utf8.RuneError && size == 1:
+			fmt.Fprintf(&field, "%%%02X", name[0])
+		case isPlain(r):
+			field.WriteRune(r)
+		default:
+			field.WriteByte('_')
 		}
-		return r
-	}, name)
+		name = name[size:]
+	}
+	return field.String()
 }
 
 // Clash is two files, by their numbers, that nothing in their paths tells apart.
@@ -88,44 +100,46 @@ func GenomeNames(files []string) ([]string, error) {
 	return names, nil
 }
 
-// repeats returns the indexes of each word that occurs more than once.
+// repeats returns the indexes of each word that occurs more than once, by their first.
 func repeats(words []string) (groups [][]int) {
-	indexes := map[string][]int{}
-	for i, word := range words {
-		indexes[word] = append(indexes[word], i)
+	order := make([]int, len(words))
+	for i := range order {
+		order[i] = i
 	}
-	for i, word := range words {
-		if group := indexes[word]; len(group) > 1 && group[0] == i {
-			groups = append(groups, group)
+	slices.SortFunc(order, func(a, b int) int { return cmp.Or(strings.Compare(words[a], words[b]), a-b) })
+	for start, end := 0, 0; start < len(order); start = end {
+		for end < len(order) && words[order[end]] == words[order[start]] {
+			end++
+		}
+		if end-start > 1 {
+			groups = append(groups, order[start:end:end])
 		}
 	}
+	slices.SortFunc(groups, func(a, b []int) int { return a[0] - b[0] })
 	return groups
 }
 
 // folderNames tells different folders apart by the nearest level at which all their names differ.
 // Failing that, it joins the levels below the folder that holds them all.
 func folderNames(folders []string) []string {
-	levels, shallowest := make([][]string, len(folders)), len(folders[0])
-	for i, folder := range folders {
-		levels[i] = strings.Split(folder, "/")
-		shallowest = min(shallowest, len(levels[i]))
-	}
-	names := make([]string, len(folders))
-	for up := 1; up < shallowest; up++ {
-		for i, parts := range levels {
-			names[i] = parts[len(parts)-up]
+	names, above := make([]string, len(folders)), slices.Clone(folders)
+	for !slices.ContainsFunc(above, func(folder string) bool { return !strings.Contains(folder, "/") }) {
+		for i, folder := range above {
+			last := strings.LastIndexByte(folder, '/')
+			above[i], names[i] = folder[:last], folder[last+1:]
 		}
 		if len(repeats(names)) == 0 {
 			return names
 		}
 	}
-	shared := 0
-	differsThere := func(parts []string) bool { return parts[shared] != levels[0][shared] }
-	for shared < shallowest-1 && !slices.ContainsFunc(levels, differsThere) {
-		shared++
+	shared := folders[0]
+	for _, folder := range folders {
+		for shared != "" && !(strings.HasSuffix(shared, "/") && strings.HasPrefix(folder, shared)) {
+			shared = shared[:len(shared)-1]
+		}
 	}
-	for i, parts := range levels {
-		names[i] = strings.Join(parts[shared:], "_")
+	for i, folder := range folders {
+		names[i] = strings.ReplaceAll(folder[len(shared):], "/", "_")
 	}
 	return names
 }

@@ -102,6 +102,7 @@ func (l *lane) run(ctx context.Context, inputs []Input, first, stride int, mode 
 		}
 		err := inputs[i].Read(ctx, func(int64) {}, func(in io.Reader) error {
 			l.unpacker.inZip = inputs[i].zip != nil && inputs[i].zip.deflated
+			l.unpacker.summer = inputs[i].summer()
 			l.begin(inputs[i].wholeFile(in), inputs[i].Size)
 			switch {
 			case inputs[i].tar != nil:

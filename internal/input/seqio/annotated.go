@@ -71,7 +71,7 @@ func (p *parser) endAnnotation() (err error) {
 	}
 	var next state
 	if p.dialect == gff {
-		next = p.gffLine(line)
+		next, err = p.gffLine(line)
 	} else {
 		next, err = p.entryLine(line)
 	}

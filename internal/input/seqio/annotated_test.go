@@ -68,11 +68,14 @@ func TestAnnotatedFormatsGiveTheirLetters(t *testing.T) {
 func TestAnnotatedRecordsAreNamedAsInFASTA(t *testing.T) {
 	const origin, sq = "ORIGIN\n 1 acgt\n//\n", "SQ   Sequence 4 BP;\n acgt 4\n//\n"
 	for text, want := range map[string]string{
-		"LOCUS  OLDNAME 4 bp DNA\nVERSION     U00001.2  GI:1\n" + origin:      "U00001.2",
-		"LOCUS  NZ_AB01 4 bp DNA\nVERSION     NZ_AB01.1\n" + origin:           "NZ_AB01.1",
-		"LOCUS  NODE_1_cov_3.05 4 bp DNA\nVERSION NODE_1_cov_3.5\n" + origin:  "NODE_1_cov_3.05",
-		"LOCUS  NODE_1_cov_3.444 bp   DNA linear\n  source   1..4\n" + origin: "NODE_1_cov_3.44",
-		"LOCUS  my plasmid 2 4 bp ds-DNA\nVERSION     .\n" + origin:           "my",
+		"LOCUS  OLDNAME 4 bp DNA\nVERSION     U00001.2  GI:1\n" + origin:                             "U00001.2",
+		"LOCUS  NZ_AB01 4 bp DNA\nVERSION     NZ_AB01.1\n" + origin:                                  "NZ_AB01.1",
+		"LOCUS  NODE_1_cov_3.05 4 bp DNA\nVERSION NODE_1_cov_3.5\n" + origin:                         "NODE_1_cov_3.05",
+		"LOCUS  NODE_1_cov_3.444 bp   DNA linear\n  source   1..4\n" + origin:                        "NODE_1_cov_3.44",
+		"LOCUS  my plasmid 2 4 bp ds-DNA\nVERSION     .\n" + origin:                                  "my",
+		"LOCUS  A 4 bp\nACCESSION   NC_1 REGION: 1001..1004\nVERSION     NC_1.3\n" + origin:          "NC_1.3:1001-1004",
+		"LOCUS  A 4 bp\nACCESSION   NC_1 REGION: complement(5..8) X1\nVERSION     NC_1.3\n" + origin: "NC_1.3:c8-5",
+		"LOCUS  A 4 bp\nACCESSION   NC_1 REGION: complement(join(8..9,1..2))\n" + origin:             "A:c2-1,c9-8",
 		"LOCUS  bare\n" + origin:                                            "bare",
 		"ID   X00001; SV 3; linear; mRNA; STD; PLN; 4 BP.\n" + sq:           "X00001.3",
 		"ID   OLDNAME  standard; DNA; PRO; 4 BP.\nSV   X00001.1\n" + sq:     "X00001.1",
@@ -81,6 +84,22 @@ func TestAnnotatedRecordsAreNamedAsInFASTA(t *testing.T) {
 		if got, err := parse(t, Options{}, text); got != want+"=ACGT;" {
 			t.Errorf("%q: got %q, %v", text, got, err)
 		}
+	}
+}
+
+func TestEveryStatedRegionIsChecked(t *testing.T) {
+	var regions, records strings.Builder
+	for i := range maxRegions + 2 {
+		fmt.Fprintf(&regions, "##sequence-region c%d 1 2\n", i)
+		fmt.Fprintf(&records, ">%sc%d\nAC\n", []string{"", "lcl|"}[i%2], i)
+	}
+	whole := "##gff-version 3\n" + regions.String() + "wrapped words of a note\n### FASTA\n" + records.String()
+	if _, err := parse(t, Options{}, whole); err != nil {
+		t.Error(err)
+	}
+	for _, cut := range []string{whole[:len(whole)-2], whole[:strings.LastIndex(whole, ">")]} {
+		_, err := parse(t, Options{}, cut)
+		wantError(t, err, "probably cut off")
 	}
 }
 
@@ -93,6 +112,7 @@ func TestTheUnitTellsProteinBeforeAnyLetter(t *testing.T) {
 
 func TestFaultsOfAnnotatedFiles(t *testing.T) {
 	a, e := asGenBank("a", "ACGT"), asEMBL("a", "ACGT")
+	const features = "##gff-version 3\n##sequence-region a 1 4\n##sequence-region b 11 12\n"
 	for _, c := range [][3]string{
 		{a + "LOCUS  b 9 bp\nCONTIG  join(c:1..9)\n//\n", "11", "record b has no sequence"},
 		{"LOCUS  b 9 bp\nORIGIN\n//\n", "1", "record b has no sequence"},
@@ -106,7 +126,16 @@ func TestFaultsOfAnnotatedFiles(t *testing.T) {
 		{a + ">b\nAC\n", "11", "one by one"},
 		{"LOCUS  long4 bp\nORIGIN\n 1 acgt\n//\n", "1", "put a space"},
 		{"##gff-version 3\n#\n", "1", "no ##FASTA section"},
-		{"##gff-version 3\n##sequence-region a 1 9\n##FASTA\n>a\nACGT", "5", "has 4 letters, but its ##sequence-region line states 9"},
+		{"##gff-version 3\n##sequence-region a 1 9\n##FASTA\n>a\nACGT", "4", "has 4 letters, but its ##sequence-region line states 9"},
+		{features + "##FASTA\n>a\nACG\n>b\nAC\n", "5", "record a has 3 letters"},
+		{features + "##FASTA\n>a\nACGT\n", "3", "the region b, but no record"},
+		{features + "##FASTA\n>lcl|a\nACGT\n>lcl|b\nA\n", "2", "2 more regions with 6 letters"},
+		{features + "a\tx\tCDS\t1\t2\t.\t+\t0\tID=g>a\nACGT\n>b\nAC\n", "5", "found 'ACGT' among the features"},
+		{features + "##FASTA>a\nACGT\n>b\nAC\n", "4", "among the features"},
+		{features + a + ">b\nAC\n", "4", "among the features"},
+		{asGFF("a", "AC") + asGFF("b", "AC"), "7", "a GFF3 file starts here"},
+		{">b\n" + strings.Repeat("AC", 999) + "\n" + a, "3", "a GenBank file starts here"},
+		{"LOCUS  AB01000000 25 rc\nWGS         AB01000001-AB01000025\n//\n", "1", "master record of a project, and only names its contigs, AB01000001-"},
 		{"##gff-version 3\na\tx\tge", "2", "cut off within a feature"},
 		{"##gff-version 3\n##FASTA\n", "3", "cut off after its ##FASTA"},
 		{"##gff-version 3\n##FASTA\nACGT\n", "3", "after ##FASTA"},

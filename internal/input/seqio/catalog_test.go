@@ -26,6 +26,7 @@ func files(words ...string) (all []bundle.File) {
 type reading struct {
 	records string // as a collector spells them, after their prefixes
 	passed  Passed
+	orphans Tally
 	listed  bool
 }
 
@@ -59,7 +60,7 @@ func readListed(t *testing.T, o CatalogOptions, listFirst bool, paths ...string)
 			t.Errorf("progress heard of %d bytes of %d", consumed, size)
 		}
 		if !errors.Is(err, ErrUnlisted) || r.listed {
-			r.records, r.passed = out.out.String(), c.Passed()
+			r.records, r.passed, r.orphans = out.out.String(), c.Passed(), c.Orphans()
 			return r, err
 		}
 		r.listed, err = true, c.List(t.Context(), func(int64) {})
@@ -123,7 +124,30 @@ func TestContainersGiveTheirGenomesOnce(t *testing.T) {
 				ncbi+"1.1/GCF_1_genomic.fna", ">a\nAA\n", ncbi+"1.1/cds_from_genomic.fna", ">g\nATG\n", ncbi+"1.1/genomic.gbff", asGenBank("a", "AA"),
 				ncbi+"1.1/protein.faa", ">g\nMKLE\n", ncbi+"1.1/rna.fna", ">g\nATG\n",
 				ncbi+"2.1/chr1.fna", ">b\nCC\n", ncbi+"2.1/chr2.fna", ">c\nGG\n", ncbi+"2.1/rna.fna", ">g\nATG\n", "ncbi_dataset/data/report.jsonl", "{}\n"),
-			want: ftp + "genomic#1#z=TT;GCF_1_genomic#1#a=AA;chr1#1#b=CC;chr2#1#c=GG;", notSequence: 2, otherForms: 7,
+			want: ftp + "genomic#1#z=TT;GCF_1_genomic#1#a=AA;GCF_000000002.1#1#b=CC;GCF_000000002.1#1#c=GG;", notSequence: 2, otherForms: 7,
+		},
+		"NCBI's FTP site": {
+			files: files(ftp+"assembly_structure/Primary_Assembly/assembled_chromosomes/FASTA/chr1.fna.gz", gzipped(">z\nTT\n"), ftp+"genomic.fna", ">z\nTT\n>y\nA\n",
+				ftp+"pseudo_without_product.fna", ">g\nATG\n", "Gnomon_models/"+ftp+"gnomon_rna.fna", ">g\nATG\n",
+				"b/X_assembly_structure/p/chr1.fna", ">b\nCC\n", "b/X_assembly_structure/q/chr1.fna", ">c\nGG\n", "b/X_genomic.gbff", asGenBank("b", "CC")),
+			want: ftp + "genomic#1#z=TT;" + ftp + "genomic#1#y=A;X#1#b=CC;X#1#c=GG;", otherForms: 4,
+		},
+		"an assembly beside its chromosomes": {
+			files: files(ncbi+"1.1/GCF_1_genomic.fna", ">a\nAA\n>b\nC\n", ncbi+"1.1/chr1.fna", ">a\nAA\n", ncbi+"1.1/unplaced.scaf.fna", ">b\nC\n"),
+			want:  "GCF_1_genomic#1#a=AA;GCF_1_genomic#1#b=C;", otherForms: 2,
+		},
+		"PGAP": {
+			files: files("annot.faa", ">g\nMKLE\n", "annot.fna", ">c\nAA\n", "annot.gbk", asGenBank("c", "AA"), "annot_cds_from_genomic.fna", ">g\nATG\n",
+				"annot_translated_cds.faa", ">g\nMKLE\n", "annot_with_genomic_fasta.gff", asGFF("c", "AA")),
+			want: "annot#1#c=AA;", otherForms: 5,
+		},
+		"numbered copies and parts": {
+			files: files("a.fna", ">a\nAA\n", "a.fna.1", ">a\nAA\n", "b.fna.1", ">b\nCC\n", "b.fna.2", ">c\nGG\n", "strain.old", ">d\nTT\n"),
+			want:  "a#1#a=AA;b.fna.1#1#b=CC;b.fna.2#1#c=GG;strain.old#1#d=TT;", otherForms: 1,
+		},
+		"other encodings": {
+			files: files("caf\xe8.fna", ">a\nAA\n", "caf\xe9.fna", ">b\nCC\n", "\x95\\.fna", ">c\nGG\n"),
+			want:  "caf%E8#1#a=AA;caf%E9#1#b=CC;%95\\#1#c=GG;",
 		},
 		"proteomes": {files: files("a.faa", ">a\nMKLE\n", "b.faa", ">b\nEEL\n"), want: "a#1#a=MKLE;b#1#b=EEL;"},
 	} {
@@ -190,6 +214,8 @@ func TestFaultsOfMembersAreNamed(t *testing.T) {
 		{files("contigs.fasta", good, "scaffolds.fasta", good), []string{"one genome twice"}},
 		{files("a.fna", good, "b.ffn", good), []string{"b.ffn", "holds genes", "--files-from"}},
 		{files("a.fa", good, "b.gff", "##gff-version 3\nb\tx"), []string{"b.gff", "line 2", "cut off"}},
+		{files("a.fa", good, "b.gff", "##gff-version 3\n#>b\nACGT\n"), []string{"b.gff", "line 3", "among the features"}},
+		{files(".cache/g/a.fa", good), []string{"holds no FASTA", ".cache", "starts with a dot"}},
 		{files("README.md", "text", "a.gff", "##gff-version 3\n"), []string{"holds no FASTA"}},
 	} {
 		for _, path := range bundles(t, c.files) {
@@ -241,6 +267,11 @@ func TestCutOrDamagedArchivesLoseNothingSilently(t *testing.T) {
 	wantError(t, err, "b.fa in "+path, "truncated at offset 2564")
 	_, err = read(tar + tar)
 	wantError(t, err, "after b.fa", "one by one")
+	zipped := bundle.Zip(t, zip.Store, all...)
+	for _, joined := range []string{zipped + zipped, zipped + ">c\nAC\n"} {
+		_, err = read(joined)
+		wantError(t, err, path, "one by one")
+	}
 
 	for _, text := range []string{gzipped(tar), bundle.Zip(t, zip.Deflate, all...), bundle.Zip(t, zip.Store, all...)} {
 		for i := 0; i < len(text); i += 3 {
@@ -275,14 +306,19 @@ func TestFoldersFollowLinksAndLeaveOutTheIndex(t *testing.T) {
 	}
 	link(bundle.Folder(t, files("c.fa", ">c\nGG\n")...), "elsewhere")
 	link(folder, "loop")
-	link("nowhere", "broken")
+	link("nowhere", "broken.md")
 	o := CatalogOptions{Own: []string{filepath.Join(folder, "index")}}
 	if got, err := readCatalog(t, o, folder); got.records != "a=AC;c=GG;" {
 		t.Errorf("got %q, %v", got.records, err)
 	}
-	link("nowhere", "broken.fa")
-	_, err := readCatalog(t, o, folder)
-	wantError(t, err, "cannot read", "broken.fa")
+	for _, name := range []string{"broken.fa", "batch2"} {
+		link("nowhere", name)
+		_, err := readCatalog(t, o, folder)
+		wantError(t, err, "cannot follow the link", name, "nowhere")
+		if err := os.Remove(filepath.Join(folder, name)); err != nil {
+			t.Fatal(err)
+		}
+	}
 }
 
 func TestCompanionsThatAreNamedAreToBeLeftOut(t *testing.T) {
@@ -298,7 +334,8 @@ func TestCompanionsThatAreNamedAreToBeLeftOut(t *testing.T) {
 // FuzzArchives checks that nothing panics or hangs, that errors are safe to print, and that a
 // tar archive gives the same records whether it is listed first or not.
 func FuzzArchives(f *testing.F) {
-	all := files("a.fa", ">a\nACGT\n", "x/b", gzipped(">b\nGG\n"), "x/a.gff", asGFF("c", "AC"), "notes", "text")
+	all := files("a.fa", ">a\nACGT\n", "x/b", gzipped(">b\nGG\n"), "x/a.gff", asGFF("c", "AC"), "notes", "text", "a.fa.part", ">a\nA")
+	all = append(all, datasetsPackage()...)
 	for n := range all {
 		f.Add(bundle.Tar(f, all[:n+1]...))
 		f.Add(bundle.Zip(f, zip.Store, all[:n+1]...))

@@ -2,8 +2,11 @@ package seqio
 
 import (
 	"bytes"
+	"cmp"
 	"regexp"
+	"slices"
 	"strconv"
+	"strings"
 )
 
 // part is where in a GenBank or EMBL file the parser stands.
@@ -22,6 +25,10 @@ type entry struct {
 	isProtein bool
 	// fused says that the name ends in the length. Prokka leaves no space after a long name.
 	fused bool
+	// region says which part of its accession it is, as NCBI's FASTA headers do, or is empty.
+	region string
+	// contigs is those that the master record of a project stands for, or is empty.
+	contigs string
 }
 
 var (
@@ -32,6 +39,9 @@ var (
 	// versionLine holds an accession. Annotators put other things there, which are no better than the LOCUS name.
 	versionLine = regexp.MustCompile(`^(?:VERSION|SV)\s+([A-Z]+(?:_[A-Z]*)?\d[A-Z\d]*\.\d+)(?:\s|$)`)
 	sourceLine  = regexp.MustCompile(`^\s+source\s+<?1\.\.>?(\d+)\s*$`)
+	regionWords = regexp.MustCompile(`^ACCESSION\s.*\sREGION:\s*(\S+)`)
+	regionRange = regexp.MustCompile(`(complement\()?<?(\d+)(?:\.\.>?(\d+))?`)
+	masterLine  = regexp.MustCompile(`^(?:WGS|TSA|TLS)\s+(\S+)`)
 	// submittedLine names a record that has yet to get an accession, and whose ID is XXX.
 	submittedLine = regexp.MustCompile(`^AC \* _?([^;\s]+)`)
 )
@@ -115,6 +125,14 @@ func (p *parser) describe(line []byte) {
 		name = versionLine.FindSubmatch(line)
 	case hasKeyword(line, "AC") && string(p.name) == "XXX":
 		name = submittedLine.FindSubmatch(line)
+	case hasKeyword(line, "ACCESSION"):
+		if words := regionWords.FindSubmatch(line); words != nil {
+			p.entry.region = ":" + spellRegion(string(words[1]))
+		}
+	case hasKeyword(line, "WGS"), hasKeyword(line, "TSA"), hasKeyword(line, "TLS"):
+		if master := masterLine.FindSubmatch(line); master != nil {
+			p.entry.contigs = excerpt(master[1])
+		}
 	case p.entry.fused:
 		if source := sourceLine.FindSubmatch(line); source != nil && bytes.HasSuffix(p.name, source[1]) {
 			p.entry.state(source[1], nil)
@@ -126,6 +144,23 @@ func (p *parser) describe(line []byte) {
 	}
 }
 
+// spellRegion turns 1001..1600 into 1001-1600, complement(5001..5600) into c5600-5001, and a join into a list.
+func spellRegion(location string) string {
+	location, isTurned := strings.CutPrefix(location, "complement(join(")
+	var ranges []string
+	for _, match := range regionRange.FindAllStringSubmatch(location, -1) {
+		first, last := match[2], cmp.Or(match[3], match[2])
+		if isTurned != (match[1] != "") {
+			first, last = "c"+last, first
+		}
+		ranges = append(ranges, first+"-"+last)
+	}
+	if isTurned {
+		slices.Reverse(ranges)
+	}
+	return strings.Join(ranges, ",")
+}
+
 func (p *parser) openLetters(line []byte) error {
 	if p.entry.fused {
 		return fault(p.firstLine, "the LOCUS line of %s does not part the name from the length: put a space between them", p.entryName())
@@ -133,7 +168,7 @@ func (p *parser) openLetters(line []byte) error {
 	if p.dialect == embl && p.entry.stated < 0 {
 		p.readEMBLLength(line)
 	}
-	p.entry.part = spelled
+	p.entry.part, p.name = spelled, append(p.name, p.entry.region...)
 	return p.sink.Begin(p.name)
 }
 
@@ -179,6 +214,9 @@ var isContent = func() (table [256]uint8) {
 func (p *parser) closeEntry() error {
 	found := p.spelledSoFar()
 	switch {
+	case p.entry.part != spelled && p.entry.contigs != "":
+		return fault(p.firstLine, "%s is the master record of a project, and only names its contigs, %s: fetch those, or the assembly that they belong to",
+			p.entryName(), p.entry.contigs)
 	case p.entry.part != spelled, found == 0 && p.entry.stated != 0:
 		return fault(p.firstLine, "%s has no sequence, only annotation or a list of contigs: fetch it with its sequence (\"GenBank (full)\" at NCBI), or as FASTA", p.entryName())
 	case p.entry.stated >= 0 && found != p.entry.stated:

@@ -30,6 +30,8 @@ func (p *parser) badByte(text []byte) error {
 	switch {
 	case b == 0:
 		return fault(p.line, "a zero byte where text should be: the file is damaged or binary, so download or copy it again")
+	case p.format == FASTA && opensOtherFile(text) != unannotated:
+		return fault(p.line, "a %s file starts here, after record %s: if files were joined, give them one by one", opensOtherFile(text), DisplayName(p.name))
 	case p.letters.class[b] == gap:
 		return fault(p.line, "%s is an alignment gap: use --drop-gaps to index the sequences without their gaps", what)
 	case p.format == FASTQ && b == '@' && !p.midLine:
@@ -48,6 +50,15 @@ func (p *parser) badByte(text []byte) error {
 		return fault(p.line, "%s is not a DNA letter: if this is protein, index it apart from DNA, with --alphabet protein", what)
 	}
 	return fault(p.line, "%s is not a letter of the %s alphabet: remove it, or use --alphabet bytes to index any text", what, a)
+}
+
+// opensOtherFile tells the format of a line that has no place among letters.
+func opensOtherFile(text []byte) dialect {
+	line, _, _ := cutLine(text[:min(len(text), maxAnnotation)])
+	if bytes.HasPrefix(line, []byte("##sequence-region")) {
+		return gff
+	}
+	return dialectOf(line)
 }
 
 // excerpt shows the start of a line in a message.

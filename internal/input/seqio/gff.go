@@ -3,22 +3,11 @@ package seqio
 import (
 	"bytes"
 	"errors"
-	"regexp"
-	"strconv"
-
-	"github.com/cespare/xxhash/v2"
 )
 
-const (
-	gffColumns = 9
-	// maxRegions bounds the memory for the lengths that a file states. Further ones are not checked.
-	maxRegions = 1 << 15
-)
+const gffColumns = 9
 
-var (
-	errOnlyFeatures = errors.New("this GFF file has no ##FASTA section, so it holds no sequence: give the genome's FASTA file instead")
-	regionLine      = regexp.MustCompile(`^##sequence-region\s+(\S+)\s+1\s+(\d+)\s*$`)
-)
+var errOnlyFeatures = errors.New("this GFF file has no ##FASTA section, so it holds no sequence: give the genome's FASTA file instead")
 
 // isFeature reports whether a line has the columns of GFF, of which the seventh is a strand.
 func isFeature(line []byte) bool {
@@ -32,30 +21,33 @@ func isCutFeature(line []byte) bool {
 	return len(line) > 0 && line[0] != '#' && !isFeature(line)
 }
 
-// gffLine acts on a line before the sequences, and returns the state of the next.
-func (p *parser) gffLine(line []byte) state {
-	if hasKeyword(line, "##FASTA") {
-		p.format = FASTA
-		return between
+// isStray reports whether a line among features is sequence, or opens a record of another format.
+func isStray(line []byte) bool {
+	if genBank.opens(line) || embl.opens(line) {
+		return true
 	}
-	if region := regionLine.FindSubmatch(line); region != nil && len(p.regions) < maxRegions {
-		if p.regions == nil {
-			p.regions = map[uint64]int64{}
-		}
-		if end, err := strconv.ParseInt(string(region[2]), 10, 64); err == nil {
-			p.regions[xxhash.Sum64(region[1])] = end
-		}
+	line = bytes.TrimSpace(line)
+	if len(line) == 0 || line[0] == '#' || bytes.IndexByte(line, '\t') >= 0 {
+		return false
 	}
-	return inAnnotation
+	if bytes.IndexByte(line, ' ') >= 0 { // as in the words of a note that was wrapped
+		return len(bytes.Trim(line, "ACGTUNacgtun ")) == 0
+	}
+	return 10*countLetters(line) >= 9*len(line)
 }
 
-// checkLastRegion finds a file that is cut off within its last record.
-func (p *parser) checkLastRegion() error {
-	if stated := p.regions[xxhash.Sum64(p.name)]; p.spelledSoFar() < stated {
-		return fault(p.line, "record %s has %d letters, but its ##sequence-region line states %d, so the file is probably cut off: %s",
-			DisplayName(p.name), p.spelledSoFar(), stated, fetchAgain)
+// gffLine acts on a line before the sequences, and returns the state of the next.
+func (p *parser) gffLine(line []byte) (state, error) {
+	switch {
+	case hasKeyword(line, "##FASTA") && !bytes.Contains(line, []byte(">")):
+		p.format = FASTA
+		return between, nil
+	case bytes.HasPrefix(line, []byte("##FASTA")) && bytes.Contains(line, []byte(">")), isStray(line):
+		return 0, fault(p.line, "found '%s' among the features, where a record would be lost: a header (>) must start a line; "+
+			"if files were joined, end each with a newline, or give them one by one", excerpt(line))
 	}
-	return nil
+	p.regions.state(line, p.line)
+	return inAnnotation, nil
 }
 
 func (p *parser) emptySection() error {

@@ -7,8 +7,12 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path"
+	"strconv"
+	"strings"
 	"time"
 
+	"github.com/cespare/xxhash/v2"
 	"golang.org/x/sys/unix"
 )
 
@@ -28,6 +32,8 @@ type Input struct {
 	stdin    io.Reader
 	zip      *zipMember
 	tar      *tarStream
+	stated   *statedSum
+	number   int32 // in its Catalog
 	streamed bool
 }
 
@@ -66,9 +72,12 @@ func checkInput(path string, stdin *io.Reader) (Input, error) {
 
 func unreadable(path string, err error) error {
 	if errors.Is(err, unix.EISDIR) {
-		return fmt.Errorf("cannot read %s: %w; name the files in it", path, err)
+		return fmt.Errorf("cannot read %s: %w; name the files in it", printable(path), err)
 	}
-	return fmt.Errorf("cannot read %s: %w; check the path and its permissions", path, err)
+	if errors.Is(err, unix.ENAMETOOLONG) {
+		return fmt.Errorf("cannot read %s: %w; move it, or name a folder nearer to it from within one above that", DisplayName([]byte(path)), err)
+	}
+	return fmt.Errorf("cannot read %s: %w; check the path and its permissions", printable(path), err)
 }
 
 func (in *Input) stat() error {
@@ -76,6 +85,19 @@ func (in *Input) stat() error {
 	if err := unix.Stat(in.Path, &stat); err != nil {
 		return err
 	}
+	return in.describe(&stat)
+}
+
+// identityOf is the same for every path to a file, for as long as the file does not change.
+func identityOf(stat *unix.Stat_t) uint64 {
+	var fields []byte
+	for _, field := range [...]int64{int64(stat.Ino), stat.Size, stat.Mtim.Nano(), stat.Ctim.Nano()} {
+		fields = le.AppendUint64(fields, uint64(field))
+	}
+	return xxhash.Sum64(fields)
+}
+
+func (in *Input) describe(stat *unix.Stat_t) error {
 	switch stat.Mode & unix.S_IFMT {
 	case unix.S_IFDIR:
 		return unix.EISDIR
@@ -83,7 +105,7 @@ func (in *Input) stat() error {
 		in.Size = stat.Size
 		// A write in the same clock tick as the last would not show.
 		if changed := time.Unix(stat.Ctim.Unix()); time.Since(changed) > 2*time.Second {
-			in.Stamp = fmt.Sprint(stat.Ino, stat.Size, stat.Mtim.Nano(), changed.UnixNano())
+			in.Stamp = strconv.FormatUint(identityOf(stat), 36)
 		}
 	}
 	return unix.Access(in.Path, unix.R_OK)
@@ -104,15 +126,21 @@ func (in Input) Label() string {
 // name is the path that says what the input holds.
 func (in Input) name() string { return cmp.Or(in.Member, in.Path) }
 
+// nameInRoot is the part of its path that has yet to be judged, if it was found: a walk has seen the folders above it.
+func (in Input) nameInRoot() string { return cmp.Or(in.Member, path.Base(in.Path)) }
+
+// cleanName returns a member's name in memory of its own, as it may be part of a far larger header.
+func cleanName(member string) string { return strings.Clone(path.Clean(member)) }
+
 // InTar reports whether it is a member of a tar archive, and so only a part of one of the inputs of a Batch.
 func (in Input) InTar() bool { return in.streamed }
 
 // MayBeTar reports whether it is read as a tar archive, should it prove to be one.
 func (in Input) MayBeTar() bool { return in.tar != nil }
 
-// wholeFile returns the file behind a reader of Read, if the input is all of a regular one.
+// wholeFile returns the file behind a reader of Read, if the input is all of a regular one and need not be read in order.
 func (in Input) wholeFile(reader io.Reader) *os.File {
-	if in.Size < 0 || in.tar != nil {
+	if in.Size < 0 || in.tar != nil || in.stated != nil {
 		return nil
 	}
 	file, _ := reader.(counter).in.(*os.File)

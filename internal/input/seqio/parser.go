@@ -49,8 +49,8 @@ type input struct {
 	hasRecord bool
 	dialect   dialect
 	entry     entry
-	regions   map[uint64]int64 // the lengths that GFF3 states, by the hashes of their names
-	inPreface bool             // of a file of a GenBank release
+	regions   regions
+	inPreface bool // of a file of a GenBank release
 
 	earlierRecords int64    // those of the inputs before
 	entrance       Entrance // to the text that is yet to be fed
@@ -130,10 +130,10 @@ func (p *parser) finish() error {
 			return err
 		}
 	}
-	if err := p.checkLastRegion(); err != nil {
+	if err := p.end(); err != nil {
 		return err
 	}
-	return p.end()
+	return p.regions.checkAllMet()
 }
 
 // spelledSoFar counts the letters and gaps of the record in hand.
@@ -283,6 +283,9 @@ func (p *parser) count(codes []byte) {
 }
 
 func (p *parser) end() error {
+	if err := p.regions.meet(p.name, p.spelledSoFar(), p.firstLine); err != nil {
+		return err
+	}
 	if err := p.flush(); err != nil {
 		return err
 	}

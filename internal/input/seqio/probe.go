@@ -31,7 +31,7 @@ func probe(role filename.Role, plain *bufio.Reader) content {
 	switch {
 	case isTar(head):
 		return tarContent
-	case bytes.HasPrefix(head, []byte("PK\x03\x04")), bytes.HasPrefix(head, []byte("PK\x05\x06")):
+	case bytes.HasPrefix(head, []byte(zipMemberMagic)), bytes.HasPrefix(head, []byte(zipEndMagic)), startsAsSplitZip(head):
 		return zipContent
 	case err != nil, role != filename.Unknown, isSealed(head), startsAsSequence(head):
 		return sequenceContent
@@ -103,7 +103,7 @@ func isOnlyFeatures(plain *bufio.Reader) bool {
 	for atStart := true; ; atStart = err == nil {
 		var line []byte
 		line, err = lines.ReadSlice('\n')
-		opensSequence := hasKeyword(line, "##FASTA") || bytes.HasPrefix(line, []byte(">")) || genBank.opens(line) || embl.opens(line)
+		opensSequence := bytes.HasPrefix(line, []byte("##FASTA")) || bytes.HasPrefix(line, []byte(">")) || isStray(line)
 		if atStart && opensSequence || bytes.IndexByte(line, 0) >= 0 {
 			return false
 		}

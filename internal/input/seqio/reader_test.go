@@ -226,7 +226,7 @@ func TestReadList(t *testing.T) {
 	const text = "a.fa\r\n\r\n my dir/é.fa \r\n#c"
 	utf16 := encoded(t, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), text)
 	for _, in := range []string{text, byteOrderMark + text, utf16, gzipped(utf16)} {
-		if got, err := ReadList("list", strings.NewReader(in)); !slices.Equal(got, []string{"a.fa", "my dir/é.fa", "#c"}) {
+		if got, err := ReadList("list", strings.NewReader(in), CatalogOptions{}); !slices.Equal(got, []string{"a.fa", "my dir/é.fa", "#c"}) {
 			t.Errorf("got %q, %v", got, err)
 		}
 	}
@@ -235,7 +235,7 @@ func TestReadList(t *testing.T) {
 		gzipped(text)[:20]:               "truncated",
 		strings.Repeat("a", MaxHeader+1): "limit",
 	} {
-		_, err := ReadList("list", strings.NewReader(in))
+		_, err := ReadList("list", strings.NewReader(in), CatalogOptions{})
 		wantError(t, err, want)
 	}
 }

@@ -73,19 +73,3 @@ func (s Side) EachLine(label string, in io.Reader, each func(line []byte) error)
 		}
 	}
 }
-
-// ReadList returns the lines of a list of paths or patterns, without blank lines and
-// without the white space around each.
-func ReadList(label string, in io.Reader) ([]string, error) {
-	var list []string
-	err := EachLine(label, in, func(line []byte) error {
-		if line = bytes.Trim(line, " \t"); len(line) > 0 {
-			list = append(list, string(line))
-		}
-		return nil
-	})
-	if err != nil {
-		return nil, err
-	}
-	return list, nil
-}

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path"
+	"strings"
 
 	"github.com/slcp/slcp/internal/input/filename"
 )
@@ -13,20 +15,29 @@ import (
 // tarEnd is the zeros that close an archive.
 const tarEnd = 2 * tarBlock
 
+// GNU's kinds of member.
+const (
+	tarListedFolder = 'D'
+	tarContinued    = 'M'
+	tarVolumeName   = 'V'
+)
+
 var (
-	errLink   = errors.New("the member is a link, whose file cannot be read in its place: unpack the archive and give the folder")
-	errNested = errors.New("this is an archive inside an archive: unpack the outer one, and give the folder")
+	errLink      = errors.New("the member is a link, whose file cannot be read in its place: unpack the archive and give the folder, or pack it with tar --dereference --hard-dereference")
+	errTarVolume = errors.New("this is a later volume of a tar archive: unpack all volumes with tar -M, and give the folder")
+	errNested    = errors.New("this is an archive inside an archive: unpack the outer one, and give the folder")
 )
 
 // tarReader goes through the files of a tar archive, and answers for its end, which the library does not.
 // It is a reader of the file in hand.
 type tarReader struct {
-	plain   *bufio.Reader
-	source  watchedReader
-	library *tar.Reader
-	name    string // of the file in hand
-	isLink  bool
-	number  int // of the file in hand, from 1
+	plain    *bufio.Reader
+	source   watchedReader
+	library  *tar.Reader
+	name     string // of the file in hand
+	target   string // of that, if it is a link
+	isLink   bool
+	position int32 // of the file in hand, from 1
 }
 
 func newTarReader(plain *bufio.Reader) *tarReader {
@@ -48,10 +59,38 @@ func (t *tarReader) next() error {
 			return t.finish(start)
 		case err != nil && !errors.Is(err, tar.ErrInsecurePath): // Nothing is unpacked, so any path is safe.
 			return t.after(t.explain(err, start))
-		case header.Typeflag != tar.TypeDir && header.Typeflag != tar.TypeXGlobalHeader:
-			t.name, t.isLink = header.Name, header.Typeflag == tar.TypeLink || header.Typeflag == tar.TypeSymlink
-			t.number++
+		case header.Typeflag == tarContinued:
+			return t.after(errTarVolume)
+		case header.Typeflag == tarListedFolder:
+			err = checkIncrement(header.Name, t)
+		case header.Typeflag == tar.TypeDir:
+			err = checkIncrement(header.Name, strings.NewReader(header.PAXRecords["GNU.dumpdir"]))
+		case header.Typeflag != tar.TypeXGlobalHeader && header.Typeflag != tarVolumeName:
+			t.name, t.target = header.Name, header.Linkname
+			t.isLink = header.Typeflag == tar.TypeLink || header.Typeflag == tar.TypeSymlink
+			t.position++
 			return nil
+		}
+		if err != nil && !errors.Is(err, tar.ErrInsecurePath) {
+			return err
+		}
+	}
+}
+
+// checkIncrement reads what an incremental archive says of a folder's files, and refuses it if it leaves one to an earlier archive.
+func checkIncrement(folder string, files io.Reader) error {
+	const unchanged = "N" // before a name
+	for list := bufio.NewReaderSize(files, tarBlock); ; {
+		entry, err := list.ReadSlice(0)
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err != nil && !errors.Is(err, bufio.ErrBufferFull) {
+			return err
+		}
+		name, isLeft := strings.CutPrefix(strings.TrimSuffix(string(entry), "\x00"), unchanged)
+		if name = path.Join(folder, name); isLeft && !isPassedByName(name) {
+			return fmt.Errorf("this incremental archive leaves %s to an earlier one: unpack all of them in order, and give the folder", printable(name))
 		}
 	}
 }
@@ -68,7 +107,7 @@ func (t *tarReader) finish(end int64) error {
 }
 
 func (t *tarReader) after(err error) error {
-	if t.number == 0 {
+	if t.position == 0 {
 		return err
 	}
 	return fmt.Errorf("after %s: %w", printable(t.name), err)
@@ -95,25 +134,40 @@ func (t *tarReader) explain(err error, offset int64) error {
 // tarMember is a file of a tar archive, as far as its name and its first bytes tell.
 type tarMember struct {
 	name         string
-	number       int
+	position     int32
 	isSequence   bool
 	mayBeOnlyGFF bool
+	isList       bool // of a package
+	summer       *summer
 	// What is left of it, unless err says why it cannot be read.
 	plain      *bufio.Reader
 	compressed bool
 	err        error
 }
 
+// isRefused reports whether it may hold sequence that cannot be reached.
+func (m *tarMember) isRefused() bool { return errors.Is(m.err, errNested) || errors.Is(m.err, errLink) }
+
 // open looks at the file in hand with an unpacker, which is then busy with it.
-func (t *tarReader) open(u *unpacker) tarMember {
-	m := tarMember{name: t.name, number: t.number}
+// For an archive that is being read, it also opens lists and has checksums taken.
+func (t *tarReader) open(u *unpacker, isReading bool) tarMember {
+	m := tarMember{name: t.name, position: t.position}
 	role := filename.RoleOf(t.name)
+	u.summer = nil
 	switch {
-	case isPassedByName(t.name):
+	case t.isList():
+		if m.isList = isReading; m.isList {
+			m.plain, m.compressed, m.err = u.open(t, false)
+		}
+		return m
+	case isPassedByName(t.name), t.isLink && role == filename.Unknown && filename.RoleOf(t.target) == filename.Other:
 		return m
 	case t.isLink:
-		m.isSequence, m.err = role != filename.Unknown, errLink
+		m.err = errLink
 		return m
+	case isReading:
+		m.summer = summerOfMember(t.name)
+		u.summer = m.summer
 	}
 	m.isSequence = true
 	if m.plain, m.compressed, m.err = u.open(t, false); m.err != nil {
@@ -129,6 +183,8 @@ func (t *tarReader) open(u *unpacker) tarMember {
 	}
 	return m
 }
+
+func (t *tarReader) isList() bool { return !t.isLink && isList(t.name) && !filename.IsHidden(t.name) }
 
 // forMembers returns an unpacker for the files of the archive that u is unpacking.
 // Only one of the two may hold a window.

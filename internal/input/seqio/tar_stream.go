@@ -1,9 +1,11 @@
 package seqio
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
+	"slices"
 
 	"github.com/slcp/slcp/internal/input/filename"
 )
@@ -12,10 +14,20 @@ var errZipStream = errors.New("a zip archive lists its members at its end, so it
 
 // tarStream is how to read an input that is a tar archive, or that may turn out to be one.
 type tarStream struct {
-	catalog *Catalog
-	archive file
-	// prefixes has the members to read, by their numbers. It is nil unless the archive has been listed.
-	prefixes map[int]string
+	catalog  *Catalog
+	archive  *file
+	isListed bool
+	listed   []*file // the members to read, in order
+	tarPackage
+}
+
+// listedAt returns the member to read at a position, or nil.
+func (s *tarStream) listedAt(position int32) *file {
+	i, found := slices.BinarySearchFunc(s.listed, position, func(f *file, position int32) int { return cmp.Compare(f.position, position) })
+	if !found {
+		return nil
+	}
+	return s.listed[i]
 }
 
 // decodeTar is decode for an input that may be a tar archive. The first block of each member
@@ -38,11 +50,11 @@ func (d *decoder) decodeTar(ctx context.Context, in io.Reader, s *tarStream) {
 	}
 	files, members := newTarReader(plain), d.unpacker.forMembers()
 	for err = files.next(); err == nil && ctx.Err() == nil; err = files.next() {
-		if _, wanted := s.prefixes[files.number]; s.prefixes != nil && !wanted {
+		if s.isListed && s.listedAt(files.position) == nil && !files.isList() {
 			continue
 		}
-		m := files.open(members)
-		if m.isSequence {
+		m := files.open(members, true)
+		if m.isSequence || m.isList {
 			d.sendText(ctx, m.plain, anyText, block{member: &m, compressed: compressed || m.compressed, inTar: true, err: m.err})
 		} else {
 			d.send(ctx, block{member: &m, inTar: true, err: io.EOF, consumed: d.consumed()})
@@ -84,24 +96,34 @@ func (r *Reader) readTar(ctx context.Context, input Input, blocks *decoder, batc
 }
 
 func (r *Reader) readMember(ctx context.Context, s *tarStream, m *tarMember, blocks *decoder, batch Batch) error {
-	member := s.archive.member(m.name)
+	member := s.archive.member(m.name, m.position)
 	member.streamed = true
-	if s.prefixes != nil {
-		member.Prefix = s.prefixes[m.number]
-		return r.readInput(ctx, member.Input, blocks, batch)
+	wanted := !m.isList
+	if !s.isListed {
+		var err error
+		if wanted, err = s.catalog.admit(s, member, m); err != nil {
+			return err
+		}
+	} else if wanted {
+		member = s.listedAt(m.position)
 	}
-	wanted, err := s.catalog.admit(s, &member, m)
 	switch {
-	case err != nil:
-		return err
+	case m.isList:
+		return s.readList(ctx, member, blocks, batch.Progress)
 	case !wanted:
 		return blocks.skip(ctx, batch.Progress)
 	}
-	err = r.readInput(ctx, member.Input, blocks, batch)
-	if errors.Is(err, errOnlyFeatures) {
+	err := r.readInput(ctx, member.Input, blocks, batch)
+	switch {
+	case s.isListed:
+	case errors.Is(err, errOnlyFeatures):
 		s.catalog.passed.NotSequence.add(member.Label())
 		return nil
+	default:
+		s.catalog.take(member)
 	}
-	s.catalog.take(&member)
-	return err
+	if err != nil {
+		return err
+	}
+	return s.noteSum(member, m.summer)
 }

@@ -31,6 +31,7 @@ type unpacker struct {
 	outer          string   // the tool of its outer layer, if any
 	depth          int      // how many layers it has
 	inZip          bool     // the input is a member, which only looks like gzip
+	summer         *summer  // if not nil, takes the checksum of the input in hand
 	// turn, if not nil, waits until a large decoder may be used: any but that of gzip.
 	turn func() error
 }
@@ -55,7 +56,7 @@ func (l *layer) offset() int64 { return l.source.count - int64(l.Buffered()) }
 // which web servers and packagers put around files that are compressed already.
 func (u *unpacker) open(in io.Reader, once bool) (plain *bufio.Reader, compressed bool, err error) {
 	top := &u.layers[0]
-	top.reset(in, max(packedBuffer, u.batch/3))
+	top.reset(u.summer.watch(0, in), max(packedBuffer, u.batch/3))
 	u.outer, u.depth, u.holdsWindow = "", 0, false
 	for depth := range u.gzips {
 		magic, err := peek(top.Reader, magicSize)
@@ -85,7 +86,7 @@ func (u *unpacker) open(in io.Reader, once bool) (plain *bufio.Reader, compresse
 			return nil, false, s.explain(err)
 		}
 		top, u.outer, u.depth = &u.layers[depth+1], cmp.Or(u.outer, tool), depth+1
-		top.reset(s, plainBuffer)
+		top.reset(u.summer.watch(u.depth, s), plainBuffer)
 	}
 	return top.Reader, u.depth > 0, nil
 }

@@ -1,7 +1,6 @@
 package seqio
 
 import (
-	"archive/zip"
 	"bytes"
 	"context"
 	"encoding/binary"
@@ -9,17 +8,16 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io"
-	"io/fs"
 	"os"
-	"path"
 	"strings"
+	"unicode/utf8"
 
-	"github.com/slcp/slcp/internal/input/filename"
 	"github.com/slcp/slcp/internal/input/gunzip"
 )
 
 const (
-	zipEncrypted = 1 // a flag
+	zipEncrypted           = 1    // a flag
+	zipStored, zipDeflated = 0, 8 // the methods
 	// gzipHeader has no flags, no time and no system.
 	gzipHeader      = gunzip.Magic + "\x00\x00\x00\x00\x00\x00\xff"
 	gzipTrailerSize = 8
@@ -33,60 +31,79 @@ type zipMember struct {
 }
 
 // addZip adds the members of a zip archive.
-func (c *Catalog) addZip(ctx context.Context, archive file) error {
+func (c *Catalog) addZip(ctx context.Context, archive *file) error {
 	in, err := os.Open(archive.Path)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = in.Close() }() // only read
-	directory, err := zip.NewReader(in, archive.Size)
-	if _, failed := errors.AsType[*fs.PathError](err); failed {
-		return err
+	directory, err := openZipDirectory(in, archive.Size)
+	if err != nil {
+		return labelled(archive.Label(), err)
 	}
-	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // Nothing is unpacked, so any path is safe.
-		return labelled(archive.Label(), fmt.Errorf("the zip archive has no sound list of members at its end, at offset %d, so it is cut off or damaged: %s", archive.Size, fetchAgain))
+	var position int32
+	var ofMember error
+	err = directory.each(func(entry zipEntry) error {
+		position++
+		ofMember = c.addZipMember(ctx, archive.member(withSlashes(entry.name), position), directory, entry)
+		return ofMember
+	})
+	if err != nil && ofMember == nil {
+		return labelled(archive.Label(), err)
 	}
-	for _, entry := range directory.File {
-		name := strings.ReplaceAll(entry.Name, `\`, "/") // as some programs on Windows write it
-		member := archive.member(name)
-		switch {
-		case strings.HasSuffix(name, "/"), entry.Mode().IsDir() && entry.UncompressedSize64 == 0:
-			continue
-		case isPassedByName(member.Member), !entry.Mode().IsRegular() && filename.RoleOf(name) == filename.Unknown:
-			c.notSequence.add(member.Label())
-			continue
-		}
-		if err := member.locate(entry); err != nil {
-			return labelled(member.Label(), err)
-		}
-		if err := c.addFile(ctx, member); err != nil {
-			return err
-		}
-	}
-	return nil
+	return err
 }
 
-// member returns a file that is in the archive f.
-func (f file) member(name string) file {
-	return file{Input: Input{Path: f.Path, Member: path.Clean(name), Stamp: f.Stamp}, root: f.root, found: true, archiveFound: f.found}
+func (c *Catalog) addZipMember(ctx context.Context, member *file, directory *zipDirectory, entry zipEntry) error {
+	if entry.size == 0 && (entry.isFolder || strings.HasSuffix(withSlashes(entry.name), "/")) {
+		return nil
+	}
+	isList := !entry.isLink && c.addList(member, "")
+	if !isList && isPassedByName(member.Member) {
+		c.passByName(&c.passedEarly, &c.known, member)
+		return nil
+	}
+	if err := member.locate(directory, entry); err != nil {
+		return labelled(member.Label(), err)
+	}
+	if isList {
+		c.passedEarly.NotSequence.add(member.Label())
+		return nil
+	}
+	return c.addFile(ctx, member)
 }
 
-func (in *Input) locate(entry *zip.File) error {
+// withSlashes mends the paths that some programs on Windows write. In Shift JIS, GBK and Big5
+// a backslash may be the second byte of a character.
+func withSlashes(name string) string {
+	if utf8.ValidString(name) {
+		return strings.ReplaceAll(name, `\`, "/")
+	}
+	mended := []byte(name)
+	for i := 0; i < len(mended); i++ {
+		if mended[i] >= utf8.RuneSelf {
+			i++
+		} else if mended[i] == '\\' {
+			mended[i] = '/'
+		}
+	}
+	return string(mended)
+}
+
+func (in *Input) locate(directory *zipDirectory, entry zipEntry) error {
 	switch {
-	case entry.Flags&zipEncrypted != 0:
+	case entry.flags&zipEncrypted != 0:
 		return errors.New("the member is encrypted: unpack the archive with its password, and give the folder")
-	case entry.Method != zip.Store && entry.Method != zip.Deflate:
-		return fmt.Errorf("the member is compressed by zip's method %d, and only deflate is read: unpack the archive with 7z or unzip, and give the folder", entry.Method)
-	case !entry.Mode().IsRegular():
+	case entry.method != zipStored && entry.method != zipDeflated:
+		return fmt.Errorf("the member is compressed by zip's method %d, and only deflate is read: unpack the archive with 7z or unzip, and give the folder", entry.method)
+	case entry.isLink:
 		return errLink
 	}
-	offset, err := entry.DataOffset()
-	if err != nil || int64(entry.CompressedSize64) < 0 {
-		return fmt.Errorf("the member's header in the zip archive is damaged: %s", fetchAgain)
+	offset, err := directory.dataOffset(entry)
+	if err != nil {
+		return err
 	}
-	in.zip = &zipMember{
-		offset: offset, packed: int64(entry.CompressedSize64), size: uint32(entry.UncompressedSize64), sum: entry.CRC32, deflated: entry.Method == zip.Deflate,
-	}
+	in.zip = &zipMember{offset: offset, packed: int64(entry.packed), size: uint32(entry.size), sum: entry.sum, deflated: entry.method == zipDeflated}
 	in.Size = in.zip.packed
 	if in.zip.deflated {
 		in.Size += int64(len(gzipHeader)) + gzipTrailerSize
