@@ -93,7 +93,7 @@ func (x *Index) beginSearch(o SearchOptions, patterns [][]byte, held, perWorker 
 	perWorker += search.WorkerBytes + branching
 	s.env.Threads = arrays.FitThreads(s.env, held, perWorker)
 	s.bytes = int64(s.env.Threads+1) * branching
-	if err := arrays.Hold(s.env.Memory, held+int64(s.env.Threads)*perWorker); err != nil {
+	if err := arrays.HoldForLookups(x.source.Index, s.env.Memory, held+int64(s.env.Threads)*perWorker); err != nil {
 		return s, err
 	}
 	s.searcher, err = search.NewSearcher(x.source, s.env, rules)

@@ -7,6 +7,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/slcp/slcp/internal/build/plan"
+	"github.com/slcp/slcp/internal/input/ingest"
 	"github.com/slcp/slcp/internal/input/seqio"
 	"github.com/slcp/slcp/internal/sys/job"
 )
@@ -51,4 +52,27 @@ func explainWindow(err error, b plan.Budget, input seqio.Input) error {
 	}
 	what := fmt.Sprintf("%s in %s, of %s,", short.What, label, humanize.IBytes(uint64(short.Need)))
 	return &BudgetError{What: what, Need: b.Least(plan.Budget.Window, short.Need)}
+}
+
+// longError is a BudgetError for a record that was not read to its end. So its Need is only the least, and it names the rule.
+type longError struct {
+	*BudgetError
+	longest int64
+}
+
+func (e longError) Error() string {
+	return fmt.Sprintf("%s has more than %s symbols, which this memory budget cannot sort however much they repeat; check that it is the right file, "+
+		"and if so split the record, or give --memory up to 10 bytes for each of its symbols", e.What, humanize.Comma(e.longest))
+}
+
+func (e longError) Unwrap() error { return e.BudgetError }
+
+// explainLong is explain for a record that no way of sorting could take. Other errors pass.
+func explainLong(err error, b plan.Budget, input seqio.Input) error {
+	long, ok := errors.AsType[*ingest.LongError](err)
+	if !ok {
+		return err
+	}
+	what := fmt.Sprintf("record %s in %s", long.Name, seqio.DisplayName([]byte(input.Label())))
+	return longError{&BudgetError{What: what, Need: 2 * b.Total}, b.LongestRepeat()}
 }

@@ -8,6 +8,7 @@ import (
 	"runtime/debug"
 	"strings"
 
+	"github.com/slcp/slcp/internal/build/journal"
 	"github.com/slcp/slcp/internal/build/plan"
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/input/seqio"
@@ -97,6 +98,18 @@ func (r *run) listArchives(ctx context.Context) error {
 	r.payForCatalog()
 	listing.finish()
 	return nil
+}
+
+// warnOfDoubles comes as soon as all is read, and again in a run that resumes later.
+func (r *run) warnOfDoubles(d journal.Doubles) {
+	if d.Count == 0 {
+		return
+	}
+	further := ""
+	if d.Count > 1 {
+		further = fmt.Sprintf("; in all, %s repeat an earlier one", count(d.Count, "file"))
+	}
+	r.report.warnf("%s and %s have the same letters, and both were read%s; if that is one genome twice, name only the files to read", d.First, d.Second, further)
 }
 
 // reportCatalog says what was made of the folders and archives.

@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -47,6 +48,32 @@ func TestContainersGiveTheIndexOfTheirFiles(t *testing.T) {
 			indextest.SameFiles(t, dir, want)
 			if !strings.Contains(notices, "passed over 1 file") || strings.Contains(notices, "resuming") != (s.Chunks == 0) {
 				t.Errorf("%s: sorted %d chunks, and said %q", path, s.Chunks, notices)
+			}
+		}
+	}
+}
+
+func TestFilesWithTheSameLettersAreNamed(t *testing.T) {
+	files := assemblies(t)
+	files = append(files, bundle.File{Name: "t/one.fa", Text: ">x\nGATTACA\n>y\n" + strings.Repeat("ACG", 200) + "\n"},
+		bundle.File{Name: "u/empty.fa", Text: ">e\n"}, bundle.File{Name: "u/half.fa", Text: ">x\nGATTACA\n"}, bundle.File{Name: "u/void.fa", Text: ">e\n"},
+		bundle.File{Name: "v/two.fa", Text: ">q\n" + strings.Repeat("acg\n", 200) + ">p\nGATTACA\n"})
+	for i := range files[:len(files)-5] { // Similar sequences may be equal.
+		files[i].Text += strings.Repeat("A", i) + "\n"
+	}
+	for i, path := range []string{bundle.Folder(t, files...), bundle.Write(t, "set.tar", bundle.Tar(t, files...))} {
+		o := pipeline.Options{NameByFile: i == 0, BothStrands: i == 1, ChunkSize: 300}
+		for _, dir := range []string{newPath(t), interrupt(t, []string{path}, o)} {
+			var warnings []string
+			o := o
+			o.Notice = func(message string) {
+				if strings.Contains(message, "same letters") {
+					warnings = append(warnings, message)
+				}
+			}
+			must(t, errOf(pipeline.Build(tiny(t), dir, []string{path}, o)))
+			if len(warnings) != 1 || !regexp.MustCompile(`t/one.fa.* and .*v/two.fa.* have the same letters, and both were read; if`).MatchString(warnings[0]) {
+				t.Errorf("%s: warned %q", path, warnings)
 			}
 		}
 	}

@@ -2,7 +2,10 @@ package pipeline
 
 import (
 	"context"
+	"fmt"
 	"math"
+
+	"github.com/cespare/xxhash/v2"
 
 	"github.com/slcp/slcp/internal/build/journal"
 	"github.com/slcp/slcp/internal/build/plan"
@@ -37,12 +40,13 @@ func (r *run) ingest(ctx context.Context, in *intake) error {
 		text.Digest = in.base.manifest.Digest
 	}
 	in.reading.advance(0)
+	doubles := r.catalog.NewDoubles()
 	added, err := ingest.Job{
 		Reader: in.reader, BothStrands: r.config.BothStrands, First: in.first, AnchorShift: r.budget.Geometry.AnchorShift,
-		Names: out, Spool: in.spool, Tracker: in, Log: r.ingestLog(ctx, in),
+		Names: out, Spool: in.spool, Tracker: in, Log: r.ingestLog(ctx, in), Longest: r.budget.LongestRepeat(), Letters: doubles.Add,
 	}.Run(ctx, in.inputs)
 	if err != nil {
-		return explainWindow(err, r.budget, in.reader.InHand())
+		return explainWindow(explainLong(err, r.budget, in.reader.InHand()), r.budget, in.reader.InHand())
 	}
 	text.Digest = text.Digest.Then(added)
 	if text.Names, err = r.commitNames(out); err != nil {
@@ -55,6 +59,7 @@ func (r *run) ingest(ctx context.Context, in *intake) error {
 	counts := in.reader.Counts()
 	return r.journal.CommitRead(journal.Read{
 		First: in.first, Sequences: in.sequences, Stamps: r.stamps(in), Text: text, Ambiguous: counts.Ambiguous, Gaps: counts.Gaps,
+		Doubles: journal.Doubles{Count: doubles.Count, First: doubles.First, Second: doubles.Second},
 	})
 }
 
@@ -112,19 +117,15 @@ func (r *run) readingWords() []string {
 // stamps hashes all that decides what reading gives, or returns 0 if that is not known.
 func (r *run) stamps(in *intake) uint64 {
 	words := r.readingWords()
-	for _, input := range in.inputs {
-		if input.Prefix != "" {
-			words = append(words, input.Prefix)
-		}
-	}
 	if in.base != nil && !r.journal.Published {
 		words = append(words, store.FileName(store.Names, in.base.text().Names))
 	}
+	hash := xxhash.NewWithSeed(hashOf(words))
 	for _, input := range in.inputs {
 		if input.Stamp == "" {
 			return 0
 		}
-		words = append(words, input.Label(), input.Stamp)
+		_, _ = fmt.Fprintf(hash, "%s\x00%s\x00%s\x00", input.Prefix, input.Label(), input.Stamp) // never fails
 	}
-	return hashOf(words)
+	return hash.Sum64()
 }

@@ -46,6 +46,7 @@ func (r *run) ingestAndSort(ctx context.Context, in *intake) error {
 		}
 	}
 	in.sorting.finish()
+	r.warnOfDoubles(r.journal.Read.Doubles)
 	r.summary.Ambiguous, r.summary.Gaps = r.journal.Read.Ambiguous, r.journal.Read.Gaps
 	return nil
 }

@@ -80,6 +80,13 @@ type Read struct {
 	Stamps           uint64 // a hash of the inputs' stamps, or 0
 	Text             Text
 	Ambiguous, Gaps  int64
+	Doubles          Doubles `json:",omitzero"`
+}
+
+// Doubles counts the files that have the letters of an earlier one, and labels the first such pair.
+type Doubles struct {
+	Count         uint64
+	First, Second string
 }
 
 // Text is what an index holds of its collection besides the CSA.

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"math/bits"
+	"sort"
 
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/sort/chunksort"
@@ -19,6 +20,17 @@ func sortable(memory int64) int64 {
 
 // LongestSequence is the most symbols that can be sorted as one sequence.
 func (b Budget) LongestSequence() int64 { return sortable(b.Reading() - b.ChunkWriter()) }
+
+// LongestRepeat is the most symbols that could be parsed as one sequence if nothing in it were new, or 0 for no limit.
+// It is at least a billion, so that a real chromosome is read to its end and the budget for it can be named.
+func (b Budget) LongestRepeat() int64 {
+	const least, most = 1 << 30, 1 << 48
+	if !b.Overhead {
+		return 0
+	}
+	tooLong := func(symbols int) bool { return chunksort.ParsedMemory(int64(symbols), 1, 0) > b.Reading() }
+	return max(int64(sort.Search(most, tooLong)), least)
+}
 
 // LargestCSA is the size of the largest CSA that can be scanned.
 func (b Budget) LargestCSA() int64 {

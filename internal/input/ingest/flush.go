@@ -5,6 +5,8 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"github.com/slcp/slcp/internal/codec/digest"
+	"github.com/slcp/slcp/internal/input/seqio"
 	"github.com/slcp/slcp/internal/input/spool"
 )
 
@@ -12,6 +14,9 @@ import (
 func (s *sink) flush() error {
 	b := s.batch
 	b.cutPieces()
+	if b.open && s.Longest > 0 && b.last().length > s.Longest {
+		return &LongError{seqio.DisplayName(b.name(len(b.records) - 1))}
+	}
 	if err := b.run(s.ctx); err != nil {
 		return err
 	}
@@ -20,6 +25,7 @@ func (s *sink) flush() error {
 	for i := range b.spans {
 		span := &b.spans[i]
 		s.chain.Add(span.digest)
+		s.addLetters(span)
 		symbols += int64(span.length)
 		if !span.ends {
 			continue
@@ -39,6 +45,20 @@ func (s *sink) flush() error {
 		return err
 	}
 	return s.settle()
+}
+
+// addLetters adds each sequence to the hash of its input, unless it is empty.
+func (s *sink) addLetters(span *span) {
+	s.own.Add(digest.Digest{Sum: span.digest.Sum, Pieces: span.digest.Pieces})
+	if !span.ends {
+		return
+	}
+	if own := s.own.Digest(); own.Pieces > 1 || span.length > 0 {
+		var word [8]byte
+		binary.LittleEndian.PutUint64(word[:], own.Sum)
+		s.retired.Letters += xxhash.Sum64(word[:]) // The plain sum would stay the same if two records swapped pieces.
+	}
+	s.own = digest.NewChain(digest.Digest{})
 }
 
 // settle lets the sorter see what has been queued.

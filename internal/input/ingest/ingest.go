@@ -37,11 +37,23 @@ type Job struct {
 	Spool       *spool.Spool
 	Tracker     Tracker
 	Log         LogOptions
+	// Longest, if not 0, is the length from which a record that goes on gives a *LongError.
+	Longest int64
+	// Letters, if not nil, hears a hash of the letters of each input that has some. Names and the order of records do not count.
+	Letters func(input seqio.Input, hash uint64)
 }
+
+// LongError reports a record that has passed Job.Longest. The spool holds a record whole, so it might otherwise fill the disk.
+type LongError struct {
+	Name string // fit to be printed
+}
+
+func (e *LongError) Error() string { return "record " + e.Name + " is too long" }
 
 // Run reads the inputs and returns the digest of the sequences.
 func (j Job) Run(ctx context.Context, inputs []seqio.Input) (_ digest.Digest, err error) {
-	s := &sink{Job: j, ctx: ctx, batch: newBatch(j), log: newLog(j, inputs), retired: tally{Sequences: j.First}, chain: digest.NewChain(digest.Digest{})}
+	s := &sink{Job: j, ctx: ctx, batch: newBatch(j), log: newLog(j, inputs), retired: tally{Sequences: j.First}}
+	s.chain, s.own = digest.NewChain(digest.Digest{}), digest.NewChain(digest.Digest{})
 	defer func() { err = cmp.Or(err, s.log.close()) }()
 	if err := s.replay(inputs); err != nil {
 		return digest.Digest{}, err
@@ -64,6 +76,7 @@ type tally struct {
 	Symbols     int64  // with their markers
 	Fingerprint uint64 // of all names and symbols
 	Digest      digest.Digest
+	Letters     uint64 // the sum of a hash for each sequence of the input in hand
 }
 
 // sink takes the records of all inputs.
@@ -74,8 +87,9 @@ type sink struct {
 	batch   *batch
 	log     *log
 	chain   digest.Chain
-	sums    []uint64 // of the chain after each strand so far of a record
-	next    uint64   // the first sequence that no batch has had
+	own     digest.Chain // of the sequence in hand alone
+	sums    []uint64     // of the chain after each strand so far of a record
+	next    uint64       // the first sequence that no batch has had
 
 	prefix  string // of the input in hand
 	records uint64 // in it so far
@@ -90,7 +104,16 @@ func (s *sink) readInput(input seqio.Input, read func(seqio.Sink) error) error {
 	if err := s.flush(); err != nil {
 		return err
 	}
-	s.log.endInput()
+	letters := s.retired.Letters
+	s.retired.Letters = 0
+	s.log.endInput(letters)
+	return s.finish(input, letters)
+}
+
+func (s *sink) finish(input seqio.Input, letters uint64) error {
+	if s.Letters != nil && letters != 0 {
+		s.Letters(input, letters)
+	}
 	return s.Tracker.Finished(input, s.retired.Sequences, s.retired.Fingerprint)
 }
 

@@ -4,11 +4,13 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"golang.org/x/sync/errgroup"
@@ -64,6 +66,7 @@ func run(t *testing.T, env job.Env, inputs []seqio.Input, bothStrands bool, log 
 		o.digest, err = Job{
 			Reader: seqio.NewReader(seqio.Options{Threads: env.Threads, Ahead: 4 << 20}), BothStrands: bothStrands, AnchorShift: anchorShift,
 			Names: out, Spool: queue, Tracker: o, Log: log,
+			Letters: func(input seqio.Input, hash uint64) { o.events = append(o.events, fmt.Sprint(input.Label(), hash)) },
 		}.Run(ctx, inputs)
 		return err
 	})
@@ -136,6 +139,27 @@ func TestTheSpoolAndTheDigestHaveEverySequence(t *testing.T) {
 		if got.digest != want {
 			t.Errorf("trial %d: the digest is %v, want %v", trial, got.digest, want)
 		}
+	}
+}
+
+// endless is a record that never ends.
+type endless struct{}
+
+func (endless) Read(p []byte) (int, error) { return copy(p, bytes.Repeat([]byte("A"), len(p))), nil }
+
+func TestARecordIsRefusedOnceItIsTooLong(t *testing.T) {
+	env := job.Env{FS: vfs.OS{}, Dir: t.TempDir(), Memory: 1 << 20, Threads: 2}
+	queue := spool.New(env, 1<<20, 1)
+	defer queue.Close()
+	out, err := names.Create(env.FS, filepath.Join(env.Dir, "names"))
+	must(t, err)
+	defer out.Abort()
+	inputs, err := seqio.CheckInputs([]string{seqio.Stdin}, io.MultiReader(strings.NewReader(">long\n"), endless{}))
+	must(t, err)
+	j := Job{Reader: seqio.NewReader(seqio.Options{}), AnchorShift: anchorShift, Names: out, Spool: queue, Tracker: &outcome{}, Longest: 1 << 20}
+	_, err = j.Run(t.Context(), inputs)
+	if long, ok := errors.AsType[*LongError](err); !ok || long.Name != "long" {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -36,9 +36,9 @@ const (
 	pageHeadSize = 1 + 4 + 8
 	// fullPage is the size at which a page of records is written.
 	fullPage = 256 << 10
-	// endOfInput stands in place of a record, which starts with the length of its name plus one.
+	// endOfInput stands in place of a record, which starts with the length of its name plus one. The hash of the letters follows.
 	endOfInput = 0
-	logVersion = 1
+	logVersion = 2
 )
 
 // bookmark is where reading can go on after the records before it in the log.
@@ -96,9 +96,9 @@ func (l *log) addRecord(name []byte, length int64, fingerprints []uint64) {
 	}
 }
 
-func (l *log) endInput() {
+func (l *log) endInput(letters uint64) {
 	if l.active() {
-		l.records = append(l.records, endOfInput)
+		l.records = binary.LittleEndian.AppendUint64(append(l.records, endOfInput), letters)
 		l.input++
 	}
 }

@@ -68,9 +68,9 @@ func (s *sink) replayPage(data []byte, inputs []seqio.Input) (err error) {
 		s.Reader.Pass(input)
 		s.prefix = input.Prefix
 		if data[0] == endOfInput {
-			data = data[1:]
 			s.log.input++
-			err = s.Tracker.Finished(input, s.retired.Sequences, s.retired.Fingerprint)
+			err = s.finish(input, binary.LittleEndian.Uint64(data[1:]))
+			data = data[1+8:]
 		} else {
 			data, err = s.replayRecord(data)
 		}
