@@ -51,7 +51,8 @@ in the format of mumemto. slcp records shows how the records group into genomes.
 what share of each genome the matches cover.
 
 The plot joins each genome to the next by ribbons: blue for the same direction, orange for an
-inversion, and grey where the ends of contigs leave that open. PREFIX.blocks.tsv lists the ribbons.
+inversion, grey where the ends of contigs leave that open, and purple for a part that has moved to
+another chromosome. PREFIX.blocks.tsv lists the ribbons.
 --plot-genomes chooses the genomes of both; the matches are still those of the whole index.
 One genome, the reference, is drawn as it is stored, and the records of the others are put in its
 order. --plot-reference chooses it.`,

@@ -9,9 +9,11 @@ import (
 	"testing"
 
 	"github.com/slcp/slcp/internal/input/alphabet"
+	"github.com/slcp/slcp/internal/testkit/kernels"
 )
 
 func TestKernelMatchesItsTwin(t *testing.T) {
+	kernels.Use(t, kernels.AVX2)
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, a := range []alphabet.Alphabet{alphabet.DNA, alphabet.Protein} {
 		table := &newLetters(Options{Alphabet: a}).kernel

@@ -52,7 +52,7 @@ func (c *Catalog) nameEach(files []*file, locations []string) error {
 			c.stems[filename.KeyOf(names[i])], c.stems[filename.KeyOf(stem)] = f.number, f.number
 		}
 		if names[i] != stem {
-			c.renamed.add(f.Label() + " as " + names[i])
+			c.renamed.addInOrder(f.Label() + " as " + names[i])
 		}
 	}
 	return err

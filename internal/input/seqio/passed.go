@@ -2,20 +2,26 @@ package seqio
 
 import (
 	"fmt"
-	"maps"
-	"slices"
 
 	"github.com/slcp/slcp/internal/input/filename"
 )
 
-// Tally counts files, and keeps the label of the first in byte order.
+// Tally counts files, and keeps the label of one.
 type Tally struct {
 	Count uint64
 	First string
 }
 
+// add keeps the least label, since the order of a walk differs among file systems.
 func (t *Tally) add(label string) {
-	if t.Count++; t.Count == 1 || label < t.First {
+	if t.addInOrder(label); label < t.First {
+		t.First = printable(label)
+	}
+}
+
+// addInOrder keeps the first.
+func (t *Tally) addInOrder(label string) {
+	if t.Count++; t.Count == 1 {
 		t.First = printable(label)
 	}
 }
@@ -71,7 +77,7 @@ func (c *Catalog) Orphans() (orphans Tally) {
 		delete(c.leftovers, originalKey(c.location(f)))
 		delete(c.leftovers, originalKey(c.absolute(f.Path)))
 	}
-	for _, label := range slices.Sorted(maps.Values(c.leftovers)) {
+	for _, label := range c.leftovers {
 		orphans.add(label)
 	}
 	return orphans
