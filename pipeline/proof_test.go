@@ -192,3 +192,33 @@ func TestPlainVerifyRepeatsTheProof(t *testing.T) {
 	changeManifest(t, dir, func(m *store.Manifest) { m.Digest.Residue.Value++ })
 	wantError(t, indextest.Open(t, dir, index.Options{}).Verify(t.Context(), index.VerifyOptions{}), "does not spell the text")
 }
+
+func TestWithoutRoomForTheLadderTheProofWalks(t *testing.T) {
+	c := copies()
+	c.Sequences = slices.Repeat(c.Sequences, 3)
+	source := indextest.Build(t, c, pipeline.Options{})
+	for memory := int64(8000); memory < 1<<20; memory += memory / 12 {
+		walks := false
+		o := pipeline.Options{Memory: memory, Threads: 2, Notice: func(message string) {
+			walks = walks || strings.Contains(message, "the proof walks every symbol")
+		}}
+		dir := filepath.Join(t.TempDir(), "index")
+		must(t, os.CopyFS(dir, os.DirFS(source)))
+		changeManifest(t, dir, func(m *store.Manifest) { m.Digest.Residue = residue.Residue{} })
+		if _, err := pipeline.LCP(tiny(t), dir, o); err == nil && walks {
+			indextest.SameFiles(t, dir, indextest.Files(t, source))
+			return
+		}
+	}
+	t.Error("no budget holds the CSA and lacks room for the proof by ladder")
+}
+
+func TestAProofIsNotRepeatedOnResuming(t *testing.T) {
+	dir, inputs := newPath(t), fasta(t, copies().Sequences, 0)
+	ctx, o := stopAt(t, "lcp scan", pipeline.Options{})
+	if _, err := pipeline.Build(ctx, dir, inputs, o); !errors.Is(err, context.Canceled) {
+		t.Fatalf("a cancelled build returned %v", err)
+	}
+	ctx, o = stopAt(t, "proof", pipeline.Options{})
+	must(t, errOf(pipeline.Build(ctx, dir, inputs, o)))
+}

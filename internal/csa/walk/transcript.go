@@ -1,6 +1,9 @@
 package walk
 
 import (
+	"encoding/binary"
+	"math/bits"
+
 	"github.com/slcp/slcp/internal/codec/residue"
 	"github.com/slcp/slcp/internal/csa/anchor"
 	"github.com/slcp/slcp/internal/disk/frame"
@@ -120,10 +123,19 @@ func (w *Walker) Stretch(lane int) (id int, lo, hi uint64) {
 
 // Spell is that of a Block.
 func (w *Walker) Spell(lane int, from uint64, codes []byte) (markers uint64) {
-	cell, symbols := w.cell(lane, from), w.Symbols
+	cell := w.cell(lane, from)
+	for ; len(codes) >= 8; codes, cell = codes[8:], cell+8*Stride {
+		// A word takes four symbols, each under a top bit. Taking one off each then clears that bit only for a marker.
+		const each, top, low = 0x0001000100010001, 0x8000800080008000, 0x00ff00ff00ff00ff
+		s := (*[7*Stride + 1]uint16)(w.Symbols[cell:])
+		even := (uint64(s[0]) | uint64(s[2*Stride])<<16 | uint64(s[4*Stride])<<32 | uint64(s[6*Stride])<<48 | top) - each
+		odd := (uint64(s[Stride]) | uint64(s[3*Stride])<<16 | uint64(s[5*Stride])<<32 | uint64(s[7*Stride])<<48 | top) - each
+		binary.LittleEndian.PutUint64(codes, even&low|odd&low<<8)
+		markers += uint64(bits.OnesCount64(^even&top | ^odd&top>>1))
+	}
 	for i := range codes {
-		code := uint64(symbols[cell]) - 1
-		codes[i], markers, cell = byte(code), markers+code>>63, cell+Stride
+		code := uint64(w.Symbols[cell+i*Stride]) - 1
+		codes[i], markers = byte(code), markers+code>>63
 	}
 	return markers
 }
