@@ -37,6 +37,10 @@ type auditor struct {
 	values [maxLevels + 1][]residue.Value // of what each rung spells, for up to two levels at a time
 	posts  []post
 	claims [][]claim // by worker
+
+	// A false claim is the fault of the ladder until all its rungs have passed, and then of the CSA.
+	suspect *frame.File
+	reason  string
 }
 
 // SpellsMemory is the least that Spells needs, with the pages of the CSA and the ladder.
@@ -62,7 +66,7 @@ func (l *Ladder) Spells(ctx context.Context, env job.Env, csa CSA, want residue.
 		return false, err
 	}
 	env.Threads = int(min(int64(env.Threads), 1+spare.Memory/(taskClaims*claimBytes)))
-	a := &auditor{Ladder: l, csa: csa, env: env, claims: make([][]claim, env.Threads)}
+	a := &auditor{Ladder: l, csa: csa, env: env, claims: make([][]claim, env.Threads), suspect: l.file, reason: disagrees}
 	defer a.free()
 	if err := l.file.Verify(ctx, env.Threads, true); err != nil {
 		return false, err
@@ -193,7 +197,7 @@ func (a *auditor) settle(ctx context.Context, level int, claims []claim, values 
 				kept += open
 			}
 		}
-		a.file.Require(missed == 0, disagrees)
+		a.suspect.Require(missed == 0, a.reason)
 		claims = claims[:kept]
 	}
 	return nil
@@ -242,7 +246,7 @@ func (a *auditor) stepRungs(level int, claims []claim) {
 	for i := range claims {
 		c, rung := &claims[i], rungs[i]
 		height := m.height(rung)
-		a.file.Require(c.at < m.params.size && c.keys <= m.rest(rung, c.at) && height <= c.height, disagrees)
+		a.suspect.Require(c.at < m.params.size && c.keys <= m.rest(rung, c.at) && height <= c.height, a.reason)
 		c.at, c.height, c.value = m.target(rung, c.at), c.height-height, c.value.Shifted(height).Plus(values[rung])
 	}
 }

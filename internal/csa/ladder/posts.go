@@ -124,6 +124,7 @@ func (a *auditor) requireEntered(rows, addresses []uint64) {
 
 // joinPosts walks from each post to the next along the highest level, and returns the residue of all that it passes.
 func (a *auditor) joinPosts(ctx context.Context) (all residue.Residue, err error) {
+	a.suspect, a.reason = a.csa.File, walk.Astray
 	gaps := len(a.posts) - 1
 	parts := make([]residue.Residue, (gaps+taskClaims-1)/taskClaims)
 	err = a.inTasks(ctx, a.Shape.top(), gaps, func(claims []claim, lo, _ int) error {
