@@ -10,6 +10,7 @@
 //
 // A Catalog turns folders and archives into inputs. A member of a zip archive is read as a file is.
 // A tar archive is one input, whose decoder marks where each member starts.
+// What cannot be looked at is an error, and what a package lists is checked. The Catalog counts its own memory.
 //
 // Given threads and memory, Reader.ReadAll decodes the next few inputs while it parses one. In a plain FASTA
 // file, all threads read and translate slabs, and the machine only passes over their runs of letters.
