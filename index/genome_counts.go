@@ -27,7 +27,7 @@ func (x *Index) CountsByGenome(ctx context.Context, o SearchOptions, genomes *Ge
 			return err
 		}
 		t := &tally{index: x, genomes: genomes.grouping, send: send}
-		held := genomes.reserve + genomes.bytes() + tallyBytes*int64(genomes.Len()) + x.nameBytes()
+		held := genomes.reserve + genomes.Bytes() + tallyBytes*int64(genomes.Len()) + x.nameBytes()
 		if _, err := x.locate(ctx, o, patterns, held, search.Output{Visit: t.add}); err != nil {
 			return err
 		}

@@ -60,8 +60,8 @@ func (x *Index) Genomes(ctx context.Context, o GenomeOptions) (*Genomes, error) 
 	return g, err
 }
 
-// bytes returns what a call sets aside for them.
-func (g *Genomes) bytes() int64 { return max(g.grouping.Bytes(), g.unfit) }
+// Bytes returns the memory that they hold. A call that is given them sets it aside.
+func (g *Genomes) Bytes() int64 { return max(g.grouping.Bytes(), g.unfit) }
 
 // Len returns the number of genomes.
 func (g *Genomes) Len() uint64 { return g.grouping.Len() }

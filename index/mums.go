@@ -72,7 +72,7 @@ func (x *Index) ScanMUMs(ctx context.Context, o MUMOptions, out Sink[MUM]) error
 		return fmt.Errorf("a multi-MUM must be in %d genomes, and the index holds %d; check MinGenomes and the grouping", least, genomes.Len())
 	}
 	sink := converting(out.complete(), env.Threads, appendMUMs)
-	sink.Reserve += genomes.bytes()
+	sink.Reserve += genomes.Bytes()
 	sink.PerValue += int64(unsafe.Sizeof(MUM{})) // half of one for a copy, twice for growth
 	return mums.Find(ctx, env, x.source, options, sink)
 }

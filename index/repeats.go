@@ -98,7 +98,7 @@ func (x *Index) beginRepeats(ctx context.Context, o RepeatOptions, held int64) (
 		if err != nil {
 			return env, rules, err
 		}
-		rules.Genomes, rules.Reserve = genomes.grouping, held+genomes.bytes()
+		rules.Genomes, rules.Reserve = genomes.grouping, held+genomes.Bytes()
 	}
 	return env, rules, nil
 }

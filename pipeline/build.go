@@ -12,7 +12,7 @@ import (
 )
 
 // Build indexes the sequence files into a new folder. An input may be a folder or an archive of
-// such files, and "-" is Options.Stdin.
+// such files, or an index, which gives its records. "-" is Options.Stdin.
 func Build(ctx context.Context, index string, inputs []string, o Options) (Summary, error) {
 	r, err := newCatalogRun(ctx, index, inputs, o, alphabet.Auto)
 	if err != nil {
@@ -84,44 +84,61 @@ func (r *run) finish(ctx context.Context, d *draft) error {
 // Add appends the sequence files to a finished index, which stays whole until the new one
 // is in place. It has the index's alphabet and strands.
 func Add(ctx context.Context, index string, inputs []string, o Options) (Summary, error) {
-	old, err := openExisting(index)
-	if err != nil {
-		return Summary{}, err
-	}
-	r, err := newCatalogRun(ctx, index, inputs, o, old.alphabet)
+	r, err := newAddingRun(ctx, index, inputs, o)
 	if err != nil {
 		return Summary{}, err
 	}
 	defer r.space.Close()
-	ctx = r.report.showingChores(ctx)
-	base, err := r.beginAdd(ctx, inputs)
-	if err != nil {
-		return r.end(err)
-	}
-	return r.end(r.buildCatalog(ctx, base))
+	return r.end(r.add(r.report.showingChores(ctx), inputs))
 }
 
-// beginAdd is begin for an addition, and returns the index that is added to.
-func (r *run) beginAdd(ctx context.Context, inputs []string) (*existing, error) {
-	base, err := r.openIndex(ctx)
-	switch {
-	case err != nil:
+// newAddingRun is newCatalogRun for inputs that are to join a finished index.
+func newAddingRun(ctx context.Context, index string, inputs []string, o Options) (*run, error) {
+	old, err := openExisting(index)
+	if err != nil {
 		return nil, err
-	case r.config.alphabet != alphabet.Auto && r.config.alphabet != base.alphabet:
-		return nil, fmt.Errorf("%s has the %s alphabet, so it cannot take --alphabet %s; build a separate index", r.space.Label, base.alphabet, r.config.alphabet)
-	case r.config.BothStrands && !base.manifest.BothStrands:
-		return nil, fmt.Errorf("%s has one strand, so it cannot take --both-strands; build it again with that flag", r.space.Label)
 	}
-	r.config.BothStrands = base.manifest.BothStrands
-	r.budget.Geometry, r.joinsOlder = base.geometry, !base.manifest.Digest.HasResidue()
+	r, err := newReadingRun(ctx, index, o)
+	if err != nil {
+		return nil, err
+	}
+	r.extends = true
+	return r, r.openCatalog(ctx, inputs, old.alphabet)
+}
+
+func (r *run) add(ctx context.Context, inputs []string) error {
+	base, err := r.openIndex(ctx)
+	if err != nil {
+		return err
+	}
+	if err := r.conformTo(base); err != nil {
+		return err
+	}
+	r.joinsOlder = !base.manifest.Digest.HasResidue()
 	t := r.readingTask("add", inputs)
 	t.Sources, t.Alphabet = []uint64{base.csa.ID}, base.alphabet
-	return base, r.begin(ctx, t)
+	if err := r.begin(ctx, t); err != nil {
+		return err
+	}
+	return r.buildCatalog(ctx, base)
+}
+
+// conformTo takes the strands and the geometry of an index, and refuses the options that it cannot take.
+func (r *run) conformTo(e *existing) error {
+	switch {
+	case r.config.alphabet != alphabet.Auto && r.config.alphabet != e.alphabet:
+		return fmt.Errorf("%s has the %s alphabet, so it cannot take --alphabet %s; build a separate index", r.space.Label, e.alphabet, r.config.alphabet)
+	case r.config.BothStrands && !e.manifest.BothStrands:
+		return fmt.Errorf("%s has one strand, so it cannot take --both-strands; build it again with that flag", r.space.Label)
+	}
+	r.config.BothStrands, r.budget.Geometry = e.manifest.BothStrands, e.geometry
+	return r.config.checkDNA(e.alphabet)
 }
 
 // readingTask describes a command that reads these files.
 func (r *run) readingTask(command string, inputs []string) journal.Task {
 	return journal.Task{
-		Command: command, Alphabet: r.config.alphabet, BothStrands: r.config.BothStrands, NameByFile: r.config.NameByFile, Inputs: hashOf(inputs),
+		Command: command, Alphabet: r.config.alphabet, BothStrands: r.config.BothStrands, NameByFile: r.config.NameByFile, NAs: r.config.NAs,
+		Inputs: hashOf(inputs),
 	}
 }

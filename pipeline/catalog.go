@@ -21,17 +21,23 @@ func newCatalogRun(ctx context.Context, index string, paths []string, o Options,
 	if err != nil {
 		return nil, err
 	}
+	return r, r.openCatalog(ctx, paths, inherited)
+}
+
+// openCatalog lists the inputs anew, and pays for that.
+func (r *run) openCatalog(ctx context.Context, paths []string, inherited alphabet.Alphabet) (err error) {
 	reading := r.readerOptions()
 	reading.Alphabet = cmp.Or(inherited, reading.Alphabet)
+	r.catalog, r.budget.Source = nil, plan.Source{}
 	r.catalog, err = seqio.NewCatalog(ctx, paths, seqio.CatalogOptions{
-		Options: reading, Stdin: o.Stdin, NameByFile: o.NameByFile, Own: []string{r.space.Index, r.space.Work},
-		Memory: r.budget.CatalogRoom(), StreamMemory: r.budget.MembersRoom(),
+		Options: reading, Stdin: r.config.Stdin, NameByFile: r.config.NameByFile, Own: []string{r.space.Index, r.space.Work},
+		OpenStored: r.openStored, Memory: r.budget.CatalogRoom(), StreamMemory: r.budget.MembersRoom(),
 	})
 	if err != nil {
-		return nil, explainCatalog(err, r.budget)
+		return explainCatalog(err, r.budget)
 	}
 	r.payForCatalog()
-	return r, nil
+	return nil
 }
 
 // payForCatalog takes what the catalog holds out of the allowance of every stage.
@@ -55,6 +61,15 @@ func (r *run) readerOptions() seqio.Options {
 		Format: c.format, Alphabet: c.alphabet, DropGaps: c.DropGaps,
 		MaxWindow: max(r.budget.Window(), 1), Threads: c.Threads, Ahead: r.budget.Decoders(),
 	}
+}
+
+// readerOptionsFor is readerOptions for records that join those of an index, which may be nil.
+func (r *run) readerOptionsFor(e *existing) seqio.Options {
+	options := r.readerOptions()
+	if e != nil {
+		options.Inherited, options.Alphabet = options.Alphabet != e.alphabet, e.alphabet
+	}
+	return options
 }
 
 // buildCatalog is build, done again if the catalog or the checkpoints prove wrong.

@@ -44,12 +44,12 @@ func (r *run) newDraft(ctx context.Context, text journal.Text, base *existing, o
 	return d, r.warnOfRecords(ctx, d, others)
 }
 
-// inherited returns the shape that indexes hand down. Only an addition hands down a lack of LCP files.
+// inherited returns the shape that indexes hand down. A merge does not hand down a lack of LCP files.
 func (r *run) inherited(base *existing, others []*existing) plan.Shape {
-	if base == nil {
+	if base = r.model(base); base == nil {
 		return plan.Shape{}
 	}
-	if r.task.Command == "add" {
+	if r.task.Command == "add" || r.origin != nil {
 		return base.shape
 	}
 	shapes := []plan.Shape{base.shape}
@@ -57,6 +57,14 @@ func (r *run) inherited(base *existing, others []*existing) plan.Shape {
 		shapes = append(shapes, e.shape)
 	}
 	return plan.Inherit(shapes...)
+}
+
+// model returns the index whose options the new one has: the origin, or else a base. It may be nil.
+func (r *run) model(base *existing) *existing {
+	if r.origin != nil {
+		return r.origin.existing
+	}
+	return base
 }
 
 // draftOf starts from a finished index.

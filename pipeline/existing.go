@@ -43,6 +43,8 @@ func (e *existing) path(kind store.Kind) string {
 	return filepath.Join(e.dir, store.FileName(kind, e.manifest.Files[kind]))
 }
 
+func (e *existing) records() uint64 { return e.csa.Hi / e.manifest.Strands() }
+
 func (e *existing) text() journal.Text {
 	return journal.Text{BothStrands: e.manifest.BothStrands, Digest: e.manifest.Digest, Names: e.manifest.Files[store.Names]}
 }

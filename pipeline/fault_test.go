@@ -28,6 +28,7 @@ func TestEveryOperationMayFail(t *testing.T) {
 	all, tail := fasta(t, c.Sequences, 0), fasta(t, [][]byte{[]byte("GATTACA")}, 4)
 	c.Sequences = c.Sequences[:4]
 	head := indextest.Build(t, c, pipeline.Options{})
+	again := fasta(t, [][]byte{[]byte("GATTACA"), []byte("CC"), []byte("TAG")}, 1)
 	bwt, names := plainBWT(t, c.Sequences)
 	longRuns := fasta(t, slices.Repeat([][]byte{bytes.Repeat([]byte("GATC"), 40)}, 2), 0)
 	copies := fasta(t, slices.Repeat(naive.Haplotypes(1, 1, 20), 9), 0)
@@ -53,6 +54,14 @@ func TestEveryOperationMayFail(t *testing.T) {
 			o.LCP = []string{"none"} // so that it carries the samples
 			return pipeline.Add(induced(ctx), dir, tail, o)
 		})},
+		{"remove", head, func(ctx context.Context, dir string, o pipeline.Options) (pipeline.Summary, error) {
+			o.LCP = []string{"none"}
+			return pipeline.Remove(ctx, dir, pipeline.Selection{Names: []string{"s1", "s2"}}, o)
+		}},
+		{"add --replace", head, func(ctx context.Context, dir string, o pipeline.Options) (pipeline.Summary, error) {
+			o.LCP = []string{"none"}
+			return pipeline.Replace(ctx, dir, again, "", o)
+		}},
 		{"lcp", head, func(ctx context.Context, dir string, o pipeline.Options) (pipeline.Summary, error) {
 			o.LCP = []string{"dac"}
 			return pipeline.LCP(ctx, dir, o)

@@ -20,7 +20,7 @@ func seams(base *existing, others []*existing) (firsts []uint64) {
 	}
 	first := uint64(0)
 	for _, e := range append([]*existing{base}, others...) {
-		first += e.csa.Hi / e.manifest.Strands()
+		first += e.records()
 		firsts = append(firsts, first)
 	}
 	return firsts

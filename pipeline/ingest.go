@@ -44,6 +44,7 @@ func (r *run) ingest(ctx context.Context, in *intake) error {
 	added, err := ingest.Job{
 		Reader: in.reader, BothStrands: r.config.BothStrands, First: in.first, AnchorShift: r.budget.Geometry.AnchorShift,
 		Names: out, Spool: in.spool, Tracker: in, Log: r.ingestLog(ctx, in), Longest: r.budget.LongestRepeat(), Letters: doubles.Add,
+		NAs: r.config.nAs(),
 	}.Run(ctx, in.inputs)
 	if err != nil {
 		return explainWindow(explainLong(err, r.budget, in.reader.InHand()), r.budget, in.reader.InHand())
@@ -111,7 +112,7 @@ func (r *run) readingWords() []string {
 	if r.config.DropGaps {
 		gaps = "drop gaps"
 	}
-	return []string{r.config.format.String(), r.config.alphabet.String(), gaps}
+	return []string{r.config.format.String(), r.config.alphabet.String(), gaps + r.config.NAs}
 }
 
 // stamps hashes all that decides what reading gives, or returns 0 if that is not known.

@@ -44,7 +44,7 @@ type intake struct {
 // newIntake prepares to read the inputs after the sequences of base. If that is nil, the
 // index must be vacant.
 func (r *run) newIntake(base *existing, inputs []seqio.Input) (*intake, error) {
-	j, c := r.journal, r.config
+	j := r.journal
 	in := &intake{journal: j, base: base, inputs: inputs, size: seqio.TotalSize(inputs), pins: slices.Clone(j.Pins)}
 	switch {
 	case base == nil:
@@ -62,12 +62,7 @@ func (r *run) newIntake(base *existing, inputs []seqio.Input) (*intake, error) {
 		in.found = j.Read.Sequences
 	}
 
-	options := r.readerOptions()
-	if base != nil {
-		options.Inherited = c.alphabet != base.alphabet
-		options.Alphabet = base.alphabet
-	}
-	in.reader = seqio.NewReader(options)
+	in.reader = seqio.NewReader(r.readerOptionsFor(r.model(base)))
 	in.reading = r.report.byteMeter("read", in.size)
 	in.sorting = r.report.meter("sort", 0)
 	in.merging = r.report.meter("merge", 0)

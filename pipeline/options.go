@@ -49,6 +49,8 @@ type Options struct {
 	// STEM is the file's name without its folder and endings such as .fna.gz. Files with one stem
 	// take the names of their folders.
 	NameByFile bool
+	// NAs is A, C, G or T. Build and Add then store that base for each N that they read, before any complement is taken.
+	NAs string
 	// NOrder tells Import where N sorts in a BWT that does not say: before-t or after-t.
 	// If it is empty, a BWT that spells different sequences in the two orders is an error.
 	NOrder string
@@ -80,7 +82,7 @@ type Summary struct {
 	Bytes                    map[string]int64 // by file: csa, ladder, sa_samples, names and each LCP kind
 
 	Chunks    int   // sorted by this call
-	Ambiguous int64 // IUPAC codes that became N
+	Ambiguous int64 // IUPAC codes that became N, or the base of Options.NAs
 	Gaps      int64 // that were dropped
 }
 
@@ -106,9 +108,12 @@ func newConfig(o Options) (c config, err error) {
 		return c, errors.New("--lcp-epsilon must be above 0 and at most 1")
 	case o.LCPEpsilon > 0 && o.LCPRate != 0:
 		return c, errors.New("--lcp-rate and --lcp-epsilon set the same thing; give one of them")
+	case !slices.Contains([]string{"", "A", "C", "G", "T"}, strings.ToUpper(o.NAs)):
+		return c, fmt.Errorf("--n-as %q: give A, C, G or T", o.NAs)
 	case !slices.Contains([]plan.LadderWish{plan.InheritLadder, plan.AutoLadder, plan.NoLadder}, plan.LadderWish(o.Ladder)):
 		return c, fmt.Errorf("--ladder %q: give auto or no", o.Ladder)
 	}
+	c.NAs = strings.ToUpper(o.NAs)
 	if c.Memory == 0 {
 		c.Memory = machine.Memory()
 	}
@@ -125,6 +130,26 @@ func newConfig(o Options) (c config, err error) {
 	c.wish = plan.Wish{SARate: o.SARate, LCPRate: o.LCPRate, LCPEpsilon: o.LCPEpsilon, Ladder: plan.LadderWish(o.Ladder)}
 	c.wish.Kinds, err = parseKinds(o.LCP)
 	return c, err
+}
+
+// nAs returns the letter of Options.NAs, or 0.
+func (c config) nAs() byte {
+	if c.NAs == "" {
+		return 0
+	}
+	return c.NAs[0]
+}
+
+// checkDNA refuses the options that need DNA, for another alphabet.
+func (c config) checkDNA(a alphabet.Alphabet) error {
+	flag := "--both-strands"
+	if !c.BothStrands {
+		flag = "--n-as"
+	}
+	if a == alphabet.Auto || a == alphabet.DNA || !c.BothStrands && c.NAs == "" {
+		return nil
+	}
+	return fmt.Errorf("%s needs DNA, but the alphabet is %s; give --alphabet dna if the input is DNA, and otherwise leave the flag out", flag, a)
 }
 
 func parseKinds(list []string) ([]store.Kind, error) {

@@ -14,7 +14,6 @@ import (
 	"github.com/slcp/slcp/internal/build/journal"
 	"github.com/slcp/slcp/internal/build/plan"
 	"github.com/slcp/slcp/internal/build/workspace"
-	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/input/seqio"
 	"github.com/slcp/slcp/internal/sys/job"
 )
@@ -34,6 +33,11 @@ type run struct {
 	textFrom      uint64 // the text of the sequences from this one on has proved to be needed
 	watchesLadder bool   // whether a warning is still due if the ladder outgrows the budget
 	joinsOlder    bool   // whether an index goes in that was published without a proof
+
+	origin     *source // if not nil, the index whose records are built again, with its options
+	tookOrigin bool    // whether the catalog has those records
+	extends    bool    // whether the inputs are added to the index
+	replaces   bool    // whether the new index takes the place of its origin
 
 	rankShards []string // if not nil, the ranking of the command's one merge has been done into these
 }
@@ -58,14 +62,7 @@ func newReadingRun(ctx context.Context, index string, o Options) (*run, error) {
 	if err != nil {
 		return nil, err
 	}
-	if a := r.config.alphabet; o.BothStrands && a != alphabet.Auto && a != alphabet.DNA {
-		return nil, errStrands(a)
-	}
-	return r, nil
-}
-
-func errStrands(a alphabet.Alphabet) error {
-	return fmt.Errorf("--both-strands needs DNA, but the alphabet is %s; give --alphabet dna if the input is DNA, and otherwise leave the flag out", a)
+	return r, r.config.checkDNA(r.config.alphabet)
 }
 
 func hashOf(words []string) uint64 { return xxhash.Sum64String(strings.Join(words, "\x00")) }
@@ -101,7 +98,7 @@ func (r *run) begin(ctx context.Context, t journal.Task) error {
 
 // checkVacant refuses to put a new index where something is already.
 func (r *run) checkVacant() error {
-	if r.config.Force || r.journal.Published {
+	if r.config.Force || r.replaces || r.journal.Published {
 		return nil
 	}
 	return r.space.CheckVacant()

@@ -37,6 +37,9 @@ func (r *run) ingestAndSort(ctx context.Context, in *intake) error {
 		return err
 	}
 	if !done {
+		if err := r.checkSources(); err != nil {
+			return err
+		}
 		defer r.openSpool(in).Close()
 		group, ctx := errgroup.WithContext(ctx)
 		group.Go(func() error { return r.ingest(ctx, in) })
@@ -63,8 +66,8 @@ func (r *run) sortChunks(ctx context.Context, in *intake) error {
 		if err != nil || !more {
 			return err
 		}
-		if a := in.reader.Alphabet(); r.config.BothStrands && a != alphabet.DNA {
-			return errStrands(a)
+		if err := r.config.checkDNA(in.reader.Alphabet()); err != nil {
+			return err
 		}
 		in.merging.expect(in.expected.Load())
 		err = r.mergeDue(ctx, spare, in.merging)

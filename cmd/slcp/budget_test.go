@@ -34,15 +34,17 @@ var collections = []collection{
 		"locate x " + probe + " --unique-names", "mems x probe.fa --min-length 12 --positions 100000", "extract x", "kmers x", "unique x",
 		"repeats x --min-length 12 --min-genomes 2 --bed", "mums x -o out --min-length 12 --bed --blocks --plot-genomes two.txt",
 		"verify x", "dump x lcp --width 4", "export x bre -o x.bre", "import -o y --force x.bre --lcp none", "lcp y", "add y probe.fa --lcp none",
+		"extract x --regions regions.bed g7#1", "subset x -o y --force --names groups.tsv --lcp none", "remove y g7#1", "add y --replace in.fa",
 	}},
 	{"many files", writeManyFiles, []string{
 		"build -o x --force --both-strands --name-by-file in.tar", "add x --name-by-file folder", "merge -o y --force x x",
 		"mums x -o out --min-length 12 --bed --blocks", "repeats x --min-length 12 --unique-names", "count x N --mismatches 1 --by-genome", "locate x A",
+		"extract x --by-genome out m7#1 f3#1", "add x --replace --name-by-file folder",
 	}},
 	{"long names", writeLongNames, []string{
 		"build -o x --force --both-strands in.fa", "records x", "extract x --reverse-complement", "extract x probe:2-5", "count x " + probe + " --by-genome",
 		"locate x " + probe + " --unique-names", "mems x probe.fa --min-length 12 --positions 100", "unique x -k 8", "repeats x --min-length 12 --bed",
-		"mums x -o out --min-length 12 --bed", "verify x", "add x probe.fa", "merge -o y --force x x",
+		"mums x -o out --min-length 12 --bed", "verify x", "add x probe.fa", "merge -o y --force x x", "remove x {probe}#2", "build -o y --force x",
 	}},
 }
 
@@ -56,12 +58,14 @@ func randomLetters(r *rand.Rand, length int) []byte {
 
 func writeManyRecords(dir string) error {
 	r := rand.New(rand.NewPCG(5, 6))
-	var records, groups []byte
+	var records, groups, regions []byte
 	for g := range 40_000 {
 		records = fmt.Appendf(records, ">g%d#1#a\n%s\n>g%[1]d#1#b\n%[3]s\n", g, probe, randomLetters(r, 4))
 		groups = fmt.Appendf(groups, "g%d#1\tpair%d\n", g, g/2)
+		regions = fmt.Appendf(regions, "g%d#1#a\t2\t9\n", g)
 	}
-	return errors.Join(writeIn(dir, "in.fa", records), writeIn(dir, "groups.tsv", groups), writeIn(dir, "two.txt", []byte("g7#1\ng3#1\n")))
+	return errors.Join(writeIn(dir, "in.fa", records), writeIn(dir, "groups.tsv", groups), writeIn(dir, "regions.bed", regions),
+		writeIn(dir, "two.txt", []byte("g7#1\ng3#1\n")))
 }
 
 func writeManyFiles(dir string) error {

@@ -15,9 +15,9 @@ import (
 	"github.com/slcp/slcp/pipeline"
 )
 
-const inputHelp = `An input is a file, a folder, or a tar or zip archive; - is standard input. Files may be FASTA,
-FASTQ, GenBank, EMBL, or GFF3 with a ##FASTA section, plain or compressed. In a folder or an
-archive, what is not sequence is passed over, and a genome in several forms is read once.`
+const inputHelp = `An input is a file, a folder, a tar or zip archive, or an index; - is standard input. Files may be
+FASTA, FASTQ, GenBank, EMBL, or GFF3 with a ##FASTA section, plain or compressed. In a folder or
+an archive, what is not sequence is passed over, and a genome in several forms is read once.`
 
 // readFlags is the flags of the commands that read sequence files.
 type readFlags struct {
@@ -33,6 +33,7 @@ func (f *readFlags) addInput(command *cobra.Command) {
 	flags.BoolVar(&f.options.BothStrands, "both-strands", false, "index each record's reverse complement too; doubles the work")
 	flags.BoolVar(&f.options.DropGaps, "drop-gaps", false, "remove alignment gaps, which are otherwise an error")
 	flags.BoolVar(&f.options.NameByFile, "name-by-file", false, "name each record STEM#1#NAME after its file, so that each file is a genome")
+	flags.StringVar(&f.options.NAs, "n-as", "", "store this `BASE` for each N that is read, as export movi needs")
 	flags.Var(&f.chunkSize, "chunk-size", "most symbols to sort at once, as 50M; smaller is slower, and checkpoints more often (default: what fits)")
 }
 
@@ -110,6 +111,8 @@ not depend on --memory, --threads or --chunk-size.`,
 
 func (a *app) addCommand() *cobra.Command {
 	var f readFlags
+	var replace bool
+	var rule genomeRule
 	command := &cobra.Command{
 		Use:   "add INDEX INPUT...",
 		Short: "Append sequences to an index",
@@ -117,21 +120,27 @@ func (a *app) addCommand() *cobra.Command {
 whole until the new one is in place. The result has the bytes of one build of everything with
 the same options. Running an interrupted add again resumes it, and never appends twice.
 
+With --replace, each genome that the inputs bring again is removed first, as by slcp remove.
+
 ` + inputHelp,
-		Example: "  slcp add genomes.slcp new.fa.gz\n  slcp add genomes.slcp new.fa.gz --lcp none   # and slcp lcp after the last one",
-		Args:    f.files(1),
+		Example: "  slcp add genomes.slcp new.fa.gz\n  slcp add genomes.slcp --replace --name-by-file sample7.fa\n  slcp add genomes.slcp new.fa.gz --lcp none   # and slcp lcp after the last one",
+		Args:    cobra.MatchAll(f.files(1), rule.onlyWith("replace")),
 		RunE: func(command *cobra.Command, args []string) error {
 			inputs, err := f.inputs(command.Context(), a, args[1:])
 			if err != nil {
 				return err
 			}
 			return a.write(command.Context(), &f.writeFlags, args[0], func(ctx context.Context, o pipeline.Options) (pipeline.Summary, error) {
+				if replace {
+					return pipeline.Replace(ctx, args[0], inputs, string(rule), o)
+				}
 				return pipeline.Add(ctx, args[0], inputs, o)
 			})
 		},
 	}
 	f.addInput(command)
-	f.addFlags(command, "the one that the index was given, or auto", "the index's")
-	command.Flags().BoolVar(&f.options.Force, "force", false, "discard the checkpoints of another interrupted command")
+	f.addInPlace(command)
+	command.Flags().BoolVar(&replace, "replace", false, "first remove each genome that the inputs bring again")
+	rule.addFlag(command)
 	return command
 }

@@ -59,6 +59,8 @@ Exit status: 0 success, 1 failure, 2 bad command line, 3 memory budget too small
 		a.buildCommand(),
 		a.lcpCommand(),
 		a.addCommand(),
+		a.subsetCommand(),
+		a.removeCommand(),
 		a.mergeCommand(),
 		a.importCommand(),
 		a.exportCommand(),

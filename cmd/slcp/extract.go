@@ -1,49 +1,47 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
+	"io"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/slcp/slcp/index"
-	"github.com/slcp/slcp/internal/analysis/region"
-	"github.com/slcp/slcp/internal/input/alphabet"
-	"github.com/slcp/slcp/internal/input/seqio"
 )
 
-const (
-	// shortRegion is the most letters that are not worth a scan on all threads.
-	shortRegion = 1 << 18
-	// turnedLetters is the most that are held to be turned into their reverse complement.
-	turnedLetters = 4 << 20
-	// lookupBytes is what reading a short region holds.
-	lookupBytes = 1 << 20
-)
-
-// extractor prints records in one of the input formats.
+// extractor prints letters in one of the input formats.
 type extractor struct {
-	query         *query
-	format        string
-	width, column int
-	reverse       bool
-	held          []byte // letters that are yet to be turned
+	format, regions, folder string
+	width                   int
+	reverse                 bool
+	rule                    genomeRule
+
+	query *query
+	order extraction
+	texts []spelledParts // by worker
+}
+
+// spelledParts is a batch as it is to be printed, but for the headers, whose names may be long.
+type spelledParts struct {
+	text []byte
+	ends []int // of each part
 }
 
 func (a *app) extractCommand() *cobra.Command {
 	var f queryFlags
 	var e extractor
 	command := &cobra.Command{
-		Use:   "extract INDEX [REGION...]",
-		Short: "Print sequences or regions",
-		Long: `Print regions as FASTA, or every record if none is named. Letters are as the index folded them.
+		Use:   "extract INDEX [NAME...]",
+		Short: "Print genomes, records or regions",
+		Long: `Print what is named as FASTA, or every record if nothing is. Letters are as the index folded them.
 
-A region is NAME or NAME:FROM-TO, counted from 1 with both ends included, as in samtools faidx.
-{NAME}#K is the Kth record of a repeated name.`,
-		Example: "  slcp extract genomes.slcp chr1:1,001-2,000 '{contig_1}#2:1-50'\n  slcp extract genomes.slcp > genomes.fa",
+A NAME is a genome, a record, or RECORD:FROM-TO, counted from 1 with both ends included, as in
+samtools faidx. {RECORD}#K is the Kth record of a repeated name.`,
+		Example: `  slcp extract genomes.slcp 'sample7#1' chr1:1,001-2,000 '{contig_1}#2:1-50'
+  slcp extract genomes.slcp --regions genes.bed > genes.fa
+  slcp extract genomes.slcp --by-genome assemblies/`,
 		Args: cobra.MatchAll(cobra.MinimumNArgs(1), func(*cobra.Command, []string) error {
 			if !slices.Contains([]string{"fasta", "lines", "raw"}, e.format) || e.width < 0 {
 				return errors.New("--format must be fasta, lines or raw, and --line-length 0 or more")
@@ -53,218 +51,102 @@ A region is NAME or NAME:FROM-TO, counted from 1 with both ends included, as in 
 		RunE: func(command *cobra.Command, args []string) error {
 			return a.query(command, &f, args[0], func(q *query) error {
 				e.query = q
-				if e.format != "fasta" {
-					e.width = 0
-				}
-				if a := q.info.Alphabet; e.reverse && a != alphabet.DNA.String() {
-					return fmt.Errorf("only DNA has a reverse complement, and this is an index of %s", a)
-				}
-				if e.reverse {
-					e.held = make([]byte, 0, min(q.index.Len(), turnedLetters))
-				}
-				if q.hold(e.bytes(), "csa") != nil {
-					return e.scan(command.Context(), 0, q.index.Len(), nil) // needs that too, so it names a budget for any region
-				}
-				if len(args) == 1 {
-					return e.all(command.Context())
-				}
-				return e.regions(command.Context(), args[1:])
+				return e.run(command.Context(), args[1:], a.stdin)
 			})
 		},
 	}
-	command.Flags().StringVar(&e.format, "format", "fasta", "output `FORMAT`: fasta, lines (a sequence on each) or raw (letters alone)")
-	command.Flags().IntVar(&e.width, "line-length", 60, "`LETTERS` on a line of FASTA; 0 for no limit")
-	command.Flags().BoolVar(&e.reverse, "reverse-complement", false, "print the other strand, with /rc after each name, as samtools faidx -i does")
+	flags := command.Flags()
+	flags.StringVar(&e.regions, "regions", "", "also print the regions in `FILE`: BED, whose strand counts, or a NAME on each line; - is standard input")
+	flags.StringVar(&e.folder, "by-genome", "", "write a file for each genome into the folder `DIR`, and print nothing")
+	flags.StringVar(&e.format, "format", "fasta", "output `FORMAT`: fasta, lines (a sequence on each) or raw (letters alone)")
+	flags.IntVar(&e.width, "line-length", 60, "`LETTERS` on a line of FASTA; 0 for no limit")
+	flags.BoolVar(&e.reverse, "reverse-complement", false, "print the other strand, with /rc after each name, as samtools faidx -i does")
+	e.rule.addFlag(command)
 	f.addFlags(command)
 	return command
 }
 
-// bytes returns what it holds beside a scan.
-func (e *extractor) bytes() int64 {
-	return lookupBytes + int64(cap(e.held)) + e.query.nameBytes() + e.query.longNameBytes()
-}
-
-func (e *extractor) regions(ctx context.Context, spellings []string) error {
-	regions, err := region.Resolve(spellings, e.query.names())
+func (e *extractor) run(ctx context.Context, names []string, stdin io.Reader) error {
+	q := e.query
+	if e.format != "fasta" {
+		e.width = 0
+	}
+	e.order = extraction{query: q, rule: e.rule, reverse: e.reverse}
+	if err := e.order.settle(ctx, names, e.regions, stdin, e.folder != ""); err != nil {
+		return err
+	}
+	if q.shortage != nil { // so this only names a budget
+		return e.scan(ctx, nil)
+	}
+	if e.folder == "" {
+		return e.scan(ctx, func(uint64) (io.Writer, error) { return q.out, nil })
+	}
+	files, err := newGenomeFiles(e.folder, fileEndings[e.format], e.order.genomes)
 	if err != nil {
 		return err
 	}
-	e.query.progress = nil
-	for i, r := range regions {
-		record, err := e.query.index.Record(r.Record)
-		if err != nil {
-			return err
-		}
-		if r.From > 0 && r.From >= record.Length || r.To != region.End && r.To > record.Length {
-			e.query.warn(fmt.Sprintf("region %s is cut short: its record has %d letters", seqio.DisplayName([]byte(spellings[i])), record.Length))
-		}
-		if err := e.region(ctx, spellings[i], r); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// region prints the part of a region that its record has. A reverse complement goes piece by piece from the end.
-func (e *extractor) region(ctx context.Context, name string, r region.Region) error {
-	record, err := e.query.index.Record(r.Record)
-	if err != nil {
+	defer files.discard()
+	if err := e.scan(ctx, files.writerOf); err != nil {
 		return err
 	}
-	from, to := min(r.From, record.Length), min(r.To, record.Length)
-	e.begin(name)
-	for to > from {
-		start := from
-		if e.reverse {
-			start = to - min(to-from, turnedLetters)
-		}
-		if to-start > shortRegion {
-			err = e.scan(ctx, record.Start+start, record.Start+to, func(_ uint64, letters []byte) error { return e.letters(letters) })
-		} else {
-			err = e.short(r.Record, start, to)
-		}
-		if err == nil {
-			err = e.turn()
-		}
-		if err != nil {
-			return err
-		}
-		to = start
-	}
-	e.end()
-	return nil
+	return files.publish()
 }
 
-func (e *extractor) short(record, from, to uint64) error {
-	letters, err := e.query.index.Extract(record, from, to)
-	if err != nil {
-		return err
-	}
-	return e.letters(letters)
-}
+var fileEndings = map[string]string{"fasta": ".fa", "lines": ".txt", "raw": ".txt"}
 
-// all prints every record: from one scan, but for those that are too long to turn at once.
-func (e *extractor) all(ctx context.Context) error {
-	first, records := uint64(0), e.query.info.Records
-	for i := uint64(0); e.reverse && i < records; i++ {
-		record, err := e.query.index.Record(i)
-		if err != nil {
-			return err
-		}
-		if record.Length <= turnedLetters {
-			continue
-		}
-		err = e.consecutive(ctx, first, i)
-		if err == nil {
-			err = e.region(ctx, record.Name, region.Region{Record: i, To: region.End})
-		}
-		if err != nil {
-			return err
-		}
-		first = i + 1
-	}
-	return e.consecutive(ctx, first, records)
-}
-
-// consecutive prints the records [next, limit) from one scan.
-func (e *extractor) consecutive(ctx context.Context, next, limit uint64) error {
-	if next == limit {
-		return nil
-	}
-	record, errFirst := e.query.index.Record(next)
-	last, errLast := e.query.index.Record(limit - 1)
-	if err := cmp.Or(errFirst, errLast); err != nil {
-		return err
-	}
-	open := false
-	return e.scan(ctx, record.Start, last.Start+last.Length+1, func(start uint64, letters []byte) (err error) {
-		end := start + uint64(len(letters))
-		for open || next < limit {
-			if !open {
-				if record, err = e.query.index.Record(next); err != nil {
+// scan prints each place to the writer of its record.
+func (e *extractor) scan(ctx context.Context, writerOf func(record uint64) (io.Writer, error)) error {
+	const perLetter, perPart = 4, 32 // a line end for each letter, in lists that grow by copying
+	q := e.query
+	e.texts = make([]spelledParts, q.workers())
+	o := index.LetterOptions{Places: e.order.places, PerLetter: perLetter, Progress: q.progress}
+	return q.index.ScanLetters(ctx, o, index.Sink[index.Part]{
+		Prepare: e.spell, Reserve: e.order.bytes(), PerValue: perPart,
+		Visit: func(worker int, parts []index.Part) error {
+			spelled, start := e.texts[worker], 0
+			for i, p := range parts {
+				out, err := writerOf(p.Record)
+				if err == nil && p.Offset == 0 && e.format == "fasta" {
+					err = e.order.writeHeader(out, p)
+				}
+				if err == nil {
+					_, err = out.Write(spelled.text[start:spelled.ends[i]])
+				}
+				if err != nil {
 					return err
 				}
-				next, open = next+1, true
-				e.begin(record.Name)
+				start = spelled.ends[i]
 			}
-			marker := record.Start + record.Length
-			if from, to := max(record.Start, start), min(marker, end); from < to {
-				err = e.letters(letters[from-start : to-start])
-			}
-			if err != nil || marker >= end {
-				return err
-			}
-			e.end()
-			open = false
-		}
-		return nil
-	})
-}
-
-func (e *extractor) scan(ctx context.Context, from, to uint64, use func(start uint64, letters []byte) error) error {
-	texts := make([][]byte, e.query.options.Threads)
-	return e.query.index.Scan(ctx, index.Scan{
-		Arrays: []index.Array{index.Text}, From: from, To: to, PerEntry: 2, Reserve: e.bytes(), Progress: e.query.progress,
-		Prepare: func(b *index.Block) error {
-			texts[b.Worker] = appendLetters(texts[b.Worker][:0], b.Values[0])
 			return nil
 		},
-		Visit: func(b *index.Block) error { return use(b.Start, texts[b.Worker]) },
 	})
 }
 
-// begin and end leave a write error to the next call of letters, or to the final flush.
-func (e *extractor) begin(name string) {
-	e.column = 0
-	if e.format != "fasta" {
-		return
+func (e *extractor) spell(worker int, parts []index.Part) error {
+	s := &e.texts[worker]
+	s.text, s.ends = s.text[:0], s.ends[:0]
+	for _, p := range parts {
+		s.text = appendWrapped(s.text, p, e.width)
+		if p.Last && (e.format == "lines" || e.format == "fasta" && len(p.Letters) > 0) {
+			s.text = append(s.text, '\n')
+		}
+		s.ends = append(s.ends, len(s.text))
 	}
-	header := []byte{'>'}
-	if name != "" {
-		header = e.query.field(header, []byte(name))
-	}
-	if e.reverse {
-		header = append(header, "/rc"...)
-	}
-	_ = e.query.write(append(header, '\n'))
+	return nil
 }
 
-func (e *extractor) end() {
-	_ = e.turn()
-	if e.format == "lines" || e.format == "fasta" && e.column > 0 {
-		_ = e.query.out.WriteByte('\n')
+// appendWrapped ends a line only when a further letter comes.
+func appendWrapped(dst []byte, p index.Part, width int) []byte {
+	letters := p.Letters
+	if width == 0 {
+		return append(dst, letters...)
 	}
-}
-
-// letters prints the next letters, or holds them for turn.
-func (e *extractor) letters(letters []byte) error {
-	if !e.reverse {
-		return e.wrap(letters)
+	room := width
+	if p.Offset > 0 {
+		room -= int((p.Offset-1)%uint64(width)) + 1
 	}
-	e.held = append(e.held, letters...)
-	return e.query.write(nil) // reports an error that turn has met
-}
-
-var complements = [256]byte{'A': 'T', 'C': 'G', 'G': 'C', 'T': 'A', 'N': 'N'}
-
-// turn prints the reverse complement of the letters held.
-func (e *extractor) turn() error {
-	letters := e.held
-	e.held = e.held[:0]
-	slices.Reverse(letters)
-	for i, letter := range letters {
-		letters[i] = complements[letter]
+	for ; len(letters) > room; letters, room = letters[room:], width {
+		dst = append(append(dst, letters[:room]...), '\n')
 	}
-	return e.wrap(letters)
-}
-
-func (e *extractor) wrap(letters []byte) error {
-	for e.width > 0 && e.column+len(letters) > e.width {
-		room := e.width - e.column
-		_ = e.query.write(letters[:room])
-		_ = e.query.out.WriteByte('\n')
-		letters, e.column = letters[room:], 0
-	}
-	e.column += len(letters)
-	return e.query.write(letters)
+	return append(dst, letters...)
 }

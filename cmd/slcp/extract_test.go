@@ -14,7 +14,7 @@ import (
 
 func TestReverseComplementOfALongRecord(t *testing.T) {
 	unit := naive.Named(t, "random", 1001).Sequences[0]
-	c := naive.Collection{Alphabet: alphabet.DNA, Sequences: [][]byte{unit, {}, bytes.Repeat(unit, turnedLetters/1000), unit[:9]}}
+	c := naive.Collection{Alphabet: alphabet.DNA, Sequences: [][]byte{unit, {}, bytes.Repeat(unit, 2000), unit[:9]}}
 	dir := indextest.BuildIn(indextest.Context(t, job.Standard), t, c, pipeline.Options{LCP: []string{"none"}})
 	var want []byte
 	for i, sequence := range naive.BothStrands(c.Sequences) {

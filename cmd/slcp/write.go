@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strings"
@@ -32,6 +33,17 @@ func (f *writeFlags) addFlags(command *cobra.Command, rateDefault, kindsDefault 
 	flags.StringVar(&f.options.Ladder, "ladder", "", "`auto|no`: auto adds a ladder if n/R is 32 or more; no is smaller, and slower to scan and query (default: auto, unless an input index was given no)")
 }
 
+// addInherited is addFlags for a command whose defaults are those of one index.
+func (f *writeFlags) addInherited(command *cobra.Command) {
+	f.addFlags(command, "the one that the index was given, or auto", "the index's")
+}
+
+// addInPlace registers all the flags of a command that changes an index.
+func (f *writeFlags) addInPlace(command *cobra.Command) {
+	f.addInherited(command)
+	command.Flags().BoolVar(&f.options.Force, "force", false, "discard the checkpoints of another interrupted command")
+}
+
 // addOutput registers the flags of a command that makes a new index.
 func (f *writeFlags) addOutput(command *cobra.Command, index *string) {
 	command.Flags().StringVarP(index, "output", "o", "", "the `INDEX` folder to make")
@@ -57,7 +69,7 @@ func (a *app) write(ctx context.Context, f *writeFlags, index string, work func(
 		return err
 	}
 	if s.Ambiguous > 0 {
-		display.notice(counted(s.Ambiguous, "IUPAC ambiguity code") + " became N")
+		display.notice(counted(s.Ambiguous, "IUPAC ambiguity code") + " became " + cmp.Or(strings.ToUpper(o.NAs), "N"))
 	}
 	if s.Gaps > 0 {
 		display.notice("dropped " + counted(s.Gaps, "gap"))

@@ -20,7 +20,7 @@ func Find(ctx context.Context, g Groups, name string) (uint64, error) {
 	}
 	switch genomes := found[key]; len(genomes) {
 	case 0:
-		near, err := nearest(ctx, g, name)
+		near, _, err := Nearest(ctx, g, name)
 		if err != nil {
 			return 0, err
 		}
@@ -46,18 +46,17 @@ func findNames(ctx context.Context, g Groups, found map[string][]uint64) (err er
 	return ctx.Err()
 }
 
-// nearest returns the name of the genome that is the fewest edits away, whatever the case.
+// Nearest returns the name of the genome that is the fewest edits away, whatever the case, and its rank by that.
 // Names are often typed without their ends, such as #1, so one that goes on from the typed name comes first.
-func nearest(ctx context.Context, g Groups, typed string) (best string, err error) {
-	typed = foldedStart([]byte(typed))
-	least := math.MaxInt
+func Nearest(ctx context.Context, g Groups, typed string) (best string, least int, err error) {
+	typed, least = foldedStart([]byte(typed)), math.MaxInt
 	var name []byte
 	for genome := range g.Len() {
 		if name, err = g.AppendName(name[:0], genome); err != nil {
-			return "", err
+			return "", 0, err
 		}
 		if err := ctx.Err(); err != nil {
-			return "", err
+			return "", 0, err
 		}
 		start := foldedStart(name)
 		distance := levenshtein.ComputeDistance(typed, start)
@@ -68,7 +67,7 @@ func nearest(ctx context.Context, g Groups, typed string) (best string, err erro
 			best, least = string(name), distance
 		}
 	}
-	return best, nil
+	return best, least, nil
 }
 
 // comparedBytes bounds the work on a long name, which is quadratic.

@@ -35,6 +35,11 @@ type Grouping struct {
 	Warnings []string
 }
 
+// EachRecord returns the grouping in which each record is a genome.
+func EachRecord(records region.Names) *Grouping {
+	return &Grouping{records: records, count: records.Len}
+}
+
 // Len returns the number of genomes.
 func (g *Grouping) Len() uint64 { return g.count }
 

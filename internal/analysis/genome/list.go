@@ -32,7 +32,7 @@ func ReadList(ctx context.Context, g Groups, path string) ([]uint64, error) {
 	}
 	rows = slices.DeleteFunc(rows, func(row table.Row) bool { return row.IsComment() && named(row) == nil })
 	for i := 0; i < len(rows) && named(rows[i]) == nil; i++ {
-		if slices.ContainsFunc(rows[i].Cells, isHeading) {
+		if slices.ContainsFunc(rows[i].Cells, func(cell string) bool { return IsHeading(cell) }) {
 			rows, i = rows[i+1:], -1 // with any title above it
 		}
 	}
@@ -41,7 +41,7 @@ func ReadList(ctx context.Context, g Groups, path string) ([]uint64, error) {
 	for _, row := range rows {
 		switch genomes := named(row); len(genomes) {
 		case 0:
-			near, err := nearest(ctx, g, strings.TrimSpace(row.Text))
+			near, _, err := Nearest(ctx, g, strings.TrimSpace(row.Text))
 			if err != nil {
 				return nil, err
 			}
@@ -59,8 +59,11 @@ func ReadList(ctx context.Context, g Groups, path string) ([]uint64, error) {
 	return list, nil
 }
 
-// isHeading takes only words that a header would have, so that a misspelt first name is not lost.
-func isHeading(cell string) bool { return headsOnly(cell, genomeWords...) }
+// IsHeading takes only words that a header would have, so that a misspelt first name is not lost.
+// Those for a genome always count.
+func IsHeading(cell string, words ...string) bool {
+	return headsOnly(cell, slices.Concat(genomeWords, words)...)
+}
 
 // spellings returns the whole line and each cell, folded.
 func spellings(row table.Row) []string {

@@ -71,18 +71,32 @@ func ranged(name, suffix string) reading {
 
 var number = regexp.MustCompile(`^\+?([0-9]+(?:\.[0-9]*)?)([eE]\+?[0-9]{1,2}|[kKmMgG])?$`)
 
-// coordinate reads 1500, 1,500, 1.5k or 15e2.
-func coordinate(text string) (uint64, error) {
+var exponents = strings.NewReplacer("k", "e3", "m", "e6", "g", "e9")
+
+// WholeNumber reads 1500, 1,500, 1.5k or 15e2.
+func WholeNumber(text string) (uint64, bool) {
+	if value, err := strconv.ParseUint(text, 10, 63); err == nil {
+		return value, true
+	}
 	parts := number.FindStringSubmatch(strings.ReplaceAll(text, ",", ""))
 	if parts == nil {
-		return 0, fmt.Errorf("%q is not a position; write NAME:FROM-TO", text)
+		return 0, false
 	}
-	exponent := strings.NewReplacer("k", "e3", "m", "e6", "g", "e9").Replace(strings.ToLower(parts[2]))
-	value, ok := new(big.Rat).SetString(parts[1] + exponent)
-	if !ok || !value.IsInt() || value.Sign() == 0 || !value.Num().IsInt64() {
+	value, ok := new(big.Rat).SetString(parts[1] + exponents.Replace(strings.ToLower(parts[2])))
+	if !ok || !value.IsInt() || !value.Num().IsInt64() {
+		return 0, false
+	}
+	return value.Num().Uint64(), true
+}
+
+func coordinate(text string) (uint64, error) {
+	switch value, ok := WholeNumber(text); {
+	case ok && value > 0:
+		return value, nil
+	case number.MatchString(strings.ReplaceAll(text, ",", "")):
 		return 0, fmt.Errorf("%q is not a position: they are whole numbers from 1", text)
 	}
-	return value.Num().Uint64(), nil
+	return 0, fmt.Errorf("%q is not a position; write NAME:FROM-TO", text)
 }
 
 // Names reads the names of a collection's records.
@@ -120,9 +134,23 @@ func (d directory) addIfWanted(name []byte, record uint64) {
 	d[string(name)] = n
 }
 
+// UnknownError says that no record has the name in a spelling.
+type UnknownError struct{ Name string }
+
+func (e *UnknownError) Error() string { return "no record is named " + show(e.Name) }
+
+// Found is what a spelling stands for, or else why it stands for nothing.
+type Found struct {
+	Region
+	Err error
+}
+
+// SpellingBytes bounds what Resolve holds for a spelling, besides its letters.
+const SpellingBytes = 1 << 10
+
 // Resolve finds the regions in one pass over the names. A name that no record has may be
 // one as it is printed: a dot for the empty name, or with escapes.
-func Resolve(spellings []string, names Names) ([]Region, error) {
+func Resolve(spellings []string, names Names) ([]Found, error) {
 	parsed := make([][][]reading, len(spellings))
 	named, printed := directory{}, directory{}
 	for i, spelling := range spellings {
@@ -143,13 +171,11 @@ func Resolve(spellings []string, names Names) ([]Region, error) {
 			printed.addIfWanted(form, record)
 		}
 	}
-	regions := make([]Region, len(spellings))
+	found := make([]Found, len(spellings))
 	for i, ways := range parsed {
-		if regions[i], err = choose(firstFit(ways, named, printed)); err != nil {
-			return nil, fmt.Errorf("region %s: %w", show(spellings[i]), err)
-		}
+		found[i].Region, found[i].Err = choose(firstFit(ways, named, printed))
 	}
-	return regions, nil
+	return found, nil
 }
 
 // printedForms returns how results and messages print a name, if that may differ from it.
@@ -188,7 +214,7 @@ func choose(all []reading, named directory) (Region, error) {
 	records := named[r.name]
 	switch count := records.count; {
 	case count == 0:
-		return Region{}, fmt.Errorf("no record is named %s; a name is its header up to the first space", show(r.name))
+		return Region{}, &UnknownError{r.name}
 	case r.err != nil:
 		return Region{}, r.err
 	case count > 1 && r.copy == 0, r.copy > count:

@@ -21,7 +21,7 @@ func resolveAmong(list []string, spelling string) (Region, error) {
 	if err != nil {
 		return Region{}, err
 	}
-	return regions[0], nil
+	return regions[0].Region, regions[0].Err
 }
 
 func TestSpellings(t *testing.T) {
@@ -44,8 +44,8 @@ func TestSpellings(t *testing.T) {
 
 func TestErrors(t *testing.T) {
 	for spelling, want := range map[string]string{
-		"{nope}":      "no record is named nope;",
-		"nope:1-2":    "no record is named nope;",
+		"{nope}":      "no record is named nope",
+		"nope:1-2":    "no record is named nope",
 		"chr1:3-2":    "ends before it starts",
 		"chr1:0-4":    "whole numbers from 1",
 		"chr1:1.5-4":  "whole numbers from 1",

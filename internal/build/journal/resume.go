@@ -36,6 +36,8 @@ func (t Task) conflict(old Task) string {
 		return "--both-strands has changed"
 	case old.NameByFile != t.NameByFile:
 		return "--name-by-file has changed"
+	case old.NAs != t.NAs:
+		return "--n-as has changed"
 	case old.NBeforeT != t.NBeforeT:
 		return "--n-order has changed"
 	case t.Alphabet != alphabet.Auto && old.Alphabet != alphabet.Auto && t.Alphabet != old.Alphabet:
@@ -47,15 +49,18 @@ func (t Task) conflict(old Task) string {
 // repeats reports whether t is the command line of an old task, whose sources it may have changed.
 func (t Task) repeats(old Task) bool {
 	return old.Command == t.Command && old.Inputs == t.Inputs && old.BothStrands == t.BothStrands &&
-		old.NameByFile == t.NameByFile && old.NBeforeT == t.NBeforeT
+		old.NameByFile == t.NameByFile && old.NBeforeT == t.NBeforeT && old.NAs == t.NAs
 }
+
+// HasPublished reports whether an earlier run of a task has put its result in place.
+func (j *Journal) HasPublished(t Task) bool { return j.Published && t.repeats(j.Task) }
 
 // Begin takes up the journal if it is that of the task, and otherwise starts a new one.
 // Only with force does that discard sorting or merging. flags spells the wished shape.
 func (j *Journal) Begin(ctx context.Context, t Task, flags string, force bool) error {
 	conflict := t.conflict(j.Task)
 	switch {
-	case j.Published && t.repeats(j.Task):
+	case j.HasPublished(t):
 		return nil
 	case conflict != "" && j.Precious() && !j.Published && !force:
 		return j.Changed("%s", conflict)

@@ -40,6 +40,7 @@ type Task struct {
 	Alphabet    alphabet.Alphabet
 	BothStrands bool
 	NameByFile  bool
+	NAs         string `json:",omitempty"`
 	NBeforeT    bool   // in an imported BWT
 	Inputs      uint64 // a hash of their paths
 }

@@ -27,6 +27,7 @@ type Budget struct {
 
 	Catalog int64 // what the list of the input files holds
 	Streams bool  // whether tar archives or pipes may yet add to that list
+	Source  Source
 }
 
 // Members is what the members of tar archives and pipes may add to the list of the input files as they are read.
@@ -71,7 +72,7 @@ func (b Budget) Reading() int64 {
 	if !b.Overhead {
 		return b.Total - b.Spool()
 	}
-	return b.Working() - b.Spool() - seqio.Memory - b.Decoders() - max(b.Window()-freeWindow, 0) - frame.WriterMemory
+	return b.Working() - b.Sources() - b.Spool() - seqio.Memory - b.Decoders() - max(b.Window()-freeWindow, 0) - frame.WriterMemory
 }
 
 // writers is how many threads may write the CSA of a chunk. It follows the budget alone,

@@ -1,5 +1,7 @@
 package plan
 
+import "math"
+
 const (
 	// freeCatalog is as much of the list of input files as the reserve of the process pays for.
 	freeCatalog = 1 << 20
@@ -15,7 +17,15 @@ func (b Budget) CatalogRoom() int64 {
 	return max(b.WithCatalog(0, false).Reading(), 0) + freeCatalog
 }
 
-// MembersRoom is the same for what the members of tar archives and pipes add to it as they are read.
+// ListRoom is the most that the names of genomes and records may hold before a build.
+func (b Budget) ListRoom() int64 {
+	if !b.Overhead {
+		return math.MaxInt64
+	}
+	return b.Working()
+}
+
+// MembersRoom is CatalogRoom for what the members of tar archives and pipes add to the list as they are read.
 func (b Budget) MembersRoom() int64 {
 	if !b.Overhead {
 		return 0

@@ -90,6 +90,13 @@ func resolve(dir string) (string, error) {
 
 func writable(dir string) error { return unix.Access(dir+"/.", unix.W_OK|unix.X_OK) }
 
+// IsIndex reports whether a path leads to the folder of the index.
+func (w *Workspace) IsIndex(path string) bool {
+	own, errOwn := os.Stat(w.Index)
+	other, errOther := os.Stat(path)
+	return errOwn == nil && errOther == nil && os.SameFile(own, other)
+}
+
 // Exists reports whether anything has that path.
 func Exists(path string) bool {
 	_, err := os.Lstat(path)

@@ -4,19 +4,46 @@ import (
 	"context"
 
 	"github.com/slcp/slcp/internal/csa/walk"
+	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/par"
 )
 
+// spellingShare is how many times as many letters are to be read as a level may spell. Beyond that,
+// spelling it costs more than its jumps save.
+const spellingShare = 8
+
 // Speller reads the text a rung at a time. It holds what the rungs of the lower levels
 // spell, once for all that are alike. It is safe for concurrent use until Close.
 type Speller struct {
 	*Ladder
-	levels *Transient
+	levels *Transient              // nil for a ladder in a file
 	known  int                     // the highest level that it can spell
 	codes  [maxLevels + 1][]byte   // of each level's rungs, back to back
 	starts [maxLevels + 1][]uint64 // in codes, by rung
+}
+
+// SpellingPays reports whether a Speller is worth making to read so many letters of a CSA with that many runs.
+func SpellingPays(letters, runs uint64) bool { return letters/spellingShare >= 2*runs }
+
+// Speller returns one for reading about so many letters, or nil if no level is worth spelling within env.Memory.
+// The caller pays for the pages of the ladder and the CSA.
+func (l *Ladder) Speller(ctx context.Context, env job.Env, letters uint64) (_ *Speller, err error) {
+	defer l.file.Recover(&err, frame.Enter())
+	if err := l.file.Load(ctx, env.Threads); err != nil {
+		return nil, err
+	}
+	s := &Speller{Ladder: l}
+	defer func() {
+		if s.known == 0 {
+			s.Close()
+		}
+	}()
+	if err := s.learnLevels(ctx, env, letters/spellingShare); err != nil || s.known == 0 {
+		return nil, err
+	}
+	return s, nil
 }
 
 // TrySpeller is TryTransient for a Speller, which spells as many levels as leave reserve bytes over.
@@ -31,23 +58,33 @@ func TrySpeller(ctx context.Context, env job.Env, csa CSA, runs uint64, g job.Ge
 
 // newSpeller takes over a Transient.
 func newSpeller(ctx context.Context, t *Transient) (*Speller, error) {
-	s, memory := &Speller{Ladder: &t.b.Ladder, levels: t}, t.b.spare().Memory
-	for level := 1; level <= s.highest(); level++ {
-		m, length := s.maps[level], uint64(0)
-		for rung := range m.params.rungs {
-			length += m.height(rung) * count(m.alike[rung] == 0)
-		}
-		memory -= int64(length + 8*m.params.rungs)
-		if memory < 0 {
-			break
-		}
-		if err := s.learn(ctx, t.b.env.Threads, level, length); err != nil {
-			s.Close()
-			return nil, err
-		}
-		s.known = level
+	s := &Speller{Ladder: &t.b.Ladder, levels: t}
+	if err := s.learnLevels(ctx, t.b.spare(), s.n); err != nil {
+		s.Close()
+		return nil, err
 	}
 	return s, nil
+}
+
+// learnLevels spells the levels from the lowest up, while they fit and none has over so many symbols.
+func (s *Speller) learnLevels(ctx context.Context, env job.Env, most uint64) error {
+	known := 0
+	for ; known < s.highest(); known++ {
+		m, length := s.maps[known+1], uint64(0)
+		s.file.Require(m.alike[0] == 0, disagrees)
+		for rung := uint64(0); rung < m.params.rungs && length <= most; rung++ {
+			length += min(m.height(rung), s.n) * count(m.alike[rung] == 0)
+		}
+		env.Memory -= int64(length + 8*m.params.rungs)
+		if length > most || env.Memory < 0 {
+			break
+		}
+		if err := s.learn(ctx, env.Threads, known+1, length); err != nil {
+			return err
+		}
+	}
+	s.known = known
+	return nil
 }
 
 // learn spells the rungs of a level, which have that many symbols, by those below.
@@ -88,7 +125,9 @@ func (s *Speller) Close() {
 	if s == nil {
 		return
 	}
-	s.levels.Close()
+	if s.levels != nil {
+		s.levels.Close()
+	}
 	for level := range s.codes {
 		mem.Free(s.codes[level])
 		mem.Free(s.starts[level])

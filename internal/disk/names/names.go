@@ -82,7 +82,7 @@ func (w *Writer) AddNumbered() error { return w.Add([]byte(numbered)) }
 
 // AddAll appends the records of a list.
 func (w *Writer) AddAll(ctx context.Context, l *List) error {
-	return l.each(ctx, func(record uint64) error { return w.Add(l.stored(record)) })
+	return l.each(ctx, func(record uint64) error { return w.Add(l.Stored(record)) })
 }
 
 func (w *Writer) flush() error {
@@ -158,10 +158,13 @@ func Open(path string) (*List, error) {
 }
 
 // Name returns a record's name, which may be in the mapping. On damage it panics as package frame describes.
-func (l *List) Name(record uint64) []byte {
-	name := l.stored(record)
+func (l *List) Name(record uint64) []byte { return l.NameAfter(0, record) }
+
+// NameAfter returns the name that a record has if the list follows so many others.
+func (l *List) NameAfter(others, record uint64) []byte {
+	name := l.Stored(record)
 	if string(name) == numbered {
-		return strconv.AppendUint(nil, record+1, 10)
+		return strconv.AppendUint(nil, others+record+1, 10)
 	}
 	return name
 }
@@ -177,7 +180,7 @@ func (l *List) each(ctx context.Context, visit func(record uint64) error) (err e
 		if err := visit(record); err != nil {
 			return err
 		}
-		read += len(l.stored(record)) + 4
+		read += len(l.Stored(record)) + 4
 		if read >= 1<<20 {
 			chore.Advance(int64(read))
 			read = 0
@@ -190,8 +193,9 @@ func (l *List) each(ctx context.Context, visit func(record uint64) error) (err e
 	return nil
 }
 
-// stored reads no more of the group than it must, as that may be 64 MiB long.
-func (l *List) stored(record uint64) []byte {
+// Stored returns what Writer.Add takes to copy a name, so that a record that is named by its number stays so.
+// It reads no more of the group than it must, as that may be 64 MiB long.
+func (l *List) Stored(record uint64) []byte {
 	group, i := int(record/groupSize), record%groupSize
 	head := (min(groupSize, l.Len-(record-i)) + 1) / 2
 	ends := mem.Cast[uint32](l.Table.Part(group, 0, head))

@@ -2,6 +2,7 @@
 package alphabet
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
 	"math/bits"
@@ -109,6 +110,18 @@ func ReverseComplement(codes []byte) {
 	slices.Reverse(codes)
 	for i, code := range codes {
 		codes[i] = byte(complementEach(uint64(code)))
+	}
+}
+
+// ReplaceN gives each N among DNA codes the code of a letter.
+func ReplaceN(codes []byte, letter byte) {
+	n, _ := DNA.Code('N')
+	base, _ := DNA.Code(letter)
+	for i := bytes.IndexByte(codes, n); i >= 0; i = bytes.IndexByte(codes, n) {
+		for ; i < len(codes) && codes[i] == n; i++ {
+			codes[i] = base
+		}
+		codes = codes[i:]
 	}
 }
 

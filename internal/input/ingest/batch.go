@@ -52,6 +52,7 @@ type task struct {
 type batch struct {
 	spool       *spool.Spool
 	bothStrands bool // so that the first is spooled even if it is not wanted, to make the other from
+	nAs         byte // as in Job, for the input in hand
 	pieceShift  uint
 	taskLetters int      // a multiple of a piece
 	buffers     [][]byte // by worker
@@ -192,6 +193,9 @@ func (b *batch) gather(codes []byte, s *span) error {
 		b.letters.copyOut(codes, s.from)
 	} else if err := b.spool.ReadBack(codes, s.from); err != nil {
 		return err
+	}
+	if b.nAs != 0 {
+		alphabet.ReplaceN(codes, b.nAs)
 	}
 	if s.source != forward {
 		alphabet.ReverseComplement(codes)

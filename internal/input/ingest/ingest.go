@@ -11,7 +11,6 @@ package ingest
 import (
 	"cmp"
 	"context"
-	"strconv"
 
 	"github.com/slcp/slcp/internal/codec/digest"
 	"github.com/slcp/slcp/internal/disk/names"
@@ -39,6 +38,8 @@ type Job struct {
 	Log         LogOptions
 	// Longest, if not 0, is the length from which a record that goes on gives a *LongError.
 	Longest int64
+	// NAs, if not 0, is the letter of the base that is stored for N, unless the input is kept as it is.
+	NAs byte
 	// Letters, if not nil, hears a hash of the letters of each input that has some. Names and the order of records do not count.
 	Letters func(input seqio.Input, hash uint64)
 }
@@ -53,6 +54,7 @@ func (e *LongError) Error() string { return "record " + e.Name + " is too long" 
 // Run reads the inputs and returns the digest of the sequences.
 func (j Job) Run(ctx context.Context, inputs []seqio.Input) (_ digest.Digest, err error) {
 	s := &sink{Job: j, ctx: ctx, batch: newBatch(j), log: newLog(j, inputs), retired: tally{Sequences: j.First}}
+	s.namer = namer{reader: j.Reader, out: j.Names}
 	s.chain, s.own = digest.NewChain(digest.Digest{}), digest.NewChain(digest.Digest{})
 	defer func() { err = cmp.Or(err, s.log.close()) }()
 	if err := s.replay(inputs); err != nil {
@@ -90,14 +92,12 @@ type sink struct {
 	own     digest.Chain // of the sequence in hand alone
 	sums    []uint64     // of the chain after each strand so far of a record
 	next    uint64       // the first sequence that no batch has had
-
-	prefix  string // of the input in hand
-	records uint64 // in it so far
-	name    []byte
+	namer   namer
 }
 
 func (s *sink) readInput(input seqio.Input, read func(seqio.Sink) error) error {
-	s.prefix, s.records = input.Prefix, 0
+	s.namer.beginInput(input)
+	s.batch.nAs = s.nAsIn(input)
 	if err := read(s); err != nil {
 		return err
 	}
@@ -108,6 +108,13 @@ func (s *sink) readInput(input seqio.Input, read func(seqio.Sink) error) error {
 	s.retired.Letters = 0
 	s.log.endInput(letters)
 	return s.finish(input, letters)
+}
+
+func (j Job) nAsIn(input seqio.Input) byte {
+	if stored := input.Stored(); stored != nil && stored.IsKept {
+		return 0
+	}
+	return j.NAs
 }
 
 func (s *sink) finish(input seqio.Input, letters uint64) error {
@@ -121,13 +128,10 @@ func (s *sink) Begin(name []byte) error {
 	if err := s.bookmark(); err != nil {
 		return err
 	}
-	s.records++
-	if s.prefix != "" {
-		name = s.prefixed(name)
-	}
+	name = s.namer.next(name)
 	s.batch.begin(s.newRecord(s.next), name)
 	s.next += uint64(s.strands())
-	return s.addName(name)
+	return s.namer.write(name)
 }
 
 // newRecord returns the one that starts with a sequence.
@@ -148,23 +152,6 @@ func (s *sink) bookmark() error {
 		return err
 	}
 	return s.log.addBookmark(b, s.retired)
-}
-
-func (s *sink) prefixed(name []byte) []byte {
-	s.name = append(s.name[:0], s.prefix...)
-	if s.Reader.Numbers() {
-		s.name = strconv.AppendUint(s.name, s.records, 10)
-	} else {
-		s.name = append(s.name, name...)
-	}
-	return s.name
-}
-
-func (s *sink) addName(name []byte) error {
-	if s.Reader.Numbers() && s.prefix == "" {
-		return s.Names.AddNumbered()
-	}
-	return s.Names.Add(name)
 }
 
 func (s *sink) Symbols(codes []byte) error {

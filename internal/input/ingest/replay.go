@@ -66,7 +66,7 @@ func (s *sink) replayPage(data []byte, inputs []seqio.Input) (err error) {
 	for count := 1; len(data) > 0 && err == nil; count++ {
 		input := inputs[s.log.input]
 		s.Reader.Pass(input)
-		s.prefix = input.Prefix
+		s.namer.beginInput(input)
 		if data[0] == endOfInput {
 			s.log.input++
 			err = s.finish(input, binary.LittleEndian.Uint64(data[1:]))
@@ -101,7 +101,7 @@ func (s *sink) replayRecord(data []byte) (rest []byte, err error) {
 	if r.otherWanted {
 		s.batch.size += r.length
 	}
-	if err := s.addName(name); err != nil {
+	if err := s.namer.write(name); err != nil {
 		return nil, err
 	}
 	return data, s.queue(r, fingerprints)

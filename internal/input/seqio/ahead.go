@@ -46,8 +46,11 @@ func (r *Reader) ReadAll(ctx context.Context, b Batch) error {
 		l.reach(i)
 		r.number = r.from.Input + i
 		read := r.readInput
-		if input.tar != nil {
+		switch {
+		case input.tar != nil:
 			read = r.readTar
+		case input.stored != nil:
+			read = r.readStored
 		}
 		if err := read(ctx, input, l.decoder, b); err != nil {
 			return err
@@ -96,6 +99,9 @@ func newLanes(o Options, inputs int) []*lane {
 
 func (l *lane) run(ctx context.Context, inputs []Input, first, stride int, mode textMode) {
 	for i := first; i < len(inputs) && ctx.Err() == nil; i += stride {
+		if inputs[i].stored != nil {
+			continue
+		}
 		l.unpacker.turn = func() error { return l.await(ctx, i) }
 		if inputs[i].Size < 0 && l.await(ctx, i) != nil {
 			return

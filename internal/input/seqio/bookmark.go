@@ -23,21 +23,27 @@ type Bookmark struct {
 	Alphabet alphabet.Alphabet
 }
 
-// Entrance is the way to a byte in the text of a plain or gzip file.
+// Entrance is the way to a byte in the text of a plain or gzip file, or to a record of a Stored.
 type Entrance struct {
 	Offset int64         // in the file
 	Gzip   *gunzip.State // there, or nil for a plain file
 	// So many decoded bytes are passed over, and then so many with LF for their line ends.
 	Decoded, Text int64
+	Record        int64 `json:",omitempty"` // how many of a Stored come before
 
 	exists bool
 }
 
 // Bookmark returns that of the record which a Sink is to begin. Only the first record of an input
-// has one, and those of FASTA and FASTQ in plain and gzip files. A tar archive has none.
+// has one, and those of FASTA and FASTQ in plain and gzip files, and those of an index. A tar archive has none.
 func (r *Reader) Bookmark() (b Bookmark, ok bool) {
 	p := r.parser
 	b = Bookmark{Input: r.number, Line: 1, Records: p.records - 1, Counts: p.counts, Alphabet: r.options.Alphabet}
+	if r.inHand.stored != nil {
+		entrance := r.inStored
+		b.Entrance, b.Records = &entrance, p.records
+		return b, true
+	}
 	if p.opening.exists && p.dialect == unannotated && p.format.hasHeaders() {
 		opening := p.opening
 		b.Entrance, b.Line = &opening, p.firstLine

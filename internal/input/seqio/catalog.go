@@ -21,6 +21,8 @@ type CatalogOptions struct {
 	Stdin      io.Reader
 	NameByFile bool
 	Own        []string // folders that are being written, and are not entered
+	// OpenStored, if not nil, returns the input for a folder that is named and is an index, and nil for any other.
+	OpenStored func(path string) (*Stored, error)
 	// Memory bounds what the files take that are known before reading, and StreamMemory what the
 	// members take that show while it goes on. More give a *CatalogError. Zero is no bound.
 	Memory, StreamMemory int64
@@ -105,7 +107,7 @@ func (c *Catalog) addRoot(ctx context.Context, path string) error {
 	}
 	number := int32(len(c.roots) - 1)
 	if info, err := os.Stat(path); path != Stdin && err == nil && info.IsDir() {
-		return c.addFolder(ctx, path, number)
+		return c.addDirectory(ctx, path, number)
 	}
 	input, err := checkInput(path, &c.options.Stdin)
 	if err != nil {

@@ -15,5 +15,7 @@
 // Given threads and memory, Reader.ReadAll decodes the next few inputs while it parses one. In a plain FASTA
 // file, all threads read and translate slabs, and the machine only passes over their runs of letters.
 //
+// An index among the inputs is Stored. Its records come from the caller's code, and pass no parser.
+//
 // A Bookmark lets a later Reader go on from a record, also in the middle of a gzip file.
 package seqio

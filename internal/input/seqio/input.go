@@ -33,6 +33,7 @@ type Input struct {
 	zip      *zipMember
 	tar      *tarStream
 	stated   *statedSum
+	stored   *Stored
 	number   int32 // in its Catalog
 	streamed bool
 }

@@ -15,7 +15,7 @@ func (c *Catalog) nameGenomes() error {
 	for _, f := range c.files {
 		location, isChromosome := filename.Assembly(c.location(f))
 		switch isUnnamed := f.Member == "" && filename.IsUnnamed(f.Path); {
-		case f.isPassed, f.isTar, f.mayBeTar && isUnnamed:
+		case f.isPassed, f.isTar, f.stored != nil, f.mayBeTar && isUnnamed:
 			continue
 		case isUnnamed:
 			return errUnnamed(f.Path)

@@ -61,6 +61,8 @@ type Reader struct {
 	number  int      // of that in its batch
 	from    Bookmark // where ReadAll starts
 	slabs   []slab
+
+	inStored Entrance // to the next record of the input in hand, if that is Stored
 }
 
 // NewReader returns a Reader that has read nothing.
@@ -221,7 +223,7 @@ func (e *FileError) Error() string { return fmt.Sprintf("%s: %v", printable(e.La
 func (e *FileError) Unwrap() error { return e.Err }
 
 // Numbers reports whether the format has no names, so that records are named 1, 2 and so on.
-func (r *Reader) Numbers() bool { return !r.options.Format.hasHeaders() }
+func (r *Reader) Numbers() bool { return !r.options.Format.hasHeaders() && r.inHand.stored == nil }
 
 // IsEmpty reports whether an error only says that an input has no records. ReadAll can go on after it.
 func IsEmpty(err error) bool { return errors.Is(err, errEmpty) }

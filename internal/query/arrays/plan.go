@@ -14,8 +14,8 @@ import (
 const (
 	// maxBlockShift makes a block long enough to fill the lanes, and short enough for the cache.
 	maxBlockShift = 18
-	// bytesPerRead is a quarter of a checksummed page: one random read for each finds nearly all pages.
-	bytesPerRead = 16 << 10
+	// BytesPerRead is a quarter of a checksummed page: one random read for each finds nearly all pages.
+	BytesPerRead = 16 << 10
 )
 
 // FitThreads returns how many threads may hold so many bytes each, beside what the process holds.
@@ -105,7 +105,7 @@ func (n *Needs) Fit(x *store.Index, env job.Env) (*Plan, error) {
 func (p *Plan) Start(ctx context.Context, reads uint64) error {
 	p.Release()
 	for _, file := range p.resident {
-		if reads >= uint64(file.Size())/bytesPerRead {
+		if reads >= uint64(file.Size())/BytesPerRead {
 			if err := file.Load(ctx, p.Threads); err != nil {
 				return err
 			}

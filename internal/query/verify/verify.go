@@ -21,6 +21,7 @@ import (
 	"github.com/slcp/slcp/internal/codec/digest"
 	"github.com/slcp/slcp/internal/csa/anchor"
 	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/disk/names"
 	"github.com/slcp/slcp/internal/query/arrays"
 	"github.com/slcp/slcp/internal/query/proof"
 	"github.com/slcp/slcp/internal/query/store"
@@ -61,7 +62,7 @@ func check(ctx context.Context, env job.Env, x *store.Index, deep bool) (err err
 	}
 	needs := arrays.Needs{Fixed: int64(windows) * summaryBytes, Worker: c.workerMemory()}
 	needs.Walk(x)
-	needs.Stream(x.Names.Table)
+	needs.Fixed += names.Allowance(x.Names.Table.Size(), 0) // records drops their pages as it goes
 	for kind, table := range x.LCPs {
 		c.readers[kind] = arrays.FirstLCPReader(x, kind)
 		needs.Stream(table.Table)
