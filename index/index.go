@@ -32,6 +32,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/query/arrays"
 	"github.com/slcp/slcp/internal/query/search"
 	"github.com/slcp/slcp/internal/query/store"
@@ -160,6 +161,17 @@ func (x *Index) Len() uint64 { return x.source.CSA.Symbols }
 func (x *Index) checkOpen() error {
 	if x.closed.Load() {
 		return fs.ErrClosed
+	}
+	return nil
+}
+
+// needBothStrands refuses an index that lacks them, for some work.
+func (x *Index) needBothStrands(work string) error {
+	if letters := x.files.CSA.Alphabet; letters != alphabet.DNA {
+		return fmt.Errorf("%s has the %s alphabet, but %s needs an index of DNA, built with --both-strands", x.files.Dir(), letters, work)
+	}
+	if !x.files.BothStrands {
+		return fmt.Errorf("%[1]s holds one strand, but %[2]s needs both; make such an index with: slcp build -o NEW --both-strands %[1]s", x.files.Dir(), work)
 	}
 	return nil
 }

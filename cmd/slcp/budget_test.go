@@ -34,7 +34,7 @@ var collections = []collection{
 		"locate x " + probe + " --unique-names", "mems x probe.fa --min-length 12 --positions 100000", "extract x", "kmers x", "unique x",
 		"repeats x --min-length 12 --min-genomes 2 --bed", "mums x -o out --min-length 12 --bed --blocks --plot-genomes two.txt",
 		"verify x", "dump x lcp --width 4", "export x bre -o x.bre", "import -o y --force x.bre --lcp none", "lcp y", "add y probe.fa --lcp none",
-		"extract x --regions regions.bed g7#1", "subset x -o y --force --names groups.tsv --lcp none", "remove y g7#1", "add y --replace in.fa",
+		"amplicons x GATT GCTA --mismatches 1 --fasta out.fa", "extract x --regions regions.bed g7#1", "subset x -o y --force --names groups.tsv --lcp none", "remove y g7#1", "add y --replace in.fa",
 	}},
 	{"many files", writeManyFiles, []string{
 		"build -o x --force --both-strands --name-by-file in.tar", "add x --name-by-file folder", "merge -o y --force x x",
@@ -44,7 +44,7 @@ var collections = []collection{
 	{"long names", writeLongNames, []string{
 		"build -o x --force --both-strands in.fa", "records x", "extract x --reverse-complement", "extract x probe:2-5", "count x " + probe + " --by-genome",
 		"locate x " + probe + " --unique-names", "mems x probe.fa --min-length 12 --positions 100", "unique x -k 8", "repeats x --min-length 12 --bed",
-		"mums x -o out --min-length 12 --bed", "verify x", "add x probe.fa", "merge -o y --force x x", "remove x {probe}#2", "build -o y --force x",
+		"mums x -o out --min-length 12 --bed", "verify x", "add x probe.fa", "merge -o y --force x x", "amplicons x GATT TAGC --fasta out.fa", "remove x {probe}#2", "build -o y --force x",
 	}},
 }
 

@@ -27,7 +27,7 @@ func (o *OtherStrand) Check(ctx context.Context, letters, labels [][]byte, count
 	var turned, turnedLabels [][]byte
 	for i := 0; i < len(counts) && o.found <= namedTurned; i++ {
 		if counts[i] == 0 {
-			turned, turnedLabels = append(turned, reverseComplement(letters[i])), append(turnedLabels, labels[i])
+			turned, turnedLabels = append(turned, ReverseComplement(letters[i])), append(turnedLabels, labels[i])
 		}
 		if len(turned) == turnedTogether || i == len(counts)-1 {
 			if err := o.search(ctx, turned, turnedLabels); err != nil {
@@ -73,7 +73,8 @@ var complements = func() (table [256]byte) {
 	return table
 }()
 
-func reverseComplement(letters []byte) []byte {
+// ReverseComplement returns that of some bases and IUPAC codes.
+func ReverseComplement(letters []byte) []byte {
 	turned := make([]byte, len(letters))
 	for i, letter := range letters {
 		turned[len(letters)-1-i] = complements[letter]
