@@ -92,11 +92,22 @@ func (a Alphabet) Code(letter byte) (byte, bool) {
 
 // Decode turns codes into letters in place.
 func (a Alphabet) Decode(codes []byte) {
+	for ; a == DNA && len(codes) >= 8; codes = codes[8:] {
+		binary.LittleEndian.PutUint64(codes, spellEach(binary.LittleEndian.Uint64(codes)))
+	}
 	letters := &tables[a].letters
 	for i, code := range codes {
 		codes[i] = letters[code]
 	}
 }
+
+// spellEach turns the eight DNA codes of a word into letters. Each bit of a code adds its part to A.
+func spellEach(word uint64) uint64 {
+	low, middle, high := word&eachByte, word>>1&eachByte, word>>2&eachByte
+	return 'A'*eachByte + ('C'-'A')*low + ('G'-'A')*middle + ('T'-'G'-'C'+'A')*(low&middle) + ('N'-'A')*high
+}
+
+const eachByte = 0x0101010101010101
 
 // ReverseComplement turns DNA codes into those of the other strand, in place.
 func ReverseComplement(codes []byte) {
@@ -127,7 +138,6 @@ func ReplaceN(codes []byte, letter byte) {
 
 // complementEach complements the eight codes of a word. It flips both low bits of each base; only N has the third.
 func complementEach(word uint64) uint64 {
-	const eachByte = 0x0101010101010101
 	isBase := ^word >> 2 & eachByte
 	return word ^ 3*isBase
 }
