@@ -99,7 +99,7 @@ func (r *run) choose(ctx context.Context, from *existing, s selection) (chosen r
 		return nil
 	})
 	if err == nil && count == 0 {
-		err = fmt.Errorf("the list names nothing of %s; put a genome or a record on each line", from.dir)
+		err = fmt.Errorf("%s names nothing; put a genome or a record on each line", s.File())
 	}
 	return chosen, count, err
 }

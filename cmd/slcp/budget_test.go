@@ -44,7 +44,7 @@ var collections = []collection{
 	{"long names", writeLongNames, []string{
 		"build -o x --force --both-strands in.fa", "records x", "extract x --reverse-complement", "extract x probe:2-5", "count x " + probe + " --by-genome",
 		"locate x " + probe + " --unique-names", "mems x probe.fa --min-length 12 --positions 100", "unique x -k 8", "repeats x --min-length 12 --bed",
-		"mums x -o out --min-length 12 --bed", "verify x", "add x probe.fa", "merge -o y --force x x", "amplicons x GATT TAGC --fasta out.fa", "remove x {probe}#2", "build -o y --force x",
+		"mums x -o out --min-length 12 --bed", "verify x", "add x probe.fa", "merge -o y --force x x", "amplicons x GATT TAGC --fasta out.fa", "remove x q", "build -o y --force x",
 	}},
 }
 

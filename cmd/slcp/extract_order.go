@@ -114,7 +114,7 @@ func (x *extraction) expand(ctx context.Context, list *pick.List, group func() (
 		return err
 	}
 	if len(items) == 0 {
-		q.warn("the file of regions names nothing")
+		q.warn(list.File() + " holds no regions; check the command that made it")
 	}
 	times := map[uint64]int64{} // that each genome is named
 	for _, item := range items {

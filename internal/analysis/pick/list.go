@@ -79,6 +79,9 @@ func (l *List) Fits() bool { return l.Bytes() <= l.request.Memory }
 // Hash tells one list from another.
 func (l *List) Hash() uint64 { return l.hash.Sum64() }
 
+// File names the file in messages.
+func (l *List) File() string { return l.label }
+
 // fault names the place of a line in an error.
 func (l *List) fault(ln line, err error) error {
 	switch {

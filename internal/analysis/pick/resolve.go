@@ -153,7 +153,7 @@ func (r *resolver) take(ctx context.Context, ln line) error {
 		r.pending = nil
 		return nil
 	case isUnknown && isFirst && r.pending == nil:
-		r.pending = r.fault(ln, r.suggest(ctx, unknown.Name, "; a title or a header needs a # before it"))
+		r.pending = r.fault(ln, r.suggest(ctx, unknown.Name, "; names go in the first column, and a title needs a # before it"))
 		return nil
 	case r.pending != nil:
 		return r.pending
