@@ -2,6 +2,8 @@ package index
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"io"
 
 	"github.com/slcp/slcp/internal/analysis/export"
@@ -13,6 +15,9 @@ type ExportOptions struct {
 	// Format is "fmd" or "bre" for the BWT of DNA, as ropebwt3 reads it,
 	// or "rlcp" for the least LCP value of each run, as TeraLCP writes it.
 	Format string
+	// Positions is for ExportFile, "fmd" and both strands. It adds the files PATH.ssa and PATH.len.gz, from which
+	// ropebwt3 tells where a match is. That takes a lookup of SA for one row in 256, and 8 bytes for each sequence.
+	Positions bool
 
 	// Progress, if not nil, hears from any goroutine of further work done, about n in all.
 	Progress func(symbols int64)
@@ -28,6 +33,9 @@ func (x *Index) Export(ctx context.Context, w io.Writer, o ExportOptions) error 
 	if err != nil {
 		return err
 	}
+	if o.Positions {
+		return errors.New("positions take files of their own, which ExportFile writes")
+	}
 	return export.Stream(ctx, env, x.source, export.Format(o.Format), w)
 }
 
@@ -38,7 +46,24 @@ func (x *Index) ExportFile(ctx context.Context, path string, o ExportOptions) er
 	if err != nil {
 		return err
 	}
+	if o.Positions {
+		return x.exportPositions(ctx, env, export.Format(o.Format), path)
+	}
 	return export.File(ctx, env, x.source, export.Format(o.Format), path)
+}
+
+func (x *Index) exportPositions(ctx context.Context, env job.Env, format export.Format, path string) (err error) {
+	if format != export.FMD {
+		return fmt.Errorf("positions go only with fmd, and not with %s", format)
+	}
+	if err := x.needBothStrands("ropebwt3's search"); err != nil {
+		return err
+	}
+	p := export.Positions{Held: x.exportNameBytes(), Warn: x.warn}
+	if p.Source, err = x.sourceBeside(p.Held + export.PositionsMemory(x.source)); err != nil {
+		return err
+	}
+	return p.Write(ctx, env, path)
 }
 
 func (x *Index) beginExport(o ExportOptions) (job.Env, error) {

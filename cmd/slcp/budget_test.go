@@ -33,6 +33,7 @@ var collections = []collection{
 		"build -o x --force --both-strands in.fa", "records x", "records x --genomes groups.tsv", "count x " + probe + " --by-genome",
 		"locate x " + probe + " --unique-names", "mems x probe.fa --min-length 12 --positions 100000", "extract x", "kmers x", "unique x",
 		"repeats x --min-length 12 --min-genomes 2 --bed", "mums x -o out --min-length 12 --bed --blocks --plot-genomes two.txt",
+		"export x movi -o movi", "export x fmd -o x.fmd --positions",
 		"verify x", "dump x lcp --width 4", "export x bre -o x.bre", "import -o y --force x.bre --lcp none", "lcp y", "add y probe.fa --lcp none",
 		"amplicons x GATT GCTA --mismatches 1 --fasta out.fa", "extract x --regions regions.bed g7#1", "subset x -o y --force --names groups.tsv --lcp none", "remove y g7#1", "add y --replace in.fa",
 	}},
@@ -45,6 +46,7 @@ var collections = []collection{
 		"build -o x --force --both-strands in.fa", "records x", "extract x --reverse-complement", "extract x probe:2-5", "count x " + probe + " --by-genome",
 		"locate x " + probe + " --unique-names", "mems x probe.fa --min-length 12 --positions 100", "unique x -k 8", "repeats x --min-length 12 --bed",
 		"mums x -o out --min-length 12 --bed", "verify x", "add x probe.fa", "merge -o y --force x x", "amplicons x GATT TAGC --fasta out.fa", "remove x q", "build -o y --force x",
+		"export x fmd -o x.fmd --positions", "build -o y --force --both-strands --n-as A x", "export y movi -o movi",
 	}},
 }
 

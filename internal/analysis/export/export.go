@@ -1,8 +1,10 @@
 // Package export writes an index in the formats of other tools, from one scan in row order.
+// ropebwt3's samples are lookups of SA (positions.go). Movi's files have a package of their own.
 package export
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 
@@ -26,8 +28,10 @@ const (
 // Check reports whether an index can be written in a format.
 func Check(source *arrays.Source, format Format) error {
 	switch letters := source.CSA.Alphabet; {
+	case format == "movi":
+		return errors.New("the files for Movi are a folder, which ExportMovi writes")
 	case format != FMD && format != BRE && format != RLCP:
-		return fmt.Errorf("unknown format %q: use fmd, bre or rlcp", format)
+		return fmt.Errorf("unknown format %q: use fmd, bre, rlcp or movi", format)
 	case format != RLCP && letters != alphabet.DNA:
 		return fmt.Errorf("%s holds only DNA, and this index has the %s alphabet; slcp dump gives its BWT as plain text", format, letters)
 	}
@@ -38,7 +42,7 @@ func Check(source *arrays.Source, format Format) error {
 func Stream(ctx context.Context, env job.Env, source *arrays.Source, format Format, out io.Writer) error {
 	switch format {
 	case BRE:
-		return writeRuns(ctx, env, source, foreign.NewBREWriter(out))
+		return writeRuns(ctx, env, source, 0, foreign.NewBREWriter(out))
 	case RLCP:
 		return writeRLCP(ctx, env, source, foreign.NewRLCPWriter(out))
 	}
@@ -47,7 +51,7 @@ func Stream(ctx context.Context, env job.Env, source *arrays.Source, format Form
 		return err
 	}
 	defer func() { _ = scratch.Close() }() // nothing in it is wanted any more
-	if err := writeRuns(ctx, env, source, foreign.NewFMDWriter(scratch)); err != nil {
+	if err := writeRuns(ctx, env, source, 0, foreign.NewFMDWriter(scratch)); err != nil {
 		return err
 	}
 	_, err = io.Copy(out, io.NewSectionReader(scratch, 0, 1<<62))
@@ -62,15 +66,15 @@ type runWriter interface {
 // A run is packed as length<<letterBits | letter, in the place of its block's values.
 const letterBits = 9
 
-// scanRuns scans arrays, of which BWT is the first, and visits each run within each block.
-func scanRuns(ctx context.Context, env job.Env, source *arrays.Source, scanned []arrays.Array, visit func(symbol uint16, at, length uint64, b *arrays.Block) error) error {
+// scanRuns scans arrays, of which BWT is the first, beside bytes that are held, and visits each run within each block.
+func scanRuns(ctx context.Context, env job.Env, source *arrays.Source, held int64, scanned []arrays.Array, visit func(symbol uint16, at, length uint64, b *arrays.Block) error) error {
 	letters := source.CSA.Alphabet
 	var symbols [1 << letterBits]uint16 // 0 for the marker
 	for code := range letters.Size() {
 		symbols[letters.Letter(byte(code))] = uint16(code) + 1
 	}
 	return source.Scan(ctx, env, arrays.Request{
-		Arrays: scanned, To: source.CSA.Symbols,
+		Arrays: scanned, To: source.CSA.Symbols, Reserve: held,
 		Prepare: func(b *arrays.Block) error {
 			b.Values[0] = pack(b.Values[0])
 			return nil
@@ -101,8 +105,8 @@ func pack(bwt []uint64) []uint64 {
 	return bwt[:count+1]
 }
 
-func writeRuns(ctx context.Context, env job.Env, source *arrays.Source, w runWriter) error {
-	err := scanRuns(ctx, env, source, []arrays.Array{arrays.BWT}, func(symbol uint16, _, length uint64, _ *arrays.Block) error {
+func writeRuns(ctx context.Context, env job.Env, source *arrays.Source, held int64, w runWriter) error {
+	err := scanRuns(ctx, env, source, held, []arrays.Array{arrays.BWT}, func(symbol uint16, _, length uint64, _ *arrays.Block) error {
 		return w.Add(foreign.Run{Symbol: symbol, Length: int64(length)})
 	})
 	if err != nil {
@@ -119,7 +123,7 @@ func writeRLCP(ctx context.Context, env job.Env, source *arrays.Source, w *forei
 			return w.AddLeast(m.StartsRun, m.Rows.To-m.Rows.From, m.Least, m.At-m.Rows.From)
 		})
 	} else {
-		err = scanRuns(ctx, env, source, []arrays.Array{arrays.BWT, arrays.LCP}, func(symbol uint16, at, length uint64, b *arrays.Block) error {
+		err = scanRuns(ctx, env, source, 0, []arrays.Array{arrays.BWT, arrays.LCP}, func(symbol uint16, at, length uint64, b *arrays.Block) error {
 			return w.Add(symbol, b.Values[1][at:at+length])
 		})
 	}

@@ -34,7 +34,7 @@ func File(ctx context.Context, env job.Env, source *arrays.Source, format Format
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
 	if format == FMD {
-		err = writeRuns(ctx, env, source, foreign.NewFMDWriter(file))
+		err = writeRuns(ctx, env, source, 0, foreign.NewFMDWriter(file))
 	} else {
 		err = Stream(ctx, env, source, format, io.NewOffsetWriter(file, 0))
 	}

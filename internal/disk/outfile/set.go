@@ -65,6 +65,28 @@ func (s *Set) Create(path string) (io.Writer, error) {
 	return m.out, nil
 }
 
+// CreateAt is Create for a file that is written, and read back, at any offset.
+func (s *Set) CreateAt(path string) (Random, error) {
+	if _, err := s.Create(path); err != nil {
+		return Random{}, err
+	}
+	return Random{s.members[len(s.members)-1]}, nil
+}
+
+// Random is a file of a Set, without a buffer.
+type Random struct{ member *member }
+
+// ReadAt implements io.ReaderAt.
+func (r Random) ReadAt(text []byte, offset int64) (int, error) {
+	return r.member.file.ReadAt(text, offset)
+}
+
+// WriteAt implements io.WriterAt.
+func (r Random) WriteAt(text []byte, offset int64) (int, error) {
+	count, err := r.member.file.WriteAt(text, offset)
+	return count, r.member.explain(err)
+}
+
 // Publish makes the files durable and gives them their names.
 func (s *Set) Publish() error {
 	for _, m := range s.members {

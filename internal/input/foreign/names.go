@@ -41,3 +41,14 @@ func firstWord(text []byte) []byte {
 	}
 	return text
 }
+
+// AppendWord appends a name as one word, for tools that end it at a blank. Each blank or control character becomes _.
+func AppendWord(dst, name []byte) []byte {
+	for _, b := range name {
+		if b <= ' ' {
+			b = '_'
+		}
+		dst = append(dst, b)
+	}
+	return dst
+}

@@ -18,11 +18,11 @@ const (
 	minimaMemory = 64 << maxTaskShift
 )
 
-// Minimum describes a run of the BWT, or a part of one.
+// Minimum describes some rows. For RunMinima they are a run of the BWT, or a part of one.
 type Minimum struct {
 	Rows      Node
 	StartsRun bool
-	Least, At uint64 // of the LCP values of the rows, and the last row that has it
+	Least, At uint64 // of the LCP values of the rows, and the last row that has it, or the first for a Finder
 }
 
 // outerPair returns the row before some rows, and the last of them. What those two share is the least LCP value
@@ -32,28 +32,43 @@ func (v Node) outerPair() (before, last uint64) { return max(v.From, 1) - 1, v.T
 
 // minimaWorker is one goroutine's task.
 type minimaWorker struct {
-	heads   []uint64
-	minima  []Minimum
+	heads  []uint64
+	minima []Minimum
+	search minimaSearch
+}
+
+// minimaSearch is one goroutine's scratch space for finding minima.
+type minimaSearch struct {
 	deep    []*Minimum // those that shallow leaves
 	shallow shallowSearch
 }
 
-// SuitsRunMinima reports whether RunMinima fits the budget, and is quicker than reading every LCP value.
-func SuitsRunMinima(source *arrays.Source, env job.Env) bool {
+// A tie says which of the rows with the least value is wanted.
+type tie bool
+
+const (
+	lastRow  tie = false
+	firstRow tie = true
+)
+
+// SearchesPay reports whether a search for each run is quicker than reading every LCP value.
+func SearchesPay(source *arrays.Source) bool {
 	_, lookupSteps, _ := source.LookupNeeds()
 	// A search takes about as long as reading so many values of dac. One that takes steps is several times as slow.
 	const valuesPerRun, stepCost = 512, 4
-	if source.Ladder == nil || source.CSA.Symbols/source.CSA.Runs*(1+stepCost*lookupSteps) < valuesPerRun {
-		return false
-	}
-	_, _, err := open(source, env, minimaMemory)
-	return err == nil
+	return source.Ladder != nil && source.CSA.Symbols/source.CSA.Runs*(1+stepCost*lookupSteps) >= valuesPerRun
+}
+
+// SuitsRunMinima reports whether RunMinima fits the budget, and is quicker than reading every LCP value.
+func SuitsRunMinima(source *arrays.Source, env job.Env) bool {
+	_, _, err := open(source, env, 0, minimaMemory)
+	return err == nil && SearchesPay(source)
 }
 
 // RunMinima passes the runs of the BWT to visit in row order. Each marker is a run.
 // It takes a search for each run, and reports n rows of progress.
 func RunMinima(ctx context.Context, env job.Env, source *arrays.Source, visit func(Minimum) error) error {
-	t, plan, err := open(source, env, minimaMemory)
+	t, plan, err := open(source, env, 0, minimaMemory)
 	if err != nil {
 		return err
 	}
@@ -66,8 +81,9 @@ func RunMinima(ctx context.Context, env job.Env, source *arrays.Source, visit fu
 		rows := Node{uint64(task) << shift, min(uint64(task+1)<<shift, t.root.To)}
 		defer env.Advance(rows.len())
 		return t.read(func(c *cursor) {
-			workers[worker].cut(c, rows)
-			workers[worker].findMinima(c)
+			w := &workers[worker]
+			w.cut(c, rows)
+			w.search.find(c, w.minima, lastRow)
 		})
 	}
 	consume := func(worker, _ int) error {
@@ -98,27 +114,30 @@ func (w *minimaWorker) cut(c *cursor, rows Node) {
 	}
 }
 
-// findMinima fills in Least and At, each in the quickest of three ways.
-func (w *minimaWorker) findMinima(c *cursor) {
-	w.deep = w.deep[:0]
-	for batch := range slices.Chunk(w.minima, shallowLanes) {
-		w.deep = w.shallow.settle(c.source.CSA.BWT, batch, w.deep)
+// find fills in Least and At, each in the quickest of three ways.
+func (s *minimaSearch) find(c *cursor, minima []Minimum, wanted tie) {
+	s.deep = s.deep[:0]
+	for batch := range slices.Chunk(minima, shallowLanes) {
+		s.deep = s.shallow.settle(c.source.CSA.BWT, batch, wanted, s.deep)
 	}
-	short := w.deep[:0]
-	for _, m := range w.deep {
-		if m.Rows.len() <= c.limits.shortRun {
+	short := s.deep[:0]
+	for _, m := range s.deep {
+		switch {
+		case m.Rows.len() <= c.limits.shortRun:
 			short = append(short, m)
-		} else {
+		case wanted == firstRow:
+			m.Least, m.At = c.firstLeast(m.Rows)
+		default:
 			m.Least, m.At = c.least(m.Rows)
 		}
 	}
 	for batch := range slices.Chunk(short, scanLen/maxShortRun) {
-		c.scanTogether(batch)
+		c.scanTogether(batch, wanted)
 	}
 }
 
 // scanTogether looks up all values of some short runs in one batch.
-func (c *cursor) scanTogether(minima []*Minimum) {
+func (c *cursor) scanTogether(minima []*Minimum, wanted tie) {
 	values := c.values[:0]
 	for _, m := range minima {
 		for row := m.Rows.From; row < m.Rows.To; row++ {
@@ -127,7 +146,7 @@ func (c *cursor) scanTogether(minima []*Minimum) {
 	}
 	c.lookup(arrays.LCP, values)
 	for _, m := range minima {
-		m.Least, m.At = lastLeast(unlimited, 0, m.Rows.From, values[:m.Rows.len()])
+		m.Least, m.At = wanted.least(unlimited, 0, m.Rows.From, values[:m.Rows.len()])
 		values = values[m.Rows.len():]
 	}
 }
@@ -136,7 +155,7 @@ func (c *cursor) scanTogether(minima []*Minimum) {
 func (c *cursor) least(rows Node) (least, at uint64) {
 	before, last := rows.outerPair()
 	if !c.walk(last, before, unlimited, nil) {
-		return c.scanLeast(rows.From, rows.To)
+		return c.scanLeast(rows.From, rows.To, lastRow)
 	}
 	least, symbol := c.corridor.Length, c.corridor.Symbol
 	switch {

@@ -110,7 +110,7 @@ func (c *cursor) common(rows Node, limit uint64, top *ladder.TopLCP) prefix {
 	if c.walk(rows.From, rows.To-1, limit, top) {
 		return prefix{rows, c.corridor.Length, c.corridor.GoesOn, c.corridor.CanReturn()}
 	}
-	least, _ := c.scanLeast(rows.From+1, rows.To)
+	least, _ := c.scanLeast(rows.From+1, rows.To, lastRow)
 	return prefix{rows, min(least, limit), least > limit, false}
 }
 
@@ -148,19 +148,19 @@ func (c *cursor) widen(p prefix, openBefore, openAfter bool) Node {
 	return v
 }
 
-// scanLeast returns the least LCP value of the rows [from, to), and the last row that has it.
-func (c *cursor) scanLeast(from, to uint64) (least, at uint64) {
+// scanLeast returns the least LCP value of the rows [from, to), and a row that has it.
+func (c *cursor) scanLeast(from, to uint64, wanted tie) (least, at uint64) {
 	least = unlimited
 	for ; from < to && c.err == nil; from += scanLen {
-		least, at = lastLeast(least, at, from, c.scan(from, ladder.After, to-from))
+		least, at = wanted.least(least, at, from, c.scan(from, ladder.After, to-from))
 	}
 	return least, at
 }
 
-// lastLeast updates the least value so far, and the last row that has it, by the values from a row on.
-func lastLeast(least, at, row uint64, values []uint64) (_, _ uint64) {
+// least updates the least value so far, and the wanted row that has it, by the values from a row on.
+func (wanted tie) least(least, at, row uint64, values []uint64) (_, _ uint64) {
 	for i, value := range values {
-		if value <= least {
+		if value < least || value == least && wanted == lastRow {
 			least, at = value, row+uint64(i)
 		}
 	}

@@ -13,16 +13,17 @@ const (
 // the copies of one locus to those of another, and so have a low least value. In a batch,
 // each step towards it is ten times as quick.
 type shallowSearch struct {
-	// The pairs that start step i are owners[i][:counts[i]], and the symbols of their last rows are symbols[i].
+	// The pairs that start step i are owners[i][:counts[i]], and the symbols of their guides are symbols[i].
+	// The guide of a pair is its row on the side of the wanted one.
 	owners  [shallowDepth][shallowLanes]uint8
 	symbols [shallowDepth][shallowLanes]uint16
 	counts  [shallowDepth]int
 }
 
 // settle finds those of up to shallowLanes minima that are below shallowDepth, and appends the others to deep.
-func (s *shallowSearch) settle(bwt *psi.Vector, minima []Minimum, deep []*Minimum) []*Minimum {
-	s.forward(bwt, minima)
-	s.backward(bwt, minima)
+func (s *shallowSearch) settle(bwt *psi.Vector, minima []Minimum, wanted tie, deep []*Minimum) []*Minimum {
+	s.forward(bwt, minima, wanted)
+	s.backward(bwt, minima, wanted)
 	for i := range minima {
 		if minima[i].Least == shallowDepth {
 			deep = append(deep, &minima[i])
@@ -32,7 +33,7 @@ func (s *shallowSearch) settle(bwt *psi.Vector, minima []Minimum, deep []*Minimu
 }
 
 // forward steps each pair until it differs, and sets Least to the number of steps.
-func (s *shallowSearch) forward(bwt *psi.Vector, minima []Minimum) {
+func (s *shallowSearch) forward(bwt *psi.Vector, minima []Minimum, wanted tie) {
 	var (
 		rows            [psi.Batch]uint64
 		symbols, unused [psi.Batch]uint16
@@ -42,15 +43,17 @@ func (s *shallowSearch) forward(bwt *psi.Vector, minima []Minimum) {
 		rows[2*i], rows[2*i+1] = minima[i].Rows.outerPair()
 		open[i], minima[i].Least = uint8(i), 0
 	}
-	count := len(minima)
+	count, guide := len(minima), 1
+	if wanted == firstRow {
+		guide = 0
+	}
 	for step := range shallowDepth {
 		bwt.Psi(rows[:2*count], rows[:], symbols[:], unused[:])
 		s.owners[step], s.counts[step] = open, count
 		count = 0
 		for lane, owner := range s.owners[step][:s.counts[step]] {
-			symbol := symbols[2*lane+1]
-			s.symbols[step][lane] = symbol
-			if symbol == symbols[2*lane] && symbol != 0 {
+			s.symbols[step][lane] = symbols[2*lane+guide]
+			if symbol := symbols[2*lane]; symbol == symbols[2*lane+1] && symbol != 0 {
 				open[count], rows[2*count], rows[2*count+1] = owner, rows[2*lane], rows[2*lane+1]
 				minima[owner].Least++
 				count++
@@ -59,8 +62,8 @@ func (s *shallowSearch) forward(bwt *psi.Vector, minima []Minimum) {
 	}
 }
 
-// backward sets At to the first row that starts with all that the last row has spelled, by backward search.
-func (s *shallowSearch) backward(bwt *psi.Vector, minima []Minimum) {
+// backward sets At to the inner border of the rows that start with all that the guide has spelled, by backward search.
+func (s *shallowSearch) backward(bwt *psi.Vector, minima []Minimum, wanted tie) {
 	var (
 		rows    [shallowLanes]uint64
 		symbols [shallowLanes]uint16
@@ -72,8 +75,12 @@ func (s *shallowSearch) backward(bwt *psi.Vector, minima []Minimum) {
 		for lane, owner := range s.owners[step][:s.counts[step]] {
 			switch m, symbol := &minima[owner], s.symbols[step][lane]; {
 			case m.Least == shallowDepth || ended[owner]:
-			case symbol == 0: // the last row is a child of its own
+			case symbol == 0 && wanted == firstRow: // the guide is a child of its own
+				m.At, ended[owner] = m.Rows.From, true
+			case symbol == 0:
 				m.At, ended[owner] = m.Rows.To-1, true
+			case m.Least == uint64(step) && wanted == firstRow:
+				m.At = bwt.C(symbol + 1)
 			case m.Least == uint64(step):
 				m.At = bwt.C(symbol)
 			default:

@@ -48,7 +48,7 @@ type Tree struct {
 
 // New returns the tree of an index, or an error if that has no LCP kind or env has too little memory.
 func New(source *arrays.Source, env job.Env) (*Tree, error) {
-	t, plan, err := open(source, env, 0)
+	t, plan, err := open(source, env, 0, 0)
 	if err != nil {
 		return nil, err
 	}
@@ -61,12 +61,13 @@ func New(source *arrays.Source, env job.Env) (*Tree, error) {
 	return t, err
 }
 
-// open returns a tree, and the plan for workers that each hold so many bytes beside a cursor.
-func open(source *arrays.Source, env job.Env, perWorker int64) (*Tree, *arrays.Plan, error) {
+// open returns a tree, and the plan for so many bytes that are held in all, and by each worker beside a cursor.
+func open(source *arrays.Source, env job.Env, held, perWorker int64) (*Tree, *arrays.Plan, error) {
 	needs, lookupSteps, err := source.LookupNeeds()
 	if err != nil {
 		return nil, nil, err
 	}
+	needs.Fixed += held
 	needs.Worker += cursorMemory + perWorker
 	plan, err := needs.Fit(source.Index, env)
 	if err != nil {

@@ -81,6 +81,7 @@ func tryShapes(t *testing.T, r *rand.Rand, c naive.Collection, kinds []string, r
 		tr.name = fmt.Sprint(c.Name, " in round ", round, shape)
 		tr.run()
 		tr.checkMinima()
+		tr.checkFinder()
 	}
 }
 
@@ -183,6 +184,24 @@ func (t trial) checkMinima() {
 	}
 	if row != uint64(len(t.want.LCP)) {
 		t.Fatalf("%s: the runs end at row %d", t.name, row)
+	}
+}
+
+// checkFinder tries rows of all lengths, most of them few.
+func (t trial) checkFinder() {
+	r, n := rand.New(rand.NewPCG(3, 4)), uint64(len(t.want.LCP))
+	minima := make([]tree.Minimum, 200)
+	for i := range minima {
+		from := r.Uint64N(n)
+		minima[i].Rows = tree.Node{From: from, To: min(from+1+r.Uint64N(1<<r.UintN(12)), n)}
+	}
+	t.must(t.tree.NewFinder().Find(minima))
+	for _, got := range minima {
+		values := t.want.LCP[got.Rows.From:got.Rows.To]
+		least := slices.Min(values)
+		if at := got.Rows.From + uint64(slices.Index(values, least)); got.Least != least || got.At != at {
+			t.Fatalf("%s: got %+v, want %d at %d", t.name, got, least, at)
+		}
 	}
 }
 

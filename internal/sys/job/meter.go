@@ -24,6 +24,13 @@ func (m Meter) Spread(units, steps uint64) Meter {
 	}
 }
 
+// Part returns the allowance of a part of the work that reports so many steps, which count as so many units of progress.
+func (e Env) Part(units, steps uint64) Env {
+	meter := Meter(e.Advance).Spread(units, steps)
+	e.Progress = func(steps int64) { meter(uint64(steps)) }
+	return e
+}
+
 // Portion returns units*part/whole, and at most units.
 func Portion(units, part, whole uint64) uint64 {
 	if part >= whole {
