@@ -3,12 +3,11 @@ package index
 import (
 	"context"
 	"errors"
-	"fmt"
 	"iter"
 	"slices"
 
-	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/query/arrays"
+	"github.com/slcp/slcp/internal/query/feed"
 	"github.com/slcp/slcp/internal/query/smem"
 )
 
@@ -42,7 +41,7 @@ func (x *Index) MEMs(ctx context.Context, o MEMOptions, queries ...[]byte) iter.
 		if err != nil {
 			return err
 		}
-		return finder.Run(ctx, func(q *smem.Queue) error { return enqueue(q, queries) }, smem.Output{
+		return finder.Run(ctx, func(q *smem.Queue) error { return feed.Letters(q, queries) }, smem.Output{
 			Prepare: func(worker int, part smem.Part) error { return listers[worker].start(part) },
 			Visit: func(worker int, _ smem.Part) error {
 				l := &listers[worker]
@@ -80,32 +79,4 @@ func (x *Index) beginMEMs(o MEMOptions, progress func(int64), sink arrays.Sink[Q
 		listers[i].room, listers[i].perValue = int64(finder.OutputBytes()/listerShare), sink.PerValue
 	}
 	return finder, listers, nil
-}
-
-// enqueue folds queries into a queue.
-func enqueue(q *smem.Queue, queries [][]byte) error {
-	codes := make([]byte, 0, 4<<10)
-	for i, query := range queries {
-		if err := q.Begin(nil); err != nil {
-			return err
-		}
-		for offset, letter := range query {
-			code, ok := alphabet.DNA.Code(letter)
-			if !ok {
-				return fmt.Errorf("query %d has %q at offset %d, which is not a letter of DNA", i, letter, offset)
-			}
-			codes = append(codes, code)
-			if len(codes) < cap(codes) && offset < len(query)-1 {
-				continue
-			}
-			if err := q.Symbols(codes); err != nil {
-				return err
-			}
-			codes = codes[:0]
-		}
-		if err := q.End(); err != nil {
-			return err
-		}
-	}
-	return nil
 }

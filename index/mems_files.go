@@ -6,10 +6,11 @@ import (
 	"io"
 
 	"github.com/slcp/slcp/internal/query/arrays"
+	"github.com/slcp/slcp/internal/query/feed"
 	"github.com/slcp/slcp/internal/query/smem"
 )
 
-// QueryFiles are sequence files for ScanMEMs, plain or compressed.
+// QueryFiles are sequence files for ScanMEMs and AlignFiles, plain or compressed.
 type QueryFiles struct {
 	Paths    []string
 	Stdin    io.Reader // what the path - stands for
@@ -32,7 +33,7 @@ type Query struct {
 // ScanMEMs is MEMs for a Sink, and for queries that it reads from files while it searches. Every query
 // comes, even without a match. The PerValue of the sink is for each Query, MEM and Place.
 func (x *Index) ScanMEMs(ctx context.Context, o MEMOptions, in QueryFiles, out Sink[Query]) error {
-	files, err := smem.NewFiles(x.env, in.Paths, in.Stdin, cmp.Or(in.Format, "auto"), in.DropGaps)
+	files, err := feed.NewFiles(x.env, in.Paths, in.Stdin, cmp.Or(in.Format, "auto"), in.DropGaps)
 	if err != nil {
 		return err
 	}
@@ -42,7 +43,7 @@ func (x *Index) ScanMEMs(ctx context.Context, o MEMOptions, in QueryFiles, out S
 	if err != nil {
 		return arrays.Widen(err) // for the shares of the files
 	}
-	return finder.Run(ctx, func(q *smem.Queue) error { return files.Feed(ctx, q, x.warn) }, smem.Output{
+	return finder.Run(ctx, func(q *smem.Queue) error { return files.Feed(ctx, q, "mems", x.warn) }, smem.Output{
 		Prepare: func(worker int, part smem.Part) error {
 			l := &listers[worker]
 			l.splits = true

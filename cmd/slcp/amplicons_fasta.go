@@ -5,10 +5,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 
 	"github.com/slcp/slcp/index"
-	"github.com/slcp/slcp/internal/disk/outfile"
 	"github.com/slcp/slcp/internal/disk/spill"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/vfs"
@@ -28,27 +26,19 @@ const (
 type productFile struct {
 	query    *query
 	products *spill.List[index.Amplicon]
-	out      io.Writer
-	through  io.Closer // nil unless out is a pipe or a device
-	files    outfile.Set
+	out      *sideFile
 }
 
 func (r *ampliconsRun) openFASTA() (*productFile, error) {
 	if r.fasta == "" {
 		return nil, nil
 	}
-	f := &productFile{query: r.query, files: outfile.Set{FS: vfs.OS{}}}
-	f.products = spill.New[index.Amplicon](job.Env{FS: vfs.OS{}, Dir: r.query.options.Work}, productBlock)
-	through, err := outfile.OpenThrough(r.fasta)
-	switch {
-	case err != nil:
-		return nil, fmt.Errorf("cannot write %s: %w", r.fasta, err)
-	case through != nil:
-		f.out, f.through = through, through
-		return f, nil
+	out, err := openSideFile(r.fasta)
+	if err != nil {
+		return nil, err
 	}
-	f.out, err = f.files.Create(r.fasta)
-	return f, err
+	products := spill.New[index.Amplicon](job.Env{FS: vfs.OS{}, Dir: r.query.options.Work}, productBlock)
+	return &productFile{query: r.query, products: products, out: out}, nil
 }
 
 func (f *productFile) bytes() int64 {
@@ -101,10 +91,10 @@ func (f *productFile) write(ctx context.Context, pairs [][]byte, held int64) err
 		return err
 	}
 	o := index.LetterOptions{Places: places, PerLetter: 2, Progress: q.progress}
-	if err := errors.Join(q.index.ScanLetters(ctx, o, index.Sink[index.Part]{Visit: visit, Reserve: held + productBytes}), unread); err != nil || f.through != nil {
+	if err := errors.Join(q.index.ScanLetters(ctx, o, index.Sink[index.Part]{Visit: visit, Reserve: held + productBytes}), unread); err != nil {
 		return err
 	}
-	return f.files.Publish()
+	return f.out.publish()
 }
 
 // appendRange ends the header of a product, after the name of its record.
@@ -121,8 +111,5 @@ func (f *productFile) close() {
 		return
 	}
 	f.products.Close()
-	f.files.Discard()
-	if f.through != nil {
-		_ = f.through.Close() // each write has been checked
-	}
+	f.out.close()
 }

@@ -71,6 +71,7 @@ Exit status: 0 success, 1 failure, 2 bad command line, 3 memory budget too small
 		a.countCommand(),
 		a.locateCommand(),
 		a.memsCommand(),
+		a.alignCommand(),
 		a.ampliconsCommand(),
 		a.extractCommand(),
 		a.kmersCommand(),

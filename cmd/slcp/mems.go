@@ -2,13 +2,11 @@ package main
 
 import (
 	"context"
-	"errors"
 	"io"
 
 	"github.com/spf13/cobra"
 
 	"github.com/slcp/slcp/index"
-	"github.com/slcp/slcp/internal/input/seqio"
 )
 
 // mostLabelTable keeps the spelling of all records' names ahead to a moment.
@@ -17,8 +15,8 @@ const mostLabelTable = 16 << 20
 type memsFlags struct {
 	queryFlags
 	minLength, minCount, positions, gap positive
-	coverage, dropGaps                  bool
-	format                              string
+	coverage                            bool
+	input                               queryFileFlags
 }
 
 func (a *app) memsCommand() *cobra.Command {
@@ -33,13 +31,7 @@ the end, and the number of occurrences on both strands, as ropebwt3 mem does.
 The index must have been built with --both-strands. Each QUERY is a FASTA or FASTQ file, plain
 or compressed; - is standard input.`,
 		Example: "  slcp mems genomes.slcp reads.fq.gz --min-length 31 > matches.bed\n  slcp mems genomes.slcp assembly.fa --gap 1000 > novel.bed",
-		Args: func(command *cobra.Command, args []string) error {
-			if len(args) == 1 {
-				return errors.New("no query: name at least one file, or - for standard input")
-			}
-			_, err := seqio.ParseFormat(f.format)
-			return errors.Join(err, cobra.MinimumNArgs(2)(command, args))
-		},
+		Args:    f.input.checkArgs,
 		RunE: func(command *cobra.Command, args []string) error {
 			return a.query(command, &f.queryFlags, args[0], func(q *query) error { return f.mems(command.Context(), a.stdin, q, args[1:]) })
 		},
@@ -51,8 +43,7 @@ or compressed; - is standard input.`,
 	flags.Var(&f.gap, "gap", "print instead the parts of at least `G` letters that no match covers")
 	flags.BoolVar(&f.coverage, "cov", false, "print instead the length of each query, and how many of its letters matches cover")
 	command.MarkFlagsMutuallyExclusive("positions", "gap", "cov")
-	flags.StringVar(&f.format, "format", "auto", "the queries' `FORMAT`: auto, fasta, fastq, lines or raw")
-	flags.BoolVar(&f.dropGaps, "drop-gaps", false, "remove alignment gaps, which are otherwise an error")
+	f.input.addFlags(command)
 	f.addUniqueNames(command)
 	f.addFlags(command)
 	return command
@@ -65,7 +56,7 @@ func (f *memsFlags) mems(ctx context.Context, stdin io.Reader, q *query, paths [
 	}
 	q.total = 0
 	o := index.MEMOptions{MinLength: int(f.minLength), MinCount: int(f.minCount), Positions: int(f.positions)}
-	return q.index.ScanMEMs(ctx, o, index.QueryFiles{Paths: paths, Stdin: stdin, Format: f.format, DropGaps: f.dropGaps, Progress: q.progress}, sink)
+	return q.index.ScanMEMs(ctx, o, f.input.files(paths, stdin, q), sink)
 }
 
 func (f *memsFlags) sink(ctx context.Context, q *query) (index.Sink[index.Query], error) {

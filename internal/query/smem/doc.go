@@ -13,5 +13,5 @@
 // A walk then jumps over those, and takes single steps only in its first block and its last.
 //
 // A query is held whole, at a byte for each letter. Queries are read in batches, one while
-// another is searched (queue.go). They may come from sequence files (files.go).
+// another is searched (queue.go). They may come from sequence files (package feed).
 package smem

@@ -9,6 +9,7 @@ import (
 	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/query/arrays"
+	"github.com/slcp/slcp/internal/query/prefix"
 	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/par"
@@ -116,7 +117,7 @@ func (f *Finder) fit(held int64) (err error) {
 	f.sizes.taskLetters = min(sectionLetters+further/2/matchBytes, mostTaskLetters)
 	f.sizes.outputBytes = min(leastOutputBytes+further/2, mostOutputBytes)
 	f.sizes.batchBytes = min(leastBatchBytes+spare/8/batchCopies, f.sizes.threads*batchPerThread)
-	f.sizes.prefixEntries = min(spare/16, maxPrefixBytes) / prefixBytes
+	f.sizes.prefixEntries = min(spare/16, prefix.MostBytes) / prefix.EntryBytes
 	f.sizes.longest = leastBatchBytes + spare/sparePerLetter
 	f.workers = make([]*worker, f.sizes.threads)
 	return nil
@@ -154,7 +155,7 @@ func (f *Finder) search(ctx context.Context, b *Batch, out Output) error {
 	if err := f.plan.Start(ctx, uint64(f.letters)); err != nil {
 		return err
 	}
-	if err := f.prefixes.grow(ctx, f.source, f.sizes.threads, min(f.sizes.prefixEntries, f.letters/lettersPerPrefix)); err != nil {
+	if err := f.prefixes.Grow(ctx, f.source, f.sizes.threads, min(f.sizes.prefixEntries, f.letters/lettersPerPrefix)); err != nil {
 		return err
 	}
 	if err := f.cut(ctx, b); err != nil {

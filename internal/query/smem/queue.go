@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/slcp/slcp/internal/query/prefix"
 	"github.com/slcp/slcp/internal/sys/mem"
 )
 
@@ -49,7 +50,8 @@ type Queue struct {
 
 // Run passes on the matches of the queries that feed puts in the queue. A Finder runs once.
 func (f *Finder) Run(ctx context.Context, feed func(*Queue) error, out Output) (err error) {
-	if f.prefixes, err = newPrefixes(f.source.CSA.Symbols); err != nil {
+	f.prefixes.all = f.source.CSA.Symbols
+	if f.prefixes.Table, err = prefix.New(f.prefixes.all); err != nil {
 		return err
 	}
 	q := &Queue{finder: f, filling: new(Batch), other: new(Batch), search: func(b *Batch) error { return f.search(ctx, b, out) }}
@@ -60,7 +62,7 @@ func (f *Finder) Run(ctx context.Context, feed func(*Queue) error, out Output) (
 	err = cmp.Or(q.wait(), err)
 	q.filling.free()
 	q.other.free()
-	mem.Free(f.prefixes.rows)
+	f.prefixes.Free()
 	return err
 }
 

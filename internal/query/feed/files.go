@@ -1,4 +1,5 @@
-package smem
+// Package feed passes DNA queries to a search, from sequence files or from memory.
+package feed
 
 import (
 	"context"
@@ -39,12 +40,11 @@ func NewFiles(env job.Env, paths []string, stdin io.Reader, format string, dropG
 // Bytes returns what reading holds.
 func (f *Files) Bytes() int64 { return seqio.Memory + f.options.MaxWindow + f.options.Ahead }
 
-// Feed puts every query in a queue.
-func (f *Files) Feed(ctx context.Context, queue *Queue, warn func(message string)) error {
+// Feed passes every query to a sink. Its errors speak of a command.
+func (f *Files) Feed(ctx context.Context, sink seqio.Sink, command string, warn func(message string)) error {
 	reader := seqio.NewReader(f.options)
-	var sink seqio.Sink = queue
 	if reader.Numbers() {
-		sink = numbered{queue}
+		sink = &numbered{Sink: sink}
 	}
 	err := reader.ReadAll(ctx, seqio.Batch{
 		Inputs: f.inputs, Progress: func(int64) {},
@@ -60,11 +60,11 @@ func (f *Files) Feed(ctx context.Context, queue *Queue, warn func(message string
 	if window, ok := errors.AsType[*job.MemoryError](err); ok && errors.Is(err, seqio.ErrWindow) {
 		window.Need, window.Have = window.Need*windowShare, f.budget
 	}
-	return forQueries(err)
+	return forQueries(err, command)
 }
 
 // forQueries replaces a remedy that is meant for building an index, since a query has no choice of alphabet.
-func forQueries(err error) error {
+func forQueries(err error, command string) error {
 	if err == nil {
 		return nil
 	}
@@ -72,7 +72,7 @@ func forQueries(err error) error {
 	cut := strings.LastIndex(text, ": ") + 1
 	switch fault, remedy := text[:cut], text[cut:]; {
 	case strings.Contains(remedy, " --alphabet "):
-		return errors.New(fault + " mems matches only DNA, so leave the record out if it is protein, and otherwise write such letters as N")
+		return errors.New(fault + " " + command + " matches only DNA, so leave the record out if it is protein, and otherwise write such letters as N")
 	case strings.Contains(remedy, " to index "):
 		return errors.New(fault + strings.Replace(remedy, " to index ", " to match ", 1))
 	}
@@ -80,8 +80,12 @@ func forQueries(err error) error {
 }
 
 // numbered names queries 1, 2 and so on.
-type numbered struct{ *Queue }
+type numbered struct {
+	seqio.Sink
+	count int64
+}
 
-func (n numbered) Begin([]byte) error {
-	return n.Queue.Begin(strconv.AppendInt(nil, int64(n.Count()+1), 10))
+func (n *numbered) Begin([]byte) error {
+	n.count++
+	return n.Sink.Begin(strconv.AppendInt(nil, n.count, 10))
 }
