@@ -16,10 +16,8 @@ import (
 // sideShare is the part of the budget, as a divisor, for a table that only serves the output.
 const sideShare = 64
 
-// hold checks that the budget has room for some bytes, and for files that the command reads all over.
-func (q *query) hold(bytes int64, files ...string) error {
-	return arrays.Hold(q.options.Memory, bytes+q.fileBytes(files...))
-}
+// hold checks that the budget has room for some bytes.
+func (q *query) hold(bytes int64) error { return arrays.Hold(q.options.Memory, bytes) }
 
 func isShortage(err error) bool {
 	_, short := errors.AsType[*job.MemoryError](err)

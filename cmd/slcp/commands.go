@@ -73,6 +73,7 @@ Exit status: 0 success, 1 failure, 2 bad command line, 3 memory budget too small
 		a.memsCommand(),
 		a.alignCommand(),
 		a.ampliconsCommand(),
+		a.markersCommand(),
 		a.extractCommand(),
 		a.kmersCommand(),
 		a.uniqueCommand(),

@@ -134,7 +134,7 @@ func folderNames(folders []string) []string {
 	}
 	shared := folders[0]
 	for _, folder := range folders {
-		for shared != "" && !(strings.HasSuffix(shared, "/") && strings.HasPrefix(folder, shared)) {
+		for shared != "" && (!strings.HasSuffix(shared, "/") || !strings.HasPrefix(folder, shared)) {
 			shared = shared[:len(shared)-1]
 		}
 	}
