@@ -35,6 +35,7 @@ var collections = []collection{
 		"repeats x --min-length 12 --min-genomes 2 --bed", "mums x -o out --min-length 12 --bed --blocks --plot-genomes two.txt",
 		"export x movi -o movi", "export x fmd -o x.fmd --positions",
 		"verify x", "dump x lcp --width 4", "export x bre -o x.bre", "import -o y --force x.bre --lcp none", "lcp y", "add y probe.fa --lcp none",
+		"align x probe.fa --alleles out.fa", "markers x --in two.txt -k 3 --max-out 100%",
 		"amplicons x GATT GCTA --mismatches 1 --fasta out.fa", "extract x --regions regions.bed g7#1", "subset x -o y --force --names groups.tsv --lcp none", "remove y g7#1", "add y --replace in.fa",
 	}},
 	{"many files", writeManyFiles, []string{
@@ -47,6 +48,7 @@ var collections = []collection{
 		"locate x " + probe + " --unique-names", "mems x probe.fa --min-length 12 --positions 100", "unique x -k 8", "repeats x --min-length 12 --bed",
 		"mums x -o out --min-length 12 --bed", "verify x", "add x probe.fa", "merge -o y --force x x", "amplicons x GATT TAGC --fasta out.fa", "remove x q", "build -o y --force x",
 		"export x fmd -o x.fmd --positions", "build -o y --force --both-strands --n-as A x", "export y movi -o movi",
+		"align x probe.fa --output-format paf", "markers x --in probe.txt -k 5 --max-out 100%",
 	}},
 }
 
@@ -97,7 +99,7 @@ func writeLongNames(dir string) error {
 	for i := range 36 {
 		records = fmt.Appendf(records, ">%d%s\n%sN%s\n", i, strings.Repeat("x", 900_000), probe, randomLetters(r, 8))
 	}
-	return writeIn(dir, "in.fa", records)
+	return errors.Join(writeIn(dir, "in.fa", records), writeIn(dir, "probe.txt", []byte("probe\n")))
 }
 
 func writeIn(dir, name string, text []byte) error {

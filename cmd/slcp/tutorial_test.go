@@ -107,7 +107,8 @@ func TestLibraryProgram(t *testing.T) {
 	}
 }
 
-// simulateTutorialData writes small genomes that have the primers' sites, a repeat and the region that the tutorial extracts.
+// simulateTutorialData writes small genomes that have the primers' sites, a repeat, and the regions that the tutorial extracts.
+// One of them lacks the gene that it aligns.
 func simulateTutorialData(t *testing.T, dir string) {
 	r := rand.New(rand.NewPCG(1, 2))
 	random := func(n int) string {
@@ -117,14 +118,15 @@ func simulateTutorialData(t *testing.T, dir string) {
 		}
 		return string(letters)
 	}
-	core := random(3000) + strings.Repeat("GTGCCAGCAGCCGCGGTAA"+random(1000), 5) + random(130_000)
+	core := random(3000) + strings.Repeat("GTGCCAGCAGCCGCGGTAA"+random(253)+"ATTAGATACCCTGGTAGTCC"+random(750), 5) + random(130_000)
 	files := map[string]string{
 		"references/COL.fasta.gz": ">gi|57650036|ref|NC_002951.2|\n" + core + random(400_000),
 		"usa300_contigs.fasta.gz": ">contig\n" + core[:2000] + random(1200),
 	}
-	for i := range 4 {
-		files[fmt.Sprintf("references/strain%d.fasta.gz", i)] = ">chromosome\n" + random(100) + core
+	for _, strain := range []string{"JKD6008", "N315", "USA300_FPR3757"} {
+		files["references/"+strain+".fasta.gz"] = ">chromosome\n" + random(100) + core
 	}
+	files["references/RF122.fasta.gz"] = ">chromosome\n" + core[:39_000] + core[42_000:]
 	for name, text := range files {
 		var packed bytes.Buffer
 		w, path := gzip.NewWriter(&packed), filepath.Join(dir, name)

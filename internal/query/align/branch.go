@@ -72,6 +72,7 @@ type course struct {
 	anchored bool
 	at       int // how many letters of the query lie behind it, on the diagonal of the last anchor
 
+	good       int // its letters, but for the spare ones
 	anchorEnd  int // at, when it came loose
 	mismatches int // on that diagonal since then, within the query
 	spare      int // how many of its last letters cannot be part of a best alignment
@@ -107,6 +108,7 @@ func (b *branch) take(q *query, letter byte, seed int) fate {
 		return redundant
 	}
 	b.at++
+	b.good++
 	if b.at == q.length {
 		return ends
 	}
@@ -133,7 +135,7 @@ func (b *branch) takeLoose(q *query, letter byte, matches bool, seed int) fate {
 	b.at++
 	b.spare++
 	if best >= goodCredit {
-		b.spare = 0
+		b.good, b.spare = b.good+b.spare, 0
 	}
 	if int(streak) >= seed && b.anchor(seed) {
 		if b.side == left {
@@ -145,10 +147,19 @@ func (b *branch) takeLoose(q *query, letter byte, matches bool, seed int) fate {
 		return grows
 	}
 	// Letters beyond the end of the query need a gap, which must cost less than the mismatches that it avoids.
-	if beyond := b.at + 1 - q.length; best == 0 || beyond > 0 && gapOpen+beyond*gapExtend >= b.mismatches*mismatchLoss || beyond > centre {
+	if beyond := b.at + 1 - q.length; fullCredit-int(best) >= b.fatalLoss() || beyond > 0 && gapOpen+beyond*gapExtend >= b.mismatches*mismatchLoss || beyond > centre {
 		return ends
 	}
 	return grows
+}
+
+// fatalLoss returns what no stretch of a path may lose. To the right that is at most all that the path can have earned,
+// since a better alignment would start after it.
+func (b *branch) fatalLoss() int {
+	if b.side == left {
+		return leftLoss
+	}
+	return min(b.good*matchScore+2*endBonus, fullCredit)
 }
 
 // anchor makes an anchor of the last letters, if they are a seed on the best path.

@@ -8,6 +8,8 @@ const (
 	centre    = bandWidth / 2
 	// fullCredit pays for a gap of 52 letters.
 	fullCredit = 111
+	// leftLoss ends a path to the left of its first seed. Most seeds are there by chance, and this is what they cost.
+	leftLoss = 48
 	// goodCredit is the least with which a best alignment can end.
 	goodCredit = fullCredit - endBonus
 )

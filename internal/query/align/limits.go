@@ -33,8 +33,10 @@ const (
 	letterBytes = 16
 	// placeBytes is for a hit, and for a copy in this package's form and the caller's.
 	placeBytes = 128
+	// A tracer keeps bridges of up to mostRemembered bytes in all, of which bridgeBytes are for each entry.
+	mostRemembered, bridgeBytes = 512 << 10, 128
 	// searcherBytes is what a searcher holds that no meter counts.
-	searcherBytes = 1 << 20
+	searcherBytes = 1<<20 + mostRemembered
 )
 
 func (b *branch) trailBytes() int { return growth * (len(b.letters) + anchorBytes*len(b.anchors)) }

@@ -107,7 +107,7 @@ func (a plainAlignment) isPromised(queryLength int, rules Rules) bool {
 		case loss == 0 && bytes.HasSuffix(a.columns[:i+1], seed):
 			drift = 0
 		}
-		if loss >= fullCredit || max(drift, -drift) >= centre {
+		if loss >= fullCredit || loss >= leftLoss && i < bytes.Index(a.columns, seed) || max(drift, -drift) >= centre {
 			return false
 		}
 	}

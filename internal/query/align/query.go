@@ -67,7 +67,7 @@ func (s *searcher) begin(codes []byte) {
 	s.query.set(codes)
 	s.seed, s.leastSpan = min(s.rules.Seed, len(codes)), share(s.rules.MinCoverage, len(codes))
 	s.seeds.count, s.seeds.taken, s.seeds.next = 0, 0, 0
-	s.tracer.meter, s.tracer.cells = &s.meter, 0
+	s.tracer.begin(&s.meter)
 	s.harvest.numbers = map[[sha256.Size]byte]int32{}
 }
 

@@ -1,6 +1,9 @@
 package align
 
-import "strconv"
+import (
+	"slices"
+	"strconv"
+)
 
 // The kinds of columns in an alignment, as a CIGAR writes them.
 const (
@@ -24,6 +27,13 @@ func (s *script) add(kind byte, length int) {
 		(*s)[last].length += int32(length)
 	} else if length > 0 {
 		*s = append(*s, edit{int32(length), kind})
+	}
+}
+
+// addBackward adds the edits of another, from its last to its first.
+func (s *script) addBackward(other script) {
+	for _, e := range slices.Backward(other) {
+		s.add(e.kind, int(e.length))
 	}
 }
 

@@ -25,7 +25,7 @@ func (s *searcher) nextSeed() *branch {
 	offset, rows := s.seeds.offsets[s.seeds.taken], s.seeds.rows[s.seeds.taken]
 	s.seeds.taken++
 	b := s.newBranch()
-	b.course = course{rows: rows, side: left, anchored: true, at: s.query.length - offset}
+	b.course = course{rows: rows, side: left, anchored: true, at: s.query.length - offset, good: s.seed}
 	b.anchors = append(b.anchors, anchor{from: int32(offset), length: int32(s.seed)})
 	return b
 }

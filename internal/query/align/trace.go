@@ -11,6 +11,10 @@ type tracer struct {
 	grid  grid
 	cells int // of the largest grid of this query
 
+	// bridges has those of this query that took a grid, as alleles share most of them.
+	bridges    map[bridgeKey]script // from the last column to the first
+	remembered int                  // bytes
+
 	text     []byte // the string of the branch
 	cores    []core
 	reversed []byte
@@ -23,6 +27,17 @@ type tracer struct {
 
 // core is the middle of an anchor, through which the alignment must pass.
 type core struct{ from, to corner }
+
+// bridgeKey is the letters [from, to) of the query, and those of a text.
+type bridgeKey struct {
+	from, to int
+	text     string
+}
+
+// begin forgets the last query.
+func (t *tracer) begin(m *meter) {
+	t.meter, t.cells, t.bridges, t.remembered = m, 0, map[bridgeKey]script{}, 0
+}
 
 // trace aligns the string of a branch. It reports false if the meter has no room for that.
 func (t *tracer) trace(q *query, b *branch) bool {
@@ -38,13 +53,14 @@ func (t *tracer) trace(q *query, b *branch) bool {
 	for i, c := range t.cores {
 		if i > 0 {
 			from := t.cores[i-1].to
-			t.bridge(codes[from.query:c.from.query], t.text[from.text:c.from.text])
+			t.bridge(codes, from, c.from)
 		}
 		t.script.add(match, c.to.query-c.from.query)
 	}
 
+	t.backward = t.backward[:0]
 	passed = t.extend(&t.backward, codes[last.query:], t.text[last.text:len(t.text)-b.spare])
-	t.addBackward()
+	t.script.addBackward(t.backward)
 	t.to = corner{last.query + passed.query, last.text + passed.text}
 	t.meter.work += int64(len(t.text)/bytesPerWork + len(t.script))
 	return t.meter.fits()
@@ -64,8 +80,9 @@ func (t *tracer) spell(codes []byte, b *branch) {
 	t.text = append(t.text, b.letters[loose:]...)
 }
 
-// bridge adds the best alignment of the whole of two strings.
-func (t *tracer) bridge(query, text []byte) {
+// bridge adds the best alignment of all that lies between two corners.
+func (t *tracer) bridge(codes []byte, from, to corner) {
+	query, text := codes[from.query:to.query], t.text[from.text:to.text]
 	shift := len(query) - len(text)
 	// To stray from the diagonals between the two corners takes a further gap or two, and loses pairs of letters.
 	spare := leastMismatches(query, text)*mismatchLoss - gapOpen
@@ -78,11 +95,24 @@ func (t *tracer) bridge(query, text []byte) {
 		return
 	}
 	b := band{max(min(shift, 0)-stray, -centre), min(max(shift, 0)+stray, centre)}
-	if t.reserve(len(text) * b.width()) {
+	key := bridgeKey{from.query, to.query, string(text)}
+	backward, known := t.bridges[key]
+	if !known && t.reserve(len(text)*b.width()) {
 		t.grid.fill(query, text, b, 0)
-		t.grid.back(&t.backward, corner{len(query), len(text)})
-		t.addBackward()
+		t.grid.back(&backward, corner{len(query), len(text)})
+		t.remember(key, backward)
 	}
+	t.script.addBackward(backward)
+}
+
+// remember keeps a bridge. It forgets all the others when they are many, so that they need no meter.
+func (t *tracer) remember(key bridgeKey, backward script) {
+	bytes := bridgeBytes + len(key.text) + editBytes*cap(backward)
+	if t.remembered += bytes; t.remembered > mostRemembered {
+		clear(t.bridges)
+		t.remembered = bytes
+	}
+	t.bridges[key] = backward
 }
 
 // leastMismatches returns those of the best alignment with only the one gap that the lengths call for.
@@ -137,11 +167,4 @@ func (t *tracer) reserve(cells int) bool {
 	t.meter.work += int64(cells / cellsPerWork)
 	t.cells = max(t.cells, cells)
 	return t.meter.fits()
-}
-
-func (t *tracer) addBackward() {
-	for _, e := range slices.Backward(t.backward) {
-		t.script.add(e.kind, int(e.length))
-	}
-	t.backward = t.backward[:0]
 }
