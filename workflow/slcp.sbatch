@@ -52,7 +52,7 @@ line=("$slcp" "$command" "${limits[@]}" "${leading[@]}" "$@")
 unset SLURM_CLUSTERS # the number of this job holds only on the cluster that runs it
 
 case $command in
-build | add | merge | import | lcp) ;;
+build | add | remove | subset | merge | import | lcp) ;;
 *)
   # It would start over and repeat its output, so it keeps its last minute and is never requeued.
   [[ -z $SLURM_JOB_ID ]] || scontrol update JobId="$SLURM_JOB_ID" Requeue=0
