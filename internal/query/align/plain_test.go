@@ -45,8 +45,8 @@ func alignPlainly(query, text []byte) (best plainAlignment) {
 	}
 	i, j := best.to.query, best.to.text
 	for score := table[i][j].paired; ; {
-		switch c := table[i][j]; {
-		case score == c.paired:
+		switch c := table[i][j]; score {
+		case c.paired:
 			i, j = i-1, j-1
 			best.columns = append(best.columns, kindOf(query[i], text[j]))
 			if score -= scoreOf(kindOf(query[i], text[j])); score == bonusAt(i, 0) {
@@ -54,7 +54,7 @@ func alignPlainly(query, text []byte) (best plainAlignment) {
 				best.from = corner{i, j}
 				return best
 			}
-		case score == c.inserting:
+		case c.inserting:
 			for ; score != most(table[i][j])-gapOpen || best.columns[len(best.columns)-1] != inserted; i-- {
 				best.columns, score = append(best.columns, inserted), score+gapExtend
 			}
