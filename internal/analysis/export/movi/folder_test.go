@@ -51,7 +51,7 @@ func TestUnsuitableIndexesAreRefused(t *testing.T) {
 
 func TestStrandsThatDoNotPairAreRefused(t *testing.T) {
 	// An import compares only the starts of the second strands, and here the last has two letters exchanged far from its start.
-	record := slices.Concat([]byte("GGAC"), naive.Haplotypes(4, 1, 100)[0])
+	record := slices.Concat([]byte("GGAC"), haplotypes(4, 1, 100)[0])
 	sequences := naive.BothStrands([][]byte{record, record})
 	sequences[3] = append(sequences[3][:100:100], "TGCC"...)
 	var bwt []byte
@@ -67,7 +67,7 @@ func TestStrandsThatDoNotPairAreRefused(t *testing.T) {
 }
 
 func TestACancelledExportLeavesNothing(t *testing.T) {
-	x := indextest.Open(t, build(t, naive.Haplotypes(5, 5, 200), pipeline.Options{}), index.Options{})
+	x := indextest.Open(t, build(t, haplotypes(5, 5, 200), pipeline.Options{}), index.Options{})
 	ctx, cancel := context.WithCancel(t.Context())
 	parent := t.TempDir()
 	err := x.ExportMovi(ctx, filepath.Join(parent, "movi"), index.MoviOptions{Progress: func(int64) { cancel() }})

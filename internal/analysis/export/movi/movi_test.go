@@ -58,6 +58,17 @@ func build(t *testing.T, records [][]byte, o pipeline.Options) string {
 	return indextest.Build(t, naive.Collection{Alphabet: alphabet.DNA, Sequences: records}, o)
 }
 
+func withoutN(records [][]byte) (plain [][]byte) {
+	for _, record := range records {
+		plain = append(plain, bytes.ReplaceAll(record, []byte("N"), []byte("A")))
+	}
+	return plain
+}
+
+func haplotypes(seed uint64, count, length int) [][]byte {
+	return withoutN(naive.Haplotypes(seed, count, length))
+}
+
 func split(records string) [][]byte { return bytes.Split([]byte(records), []byte(",")) }
 
 // export returns the files, and checks the progress.
@@ -125,11 +136,7 @@ func TestPangenomesAgreeWithPlainSortingInBothWays(t *testing.T) {
 		}
 		// Empty records, and an ending that forks.
 		records := append(slices.Clone(c.Sequences), nil, c.Sequences[0][len(c.Sequences[0])/3:], nil)
-		withoutN := make([][]byte, len(records))
-		for i, record := range records {
-			withoutN[i] = bytes.ReplaceAll(record, []byte("N"), []byte("A"))
-		}
-		want := plainFiles(withoutN)
+		want := plainFiles(withoutN(records))
 		for _, ladder := range []string{"auto", "no"} {
 			dir := build(t, records, pipeline.Options{Ladder: ladder, NAs: "A"})
 			if tree.SearchesPay(indextest.Source(t, dir)) {
@@ -145,7 +152,7 @@ func TestPangenomesAgreeWithPlainSortingInBothWays(t *testing.T) {
 }
 
 func TestEveryLCPKindServes(t *testing.T) {
-	records := naive.Haplotypes(2, 12, 90)
+	records := haplotypes(2, 12, 90)
 	dir, want := build(t, records, pipeline.Options{LCP: indextest.AllKinds}), plainFiles(records)
 	for _, kind := range indextest.AllKinds {
 		checkRuns(t, kind, export(t, indextest.Open(t, dir, index.Options{Via: kind}), index.MoviOptions{}), want)
@@ -170,7 +177,7 @@ func TestAGenomeMayHaveSeveralDocuments(t *testing.T) {
 }
 
 func TestTheTextEndsAfterEightLongRecords(t *testing.T) {
-	records := slices.Insert(naive.Haplotypes(3, 10, 150), 2, bytes.Repeat([]byte("C"), 149))
+	records := slices.Insert(haplotypes(3, 10, 150), 2, bytes.Repeat([]byte("C"), 149))
 	text := export(t, indextest.Open(t, build(t, records, pipeline.Options{}), index.Options{}), index.MoviOptions{})["ref.fa"]
 	lines := strings.Split(text, "\n")
 	if len(lines) != 4*9+1 || !strings.HasPrefix(lines[0], ">s0 only the first records") {
