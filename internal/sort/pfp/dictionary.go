@@ -29,7 +29,10 @@ type excerpt struct {
 }
 
 // A longPhrase says where a long phrase is in the dictionary, and among the long ones end to end.
-type longPhrase struct{ start, length, copy int }
+type longPhrase struct {
+	start, length, copy int
+	wholeCopy           int // what copy was before they were squeezed
+}
 
 func newDictionary(books *ledger, threads int, width uint, longest int) (*dictionary, error) {
 	d := &dictionary{text: newTape(books, width), bounds: newArray[site](books), longs: newArray[longPhrase](books), longest: longest}
@@ -94,11 +97,15 @@ func (d *dictionary) add(text packed, s span, hash uint32, shared int) (symbol u
 	size.spelled += s.length()
 	if s.length() > d.longest {
 		detail = d.longest + 1 + size.longPhrases
-		if err := d.longs.push(longPhrase{start, s.length(), size.long}); err != nil {
+		if err := d.longs.push(longPhrase{start, s.length(), size.long, size.long}); err != nil {
 			return 0, false, err
 		}
 		size.longPhrases++
 		size.long += s.length()
+		for h := range homopolymers(text, int(s.lo), int(s.hi)) {
+			size.homopolymers++
+			size.surplus += h.length - longestPlainRun()
+		}
 	}
 	if size.phrases > maxPhrases || size.spelled > maxPosition/2 || detail > maxDetail {
 		return 0, false, errFull

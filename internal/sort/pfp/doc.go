@@ -34,7 +34,8 @@
 //     (deal.go, sorter.go). Each bucket is radix sorted (radix.go), has those ties settled that matter
 //     (ties.go), and is written as runs (nodes.go, writer.go): O(N) time. Those of the text go out by window (windows.go).
 //  6. Ties between long nodes could take quadratic time, so the few long phrases, such as
-//     gaps and tandem repeats, go through induced sorting instead (long.go).
+//     tandem repeats, go through induced sorting instead (long.go). Runs of one letter are
+//     first cut to the least lengths that sort alike (squeeze.go), and get their rows back at the end (stretch.go).
 //
 // An anchor goes up as an offset in a phrase of each level, lands on a node, and comes down as a row.
 //

@@ -40,6 +40,7 @@ type gauge struct {
 
 // cost is the time of all steps after reading.
 func (s *size) cost() float64 {
+	s = s.squeezed()
 	cost := textCost*s.levels[0].spelled + longCost*s.levels[0].long
 	for _, l := range s.levels[1:] {
 		cost += upperCost*l.spelled + longCost*l.long

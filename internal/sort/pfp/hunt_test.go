@@ -35,6 +35,8 @@ func TestHunt(t *testing.T) {
 			chunk = withTriggers(c.Rand, hunt.Note(c, "triggers in", size))
 		case 1:
 			chunk = naive.RandomChunk(c.Rand, hunt.Note(c, "a mixture of", size))
+		case 2:
+			chunk = withHomopolymers(c.Rand, c.Sigma(), hunt.Note(c, "homopolymers of up to", size/8+1))
 		default:
 			chunk = c.Chunk(c.Sigma(), size)
 		}

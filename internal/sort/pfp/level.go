@@ -39,6 +39,8 @@ type level struct {
 	largest int            // symbol, once the level below is in order
 	long    *longOrder     // nil until it is made
 
+	squeezed *squeeze // nil unless this is the text, and has homopolymers
+
 	crowded sync.Mutex // is held while a trie has helpers
 
 	books   *ledger
@@ -142,6 +144,12 @@ func (l *level) prepare(ctx context.Context, above column, saved func() error) (
 	}
 	if err := f.listLong(ctx, l.long, l.threads); err != nil {
 		return nil, err
+	}
+	if l.squeezed != nil {
+		if err := l.squeezed.stretch(ctx, f); err != nil {
+			return nil, err
+		}
+		l.squeezed.free()
 	}
 	return newSorter(ctx, l, f)
 }

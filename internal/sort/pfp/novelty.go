@@ -49,7 +49,7 @@ type sample struct {
 	novel  int // symbols of the dictionary that it stands for
 }
 
-// next reads a round. A phrase that crosses blocks counts as new.
+// next reads a round. A phrase that crosses blocks counts as new, but for its homopolymers.
 func (s *sample) next(ctx context.Context) error {
 	blocks, err := s.reader.plan()
 	if err != nil {
@@ -79,9 +79,9 @@ func choose(b *block) (err error) {
 }
 
 func (s *sample) add(b *block) error {
-	s.novel += b.length - b.tail
+	s.addNew(b.text.packed(), b.tail, b.length)
 	if len(b.spans.items) > 0 {
-		s.novel += b.spans.items[0].length()
+		s.addNew(b.text.packed(), 0, b.spans.items[0].length())
 	}
 	for _, m := range b.misses.items {
 		if s.seen.guess(m.hash) == marker {
@@ -92,4 +92,12 @@ func (s *sample) add(b *block) error {
 		}
 	}
 	return nil
+}
+
+// addNew counts the symbols in [lo, hi) of a text.
+func (s *sample) addNew(text packed, lo, hi int) {
+	s.novel += hi - lo
+	for h := range homopolymers(text, lo, hi) {
+		s.novel -= h.length - longestPlainRun()
+	}
 }

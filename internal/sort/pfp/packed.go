@@ -57,6 +57,11 @@ func commonBits(a packed, i int, b packed, j, most int) uint {
 	return limit
 }
 
+// runLength counts the symbols from a position on that are all the same, up to an end.
+func (t packed) runLength(position, end int) int {
+	return 1 + int(commonBits(t, position, t, position+1, end-position-1)/t.width)
+}
+
 // equal reports whether two texts have so many symbols alike from two positions on.
 func equal(a packed, i int, b packed, j, length int) bool {
 	return commonBits(a, i, b, j, length) == uint(length)*a.width

@@ -124,6 +124,9 @@ func (p *Parse) read(ctx context.Context, src *Source, most int) error {
 	if p.phrases != nil {
 		p.heading = p.phrases.last
 	}
+	if err := up.levels[0].squeeze(); err != nil {
+		return err
+	}
 	bwt, left, err := p.resumeUppers(ctx, up)
 	if err == nil && left < 0 {
 		left = levels - 1

@@ -16,7 +16,7 @@ import (
 )
 
 // recordVersion changes with the layout of a record, of any array in one, or with the triggers.
-const recordVersion = 2
+const recordVersion = 3
 
 // transferBytes is how much of a section is written or checked at a time.
 const transferBytes = 1 << 20

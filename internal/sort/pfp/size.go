@@ -12,7 +12,21 @@ type levelSize struct {
 	spelled int // symbols in the phrases
 	stored  int // the same, less the triggers that they share
 
-	longPhrases, long int // and the symbols in those
+	longPhrases, long     int // and the symbols in those
+	homopolymers, surplus int // and their symbols beyond longestPlainRun
+}
+
+// squeezed bounds the size once the text's homopolymers are shortened. Each keeps at most two symbols for each of them.
+func (s *size) squeezed() *size {
+	const many = 1 << 24 // whose square is more than any surplus
+	short := *s
+	text := &short.levels[0]
+	count := min(text.homopolymers, many)
+	removed := max(text.surplus-2*count*count, 0)
+	text.long -= removed
+	text.spelled -= removed
+	text.homopolymers, text.surplus = 0, 0
+	return &short
 }
 
 // Memory estimates the least Source.Memory in which Read takes a whole collection of
@@ -48,6 +62,7 @@ const mostBatches = 16
 // memory estimates the peak of all steps. The numbers of runs and of forks are those
 // that bacterial, viral and simulated collections gave, with some to spare.
 func (s *size) memory(sigma int, windowShift uint) int64 {
+	s = s.squeezed()
 	unordered, tables, phrasesAbove := 16*s.anchors+8*s.sequences, 0, 0
 	for i, l := range s.levels {
 		width := phraseWidth

@@ -139,7 +139,7 @@ func (f *forest) arrays() []section {
 }
 
 // saveForest takes a checkpoint if one is due, behind the sort, which only reads the forest.
-// The earlier checkpoints then go.
+// The earlier checkpoints then go. Its note is the number of symbols in the long phrases.
 func (p *Parse) saveForest(ctx context.Context) error {
 	k := p.keeper
 	if !k.due() {
@@ -148,8 +148,10 @@ func (p *Parse) saveForest(ctx context.Context) error {
 	if err := errors.Join(p.makeDurable(), p.closePhrases()); err != nil {
 		return err
 	}
+	h := p.heading
+	h.note = p.nodes.forest.long
 	p.saving.Go(func() error {
-		if err := k.save(ctx, k.Files.Forest, p.heading, p.nodes.forest.arrays()...); err != nil {
+		if err := k.save(ctx, k.Files.Forest, h, p.nodes.forest.arrays()...); err != nil {
 			return err
 		}
 		return k.remove(k.Files.Phrases, k.Files.Uppers)
@@ -173,11 +175,11 @@ func (p *Parse) resumeForest(ctx context.Context, src *Source) error {
 	if r == nil || err != nil {
 		return cmp.Or(err, errNoForest)
 	}
-	p.heading, k.pinned, f.long = r.heading, r.prefix(), r.size.levels[0].long
+	p.heading, k.pinned, f.long = r.heading, r.prefix(), r.note
 	p.take(r.size, src)
 	p.gauge.read(r.size)
 	for i, l := range up.levels {
-		l.phrases.size = r.size.levels[i]
+		l.phrases.size = r.size.squeezed().levels[i]
 	}
 	up.passOver(0)
 	up.levels[0].did(plantStep, 1, 1)

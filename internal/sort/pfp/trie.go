@@ -88,6 +88,9 @@ func (t *trie) addAnchor(symbol uint32, anchor int) error {
 	if index >= anchorFlag {
 		return errFull
 	}
+	if l := t.level; l.squeezed != nil && l.phrases.long(symbol) != nil {
+		l.squeezed.moveAnchor(l.phrases.long(symbol), anchor, &l.offsets.items[anchor])
+	}
 	return errors.Join(t.anchors.push(anchor), t.strips[0].push(strip{symbol | anchorFlag, uint32(index)}))
 }
 
@@ -240,7 +243,7 @@ func (t *trie) addNodes(m *member, depth, shortest, count int) error {
 			continue
 		}
 		if len(t.runs.items) == 0 {
-			if err := t.oneSymbol(t.level.phrases.text.packed().symbol(m.end-depth+offset-1), count); err != nil {
+			if err := addOneSymbol(t.runs, t.level.phrases.text.packed().symbol(m.end-depth+offset-1), count); err != nil {
 				return err
 			}
 		}
@@ -254,10 +257,10 @@ func (t *trie) addNodes(m *member, depth, shortest, count int) error {
 	return nil
 }
 
-// oneSymbol lists the runs of so many rows that have the same symbol.
-func (t *trie) oneSymbol(symbol uint32, rows int) (err error) {
+// addOneSymbol lists the runs of so many rows that have the same symbol.
+func addOneSymbol(runs *array[run], symbol uint32, rows int) (err error) {
 	for ; rows > 0 && err == nil; rows -= maxRun {
-		err = t.runs.push(run{symbol, uint32(min(rows, maxRun))})
+		err = runs.push(run{symbol, uint32(min(rows, maxRun))})
 	}
 	return err
 }
