@@ -83,6 +83,19 @@ func (b *block) anchor(r Runs, j uint64) (pos, end, piece uint64) {
 	return 1 << s.shift(), 1<<s.shift() + field(r, at+s.entryBits(), s.valueWidth()), b.limit
 }
 
+// Entry returns the first word that At reads for a position, after the header.
+func (r Runs) Entry(i uint32) (word uint64) {
+	s := runsShape(r[0])
+	return s.entry(uint64(i)>>s.shift()) / 64
+}
+
+// Block returns the first and the last of the words that it may read after that.
+func (r Runs) Block(i uint32) (first, last uint64) {
+	var b block
+	b.open(r, uint64(i)>>runsShape(r[0]).shift())
+	return b.anchors / 64, b.limit / 64
+}
+
 // At returns PLCP[i].
 func (r Runs) At(i uint32) uint64 {
 	shift := runsShape(r[0]).shift()

@@ -95,6 +95,16 @@ func (r Residue) Then(next Residue) Residue {
 	return Residue{r.Value.Shifted(next.Symbols).Plus(next.Value), r.Symbols + next.Symbols}
 }
 
+// Repeated returns the residue of so many copies of r's text.
+func (r Residue) Repeated(times uint64) (all Residue) {
+	for ; times > 0; times, r = times/2, r.Then(r) {
+		if times%2 == 1 {
+			all = all.Then(r)
+		}
+	}
+	return all
+}
+
 // Of returns the residue of some letters.
 func Of(codes []byte) Residue {
 	r := Residue{Symbols: uint64(len(codes) % 8)}

@@ -31,6 +31,17 @@ func TestAResidueIsTheTextAsOneNumber(t *testing.T) {
 	}
 }
 
+func TestRepeatedIsTheResidueOfTheCopies(t *testing.T) {
+	unit := []byte{3, 0, 4}
+	var copies []byte
+	for times := range uint64(40) {
+		if got, want := Of(unit).Repeated(times), Of(copies); got != want {
+			t.Errorf("%d times: %v, want %v", times, got, want)
+		}
+		copies = append(copies, unit...)
+	}
+}
+
 func TestShiftsOfAnyLength(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for width := range 64 {

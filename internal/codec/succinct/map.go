@@ -121,6 +121,27 @@ func (m Map) All() iter.Seq2[uint32, uint64] {
 	}
 }
 
+// Between is All for the keys in [lo, hi). With sparse marks, its time follows the number of those that have values.
+func (m Map) Between(lo, hi uint64) iter.Seq2[uint32, uint64] {
+	hi = min(hi, m.universe())
+	return func(yield func(uint32, uint64) bool) {
+		offer := func(key uint64) bool {
+			if key < lo || key >= hi {
+				return key < hi
+			}
+			value, ok := m.Get(uint32(key))
+			return !ok || yield(uint32(key), value)
+		}
+		if s := m.shape(); m.kind() == sparseMarks && lo < hi {
+			s.each(m.marks(), s.blockOf(lo), s.blockOf(hi-1)+1, offer)
+			return
+		}
+		for key := lo; offer(key); {
+			key++
+		}
+	}
+}
+
 // nextValues decodes up to 64 values level by level. next holds a cursor in each level,
 // which stands in for rank; that of the first is a multiple of 64.
 func (m Map) nextValues(next *[maxLevels]uint64, values []uint64) {
@@ -156,7 +177,7 @@ func (m Map) nextValues(next *[maxLevels]uint64, values []uint64) {
 func (m Map) eachKey(yield func(key uint64) bool) {
 	marks, kind, universe := m.marks(), m.kind(), m.universe()
 	if kind == sparseMarks {
-		m.shape().each(marks, yield)
+		m.shape().each(marks, 0, m.shape().blocks, yield)
 		return
 	}
 	for first := uint64(0); first < universe; first += 64 {

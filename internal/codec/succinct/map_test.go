@@ -68,6 +68,15 @@ func checkMap(t *testing.T, m Map, want []uint64) {
 	for range m.All() {
 		break // the runtime panics if All goes on
 	}
+	for _, keys := range [][2]int{{0, len(want)}, {len(want) / 3, len(want) / 2}, {len(want) - 1, len(want)}} {
+		got = slices.Repeat([]uint64{Missing}, keys[1]-keys[0])
+		for key, v := range m.Between(uint64(keys[0]), uint64(keys[1])) {
+			got[int(key)-keys[0]] = v
+		}
+		if !slices.Equal(got, want[keys[0]:keys[1]]) {
+			t.Fatalf("Between differs in %v", keys)
+		}
+	}
 }
 
 func TestMapMatchesSlice(t *testing.T) {

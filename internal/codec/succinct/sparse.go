@@ -105,10 +105,10 @@ func scanBlock(marks []uint64, low, start, count, key uint64) (uint64, bool) {
 	return 0, false
 }
 
-// each yields the keys in order, and stops when yield does.
-func (s sparseShape) each(marks []uint64, yield func(key uint64) bool) {
+// each yields the keys of the blocks [from, to) in order, and stops when yield does.
+func (s sparseShape) each(marks []uint64, from, to uint64, yield func(key uint64) bool) {
 	mask := Mask(uint(s.low))
-	for block := range s.blocks {
+	for block := from; block < to; block++ {
 		before, count := s.ranks(marks, block)
 		start := s.start(block, before)
 		lows := start + blockBuckets + count

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/slcp/slcp/internal/codec/residue"
+	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/mem"
@@ -178,9 +179,12 @@ func (a *auditor) exitClaims(claims []claim) {
 
 // settle follows claims through a level to their ends, and sets the value of each by its number.
 func (a *auditor) settle(ctx context.Context, level int, claims []claim, values []residue.Value) error {
-	for len(claims) > 0 {
+	for round := 1; len(claims) > 0; round++ {
 		if err := ctx.Err(); err != nil {
 			return err
+		}
+		if round%glideRounds == 0 {
+			a.glide(level, claims)
 		}
 		kept, missed := uint64(0), uint64(0)
 		for batch := range slices.Chunk(claims, lanes) {
@@ -201,6 +205,24 @@ func (a *auditor) settle(ctx context.Context, level int, claims []claim, values 
 		claims = claims[:kept]
 	}
 	return nil
+}
+
+// glide takes claims through gaps, but leaves each a step to go.
+func (a *auditor) glide(level int, claims []claim) {
+	for i := range claims {
+		c := &claims[i]
+		a.suspect.Require(c.at < a.sizes[level], a.reason)
+		g := a.glideOf(level, psi.Range{Lo: c.at, Hi: c.at + c.keys}, c.height-1)
+		if g.times == 0 {
+			continue
+		}
+		step := residue.Residue{Value: residue.Value(g.rung) - 1, Symbols: g.height}
+		if level > 0 {
+			step.Value = a.values[level][g.rung]
+		}
+		c.value = c.value.Shifted(g.totalHeight()).Plus(step.Repeated(g.times).Value)
+		c.at, c.height = c.at+g.totalShift(), c.height-g.totalHeight()
+	}
 }
 
 // stepRows moves claims by Ψ. The rows of each must lie in one run, which their last mostly tells.

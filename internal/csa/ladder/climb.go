@@ -11,21 +11,23 @@ const (
 	// ClimbLen is the most rows that climb together. The last of them to leave a level
 	// does not fill the lanes, so this is many times their number.
 	ClimbLen = 16 * lanes
-	// patience is how many times the usual number of steps a row may take at one level.
-	// Elsewhere than in a gap or a tandem repeat, fewer than one in a million takes more.
-	patience = 16
+	// These are how many times the usual number of steps may be taken at one level. After the first, which few take
+	// outside of gaps and tandem repeats, a row looks for laps. After the second it is lost. The third is for ranges.
+	plainPatience, circlingPatience, rangePatience = 4, 24, 16
 )
 
 // Lost is what SA gives for a row that stays off the higher levels for too long.
 const Lost = ^uint64(0)
 
-// Cursor is one goroutine's scratch space for lookups. Its zero value is ready.
+// Cursor is one goroutine's scratch space for lookups in one ladder. Its zero value is ready.
 type Cursor struct {
 	here, above, parked crowd
+	tracks              []track
+	spare               track
 }
 
 // CursorMemory is the size of a Cursor.
-const CursorMemory = 3 * 16 * ClimbLen
+const CursorMemory = 3*16*ClimbLen + 8*(mostTracks+1)*longestTrack
 
 // crowd is the rows that are at one level. A tag is a distance in symbols
 // times 2^16, plus the row's slot in the batch.
@@ -47,18 +49,24 @@ func distanceOf(tag uint64) uint64 { return tag >> slotBits }
 // SA replaces each of up to ClimbLen rows by its text position, or by Lost.
 func (l *Ladder) SA(c *Cursor, rows []uint64) {
 	here, above := &c.here, &c.above
-	here.len = copy(here.at[:], rows)
-	for i := range rows {
-		here.tags[i], rows[i] = uint64(i), Lost
+	here.len = 0
+	for i, row := range rows {
+		row, passed := c.followTracks(row)
+		here.add(row, passed<<slotBits|uint64(i))
+		rows[i] = Lost
 	}
 	for level := range l.Shape.top() {
 		above.len = 0
-		for round := patience * l.Shape.Ratio; here.len > 0 && round > 0; round-- {
+		for round := plainPatience * l.Shape.Ratio; here.len > 0 && round > 0; round-- {
 			l.promote(level, here, above)
 			for lo := 0; lo < here.len; lo += lanes {
 				hi := min(lo+lanes, here.len)
 				l.advance(level, here.at[lo:hi], here.tags[lo:hi])
 			}
+		}
+		for lo := 0; lo < here.len; lo += lanes {
+			hi := min(lo+lanes, here.len)
+			l.circle(level, here.at[lo:hi], here.tags[lo:hi], above)
 		}
 		here, above = above, here
 	}

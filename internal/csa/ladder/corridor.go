@@ -18,6 +18,7 @@ type Corridor struct {
 	walk     Walk
 	moves    []move  // of the first suffix
 	skipping *Cursor // nil until Forks needs it
+	lapsFrom uint64  // the steps after which to look for laps
 }
 
 // Walk asks for the common prefix of two different rows.
@@ -66,7 +67,11 @@ func (c *Corridor) Follow(w Walk) bool {
 	c.walk, c.Trail, c.moves = w, Trail{Rows: [2]uint64{w.First, w.Second}}, c.moves[:0]
 	var next [2]uint64
 	var symbols, before [2]uint16
+	c.lapsFrom = firstLapSearch
 	for climbFrom := uint64(0); c.steps <= w.Steps; {
+		if c.steps >= c.lapsFrom {
+			c.takeLaps()
+		}
 		if c.ladder != nil && c.Length >= climbFrom && c.mayJump(1) && c.climb() {
 			if c.EndedOnTop() {
 				return true
@@ -83,6 +88,22 @@ func (c *Corridor) Follow(w Walk) bool {
 		c.Length++
 	}
 	return false
+}
+
+// firstLapSearch is more moves than most corridors have outside of gaps and tandem repeats.
+const firstLapSearch = 128
+
+// takeLaps takes the two through a gap or a tandem repeat, if they are in one. There is no way back from that.
+// The searches that fail add at most a half to the steps.
+func (c *Corridor) takeLaps() {
+	unit, passed := lapPair(c.bwt, &c.Rows, c.steps/4, c.walk.Limit-c.Length)
+	if passed == 0 {
+		c.lapsFrom = 2 * c.steps
+		return
+	}
+	c.Length += passed
+	c.steps += unit
+	c.lapsFrom = c.steps + 2*unit // by when one of them has passed what ended the laps
 }
 
 // EndedOnTop reports whether the last walk did.
@@ -109,7 +130,7 @@ func (c *Corridor) climb() bool {
 	if min(at[0], at[1]) >= l.sizes[1] {
 		return false
 	}
-	for level := l.levelOf(at); level > 0 && c.steps < c.walk.Steps; {
+	for level := l.levelOf(at); level > 0 && c.steps < min(c.walk.Steps, c.lapsFrom); {
 		if level == l.Shape.top() {
 			if c.endOnTop(at) {
 				return true

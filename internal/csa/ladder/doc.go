@@ -24,10 +24,13 @@
 //     short context changes, so suffixes with a long common prefix are at the same level.
 //
 // The suffix tree follows one pair in the same way (corridor.go), leads a range of rows back
-// along its jumps (back.go), and may keep the LCP values of the top (toplcp.go).
+// along its jumps (back.go), and may keep the LCP values of the top (toplcp.go). The least LCP
+// values of many ranges of rows are found together (corridors.go).
 //
 // Every answer is exact; the choice of bands decides only the number of steps. A long gap or
-// a tandem repeat can stay off the higher levels for its whole length, and there a ladder
-// is no quicker than Ψ. On damage the methods panic as package frame describes.
+// an exact tandem repeat can stay off the higher levels for its whole length. A walk there goes
+// round in laps, which one division takes all at once (laps.go). Every walk does so in a gap (glide.go),
+// and a climb remembers the laps of long units (tracks.go).
+// On damage the methods panic as package frame describes.
 // docs/format-ladder.md has the bytes.
 package ladder

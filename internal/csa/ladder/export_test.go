@@ -23,3 +23,13 @@ func NewSpeller(ctx context.Context, env job.Env, csa CSA, s Shape) (*Speller, e
 	}
 	return newSpeller(ctx, t)
 }
+
+// SetGlideRounds changes how often a build looks for glides.
+func SetGlideRounds(rounds int) (restore func()) {
+	old := glideRounds
+	glideRounds = rounds
+	return func() { glideRounds = old }
+}
+
+// FollowTracks is the method of that name.
+func (c *Cursor) FollowTracks(row uint64) (next, passed uint64) { return c.followTracks(row) }

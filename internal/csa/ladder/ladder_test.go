@@ -43,31 +43,35 @@ func (t trial) must(err error) {
 func TestAnyShapeAgreesWithSorting(t *testing.T) {
 	spilled := 0
 	for i, c := range append(naive.Collections(1, 900), naive.Pangenomes(1, 4000)...) {
-		env := job.Env{FS: indextest.Unsynced{}, Dir: t.TempDir(), Memory: 1 << 26, Threads: 1 + i%3}
-		path := filepath.Join(env.Dir, "csa")
-		r := rand.New(rand.NewPCG(uint64(i), 1))
-		g := job.Geometry{WindowShift: 7, AnchorShift: 2 + r.UintN(8)}
-		if err := stages.SortSequences(indextest.Context(t, g), env, c.Sequences, c.Alphabet, path); err != nil {
-			t.Fatal(err)
-		}
-		file, err := diskbwt.Open(path)
-		if err != nil {
-			t.Fatal(err)
-		}
-		want := naive.Sort(c.Alphabet, c.Sequences)
-		for range 5 {
-			shape := ladder.Shape{BandShift: r.Uint64N(6), Context: 1 + r.Uint64N(8), Ratio: 2 + r.Uint64N(4), Levels: 1 + r.Uint64N(4)}
-			t.Run(fmt.Sprint(c.Name, shape), func(t *testing.T) {
-				trial{t, r, env, file, ladder.CSA{File: file.File, BWT: file.BWT, Text: file.Text}, shape, want, file.Symbols, &spilled}.run()
-			})
-		}
-		if err := file.Close(); err != nil {
-			t.Fatal(err)
-		}
+		onCSA(t, i, c, &spilled, func(t trial) {
+			for range 5 {
+				t.shape = ladder.Shape{BandShift: t.r.Uint64N(6), Context: 1 + t.r.Uint64N(8), Ratio: 2 + t.r.Uint64N(4), Levels: 1 + t.r.Uint64N(4)}
+				t.Run(fmt.Sprint(c.Name, t.shape), func(inner *testing.T) {
+					shaped := t
+					shaped.T = inner
+					shaped.run()
+				})
+			}
+		})
 	}
 	if spilled < 10 {
 		t.Errorf("only %d levels have spilled", spilled)
 	}
+}
+
+// onCSA sorts a collection, and passes on a trial of it that lacks only a shape.
+func onCSA(t *testing.T, seed int, c naive.Collection, spilled *int, try func(trial)) {
+	env := job.Env{FS: indextest.Unsynced{}, Dir: t.TempDir(), Memory: 1 << 26, Threads: 1 + seed%3}
+	path := filepath.Join(env.Dir, "csa")
+	r := rand.New(rand.NewPCG(uint64(seed), 1))
+	g := job.Geometry{WindowShift: 7, AnchorShift: 2 + r.UintN(8)}
+	tr := trial{T: t, r: r, env: env, want: naive.Sort(c.Alphabet, c.Sequences), spilled: spilled}
+	tr.must(stages.SortSequences(indextest.Context(t, g), env, c.Sequences, c.Alphabet, path))
+	file, err := diskbwt.Open(path)
+	tr.must(err)
+	tr.file, tr.csa, tr.n = file, ladder.CSA{File: file.File, BWT: file.BWT, Text: file.Text}, file.Symbols
+	try(tr)
+	tr.must(file.Close())
 }
 
 func (t trial) run() {

@@ -2,48 +2,6 @@ package ladder
 
 import "context"
 
-const (
-	// pairLanes is how many pairs are stepped together, with a lane for each suffix.
-	pairLanes = lanes / 2
-	// maxPairs is the most that are under way. Their cache lines are used again when they go down.
-	maxPairs = 8 * pairLanes
-)
-
-// pair is a minimal position's left match and its own suffix, past what they have in common so far.
-type pair struct {
-	left, right uint64 // rows at level 0, and otherwise addresses
-	length      uint64
-	minimal     uint64 // the number of the position
-}
-
-// pairs is a stack of them.
-type pairs struct {
-	items [2 * maxPairs]pair
-	len   uint64
-}
-
-// push adds a pair if ok is 1. It is written either way, which saves a branch.
-func (s *pairs) push(p pair, ok uint64) {
-	s.items[s.len%(2*maxPairs)] = p
-	s.len += ok
-}
-
-// pop removes a batch, which is valid until as many have been pushed, and spreads out its suffixes.
-func (s *pairs) pop(at *[lanes]uint64) []pair {
-	batch := s.items[s.len-min(s.len, pairLanes) : s.len]
-	s.len -= uint64(len(batch))
-	for i := range batch {
-		at[2*i], at[2*i+1] = batch[i].left, batch[i].right
-	}
-	return batch
-}
-
-// matcher holds the pairs under way, by their level.
-type matcher struct {
-	levels  [maxLevels + 2]pairs
-	leaving pairs // for level 0, but not yet given rows
-}
-
 // Match finds the PLCP value of each minimal position of the last survey.
 func (s *Surveyor) Match(ctx context.Context, prefixes *Prefixes) error {
 	m := &s.matcher
@@ -51,18 +9,14 @@ func (s *Surveyor) Match(ctx context.Context, prefixes *Prefixes) error {
 		if round%1024 == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		fullest, underWay := 0, m.leaving.len
-		for level := range s.Shape.top() {
-			underWay += m.levels[level].len
-			if m.levels[level].len > m.levels[fullest].len {
-				fullest = level
-			}
-		}
+		fullest, underWay := m.fullest()
 		switch {
-		case next < len(s.found) && underWay <= maxPairs-pairLanes && m.levels[0].len < pairLanes:
+		case next < len(s.found) && m.hasRoom(underWay):
 			next = s.startPairs(next)
 		case underWay == 0:
 			return nil
+		case m.far.len > m.levels[fullest].len:
+			s.stridePairs(prefixes.length - 1)
 		case m.leaving.len > m.levels[fullest].len:
 			s.leavePairs()
 		case fullest == 0:
@@ -98,41 +52,80 @@ func (s *Surveyor) matchRows(prefixes *Prefixes) {
 		common := prefixes.common(rungs[2*i], rungs[2*i+1])
 		goesOn := common == prefixes.length
 		if symbol := prefixes.runOf(rungs[2*i]); symbol != 0 && goesOn {
-			if shorter, unequal := prefixes.unequalRuns(symbol, p.left, p.right); unequal {
-				common, goesOn = shorter, false
-			}
+			common, goesOn = s.enterRun(uint16(symbol), prefixes.length, &p)
 		}
-		s.plcp[p.minimal].value = p.length + common
+		s.plcp[p.number].value = p.length + common
 		batch[kept], rows[2*kept], rows[2*kept+1] = p, p.left, p.right
 		kept += count(goesOn)
 	}
 	s.bwt.Psi(rows[:2*kept], rows[:], unused[:], unused[:])
+	kept = s.setFarAside(batch[:kept], &rows)
 	s.entry.apply(rows[:2*kept], addresses[:])
 	for i, p := range batch[:kept] {
 		rises := count(max(addresses[2*i], addresses[2*i+1]) < s.sizes[1])
-		above.push(pair{addresses[2*i], addresses[2*i+1], p.length + 1, p.minimal}, rises)
-		here.push(pair{rows[2*i], rows[2*i+1], p.length + 1, p.minimal}, 1-rises)
+		above.push(pair{addresses[2*i], addresses[2*i+1], p.length + 1, p.number}, rises)
+		here.push(pair{rows[2*i], rows[2*i+1], p.length + 1, p.number}, 1-rises)
 	}
 	s.requireWithinText(here)
+}
+
+// setFarAside moves to their own stack those of a batch whose next rows are far apart, and counts the others.
+// Ψ only widens the distance. Most long matches within a satellite end so, among the many copies of its unit.
+func (s *Surveyor) setFarAside(batch []pair, rows *[lanes]uint64) (kept uint64) {
+	least := s.farApart()
+	for i, p := range batch {
+		left, right := rows[2*i], rows[2*i+1]
+		far := count(right-left >= least)
+		s.matcher.far.push(pair{left, right, p.length + 1, p.number}, far)
+		batch[kept], rows[2*kept], rows[2*kept+1] = p, left, right
+		kept += 1 - far
+	}
+	return kept
+}
+
+// stridePairs takes a batch of the far pairs so many steps by Ψ, with no look at them on the way.
+func (s *Surveyor) stridePairs(steps uint64) {
+	var rows [lanes]uint64
+	var unused [lanes]uint16
+	batch := s.matcher.far.pop(&rows)
+	for range steps {
+		s.bwt.Psi(rows[:2*len(batch)], rows[:], unused[:], unused[:])
+	}
+	for i, p := range batch {
+		s.matcher.levels[0].push(pair{rows[2*i], rows[2*i+1], p.length + steps, p.number}, 1)
+	}
+}
+
+// enterRun is for a pair that starts with so many copies of a letter. If the two runs differ in length, it returns that of
+// the shorter. Otherwise it slides the pair on, but leaves it as many copies.
+func (s *Surveyor) enterRun(symbol uint16, copies uint64, p *pair) (common uint64, goesOn bool) {
+	stairs := s.bwt.Stairs(symbol)
+	left, listedLeft := stairs.Step(p.left)
+	right, listedRight := stairs.Step(p.right)
+	switch {
+	case !listedLeft || !listedRight:
+	case left.Length != right.Length:
+		return min(left.Length, right.Length), false
+	default:
+		slides := min(left.Slides, right.Slides, left.Length-copies)
+		p.left += slides * left.Shift
+		p.right += slides * right.Shift
+		p.length += slides
+	}
+	return 0, true
 }
 
 // matchRungs has each of a batch of pairs jump at a level, or else go down.
 func (s *Surveyor) matchRungs(level int) {
 	var addresses, rungs [lanes]uint64
-	m, here, above, below := s.maps[level], &s.matcher.levels[level], &s.matcher.levels[level+1], &s.matcher.levels[level-1]
-	if level == 1 {
-		below = &s.matcher.leaving
-	}
-	higher := s.sizes[level+1]
-	if level == s.highest() {
-		higher = 0
-	}
+	m, higher := s.maps[level], s.sizeAbove(level)
+	here, above, below := &s.matcher.levels[level], &s.matcher.levels[level+1], s.matcher.below(level)
 	batch := here.pop(&addresses)
 	m.find(addresses[:2*len(batch)], rungs[:])
 	m.prefetchAlike(rungs[:2*len(batch)])
 	for i, p := range batch {
 		left, right := rungs[2*i], rungs[2*i+1]
-		jumped := pair{m.target(left, p.left), m.target(right, p.right), p.length + m.height(right), p.minimal}
+		jumped := pair{m.target(left, p.left), m.target(right, p.right), p.length + m.height(right), p.number}
 		jumps, rises := count(m.areAlike(left, right)), count(max(jumped.left, jumped.right) < higher)
 		below.push(p, 1-jumps)
 		above.push(jumped, jumps&rises)
@@ -147,7 +140,7 @@ func (s *Surveyor) leavePairs() {
 	batch := s.matcher.leaving.pop(&at)
 	s.exit(at[:2*len(batch)])
 	for i, p := range batch {
-		s.matcher.levels[0].push(pair{at[2*i], at[2*i+1], p.length, p.minimal}, 1)
+		s.matcher.levels[0].push(pair{at[2*i], at[2*i+1], p.length, p.number}, 1)
 	}
 }
 

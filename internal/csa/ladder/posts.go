@@ -101,8 +101,14 @@ func (a *auditor) raiseSome(ctx context.Context, level int, posts []post, after 
 		active = kept
 		a.step(level, at[:len(active)], &s)
 		for i, l := range active {
+			near := mayGlide(at[i], s.next[i])
 			at[i] = s.next[i]
 			l.steps += s.heights[i]
+			if near && l.steps < l.next.steps {
+				var height uint64
+				at[i], height = a.glideOn(level, at[i], l.next.steps-l.steps)
+				l.steps += height
+			}
 		}
 	}
 	return nil

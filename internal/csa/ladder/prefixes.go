@@ -28,7 +28,6 @@ type Prefixes struct {
 	symbolsIn  [128]uint8 // so many bits, rounded down
 
 	ones uint64 // the prefix that is all symbol 1
-	runs []homopolymers
 }
 
 // prefix is the rows from one on that start with the same symbols, the first in the lowest
@@ -65,7 +64,6 @@ func (l *Ladder) NewPrefixes(ctx context.Context, threads int, most uint64) (p *
 	for range p.length {
 		p.ones = p.ones<<p.symbolBits | 1
 	}
-	p.runs = findHomopolymers(l.bwt, 1<<l.Shape.BandShift)
 	p.rows, err = l.mapOfPrefixes(ctx, threads, list)
 	return p, err
 }
@@ -217,11 +215,4 @@ func (p *Prefixes) runOf(rung uint64) uint64 {
 	symbols := p.rows.moves[rung]
 	first := symbols & (1<<(p.symbolBits&63) - 1)
 	return first * count(symbols == first*p.ones)
-}
-
-// unequalRuns returns how much two rows have in common if they start with runs of a symbol
-// that differ in length.
-func (p *Prefixes) unequalRuns(symbol, left, right uint64) (common uint64, ok bool) {
-	a, b := p.runs[symbol].length(left), p.runs[symbol].length(right)
-	return uint64(min(a, b)), a != b
 }

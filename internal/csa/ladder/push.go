@@ -33,9 +33,12 @@ type pusher struct {
 // push appends the rungs of some consecutive bands.
 func (p *pusher) push(ctx context.Context, dst []rung, bands []band) ([]rung, error) {
 	p.start(bands)
-	for len(p.waiting) > 0 {
+	for round := 1; len(p.waiting) > 0; round++ {
 		if err := ctx.Err(); err != nil {
 			return nil, err
+		}
+		if round%glideRounds == 0 && p.below.from.spill == nil {
+			p.glide()
 		}
 		p.moved = p.moved[:0]
 		if p.level == 1 {
@@ -65,6 +68,22 @@ func (p *pusher) start(bands []band) {
 			length := uint32(min(b.length-done, maxRungLen))
 			p.waiting = append(p.waiting, interval{source: b.address + done, at: at + done, length: length, linked: done > 0})
 		}
+	}
+}
+
+// glide takes the waiting intervals through gaps. Those that are linked go together, so that they stay in step.
+func (p *pusher) glide() {
+	for rest := p.waiting; len(rest) > 0; {
+		size, keys := 0, psi.Range{Lo: rest[0].at}
+		for ; size == 0 || size < len(rest) && rest[size].linked; size++ {
+			keys = psi.Range{Lo: min(keys.Lo, rest[size].at), Hi: max(keys.Hi, rest[size].at+uint64(rest[size].length))}
+		}
+		g := p.glideOf(p.level-1, keys, p.n)
+		for i := range rest[:size] {
+			rest[i].at += g.totalShift()
+			rest[i].height += g.totalHeight()
+		}
+		rest = rest[size:]
 	}
 }
 

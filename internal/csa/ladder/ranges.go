@@ -40,7 +40,7 @@ func (l *Ladder) SAOfRanges(c *RangeCursor, ranges []psi.Range, positions []uint
 	}
 	for level := range l.Shape.top() {
 		c.above = c.above[:0]
-		for round := patience * l.Shape.Ratio; len(c.here) > 0 && round > 0; round-- {
+		for round := rangePatience * l.Shape.Ratio; len(c.here) > 0 && round > 0; round-- {
 			if level == 0 {
 				l.enterParties(c)
 				l.stepParties(c)

@@ -15,6 +15,9 @@ const (
 	maxRatio   = 8
 	// bandRuns is about how many runs a band has, and runsPerTop how many there are for each row of the top.
 	bandRuns, runsPerTop = 16, 2
+	// A band has up to wideBandRuns instead, as far as the top keeps fewestTopBands. An edge of a band keeps the suffixes on its
+	// two sides from jumping together, and in a satellite those of one long match lie thousands of rows apart.
+	wideBandRuns, fewestTopBands = 256, 64
 )
 
 // Shape decides, with the CSA, every byte of a ladder.
@@ -45,6 +48,8 @@ func ShapeFor(n, runs uint64, g job.Geometry) Shape {
 	for s.Ratio = 2; s.thinning() < thinning; {
 		s.Ratio++
 	}
+	wide := min(wideBandRuns*runLength, n/s.thinning()/fewestTopBands, 1<<min(g.AnchorShift+3, maxRungShift))
+	s.BandShift = max(s.BandShift, uint64(bits.Len64(wide|1)-1))
 	return s
 }
 

@@ -53,7 +53,11 @@ func (l *Ladder) spend(level int, here, parked *crowd, rows []uint64) {
 		for i := range at {
 			switch tag := here.tags[lo+i]; {
 			case s.heights[i] <= distanceOf(tag):
-				here.add(s.next[i], tag-s.heights[i]<<slotBits)
+				next, further := s.next[i], uint64(0)
+				if mayGlide(at[i], next) {
+					next, further = l.glideOn(level, next, distanceOf(tag)-s.heights[i])
+				}
+				here.add(next, tag-(s.heights[i]+further)<<slotBits)
 			case level == 0:
 				rows[slotOf(tag)] = at[i]
 			default:

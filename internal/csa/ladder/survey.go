@@ -161,7 +161,13 @@ func (s *Surveyor) advance(level int, trips []trip) int {
 		if minimal || s.wanted[t.wanted] < end {
 			t.wanted = s.enter(level, t, end, minimal)
 		}
-		trips[kept] = trip{step.next[i], end, t.end, t.wanted}
+		next := step.next[i]
+		if mayGlide(t.at, next) {
+			var height uint64
+			next, height = s.glideOn(level, next, min(s.wanted[t.wanted], t.end)-end)
+			end += height
+		}
+		trips[kept] = trip{next, end, t.end, t.wanted}
 		kept += count(end < t.end)
 	}
 	return int(kept)

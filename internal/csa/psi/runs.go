@@ -36,6 +36,54 @@ func (v *Vector) AppendRuns(dst []Run, lo, hi uint64) []Run {
 	return list.runs
 }
 
+// RunAt returns the Ψ run of a row, or a part of it that holds the row. It reads one block.
+func (v *Vector) RunAt(row uint64) Run {
+	run, _ := v.runInBlock(row)
+	return run
+}
+
+// runInBlock also reports whether the run reaches an end of its block.
+func (v *Vector) runInBlock(row uint64) (part Run, atEdge bool) {
+	if row >= v.markers {
+		if _, b := v.findRow(row); b.kind() != kindBitmap {
+			var list [narrowRuns]run
+			first := b.row()
+			for _, r := range b.runs(&list) {
+				if length := r.end - r.start; row-first < length {
+					return Run{first, r.start, length, b.symbol()}, first == b.row() || first+length == b.row()+b.ones()
+				}
+				first += r.end - r.start
+			}
+		}
+	}
+	next, symbol, _ := v.psi(row)
+	return Run{row, next, 1, symbol}, false
+}
+
+// LongRunAt is RunAt, but goes on into other blocks, as a run does that crosses windows.
+func (v *Vector) LongRunAt(row uint64) Run {
+	whole, atEdge := v.runInBlock(row)
+	for more := atEdge; more; {
+		var before Run
+		if before, more = v.runInBlock(whole.Row - 1); !before.leadsTo(whole) {
+			break
+		}
+		whole = Run{before.Row, before.Next, before.Len + whole.Len, whole.Symbol}
+	}
+	for more := atEdge; more && whole.Row+whole.Len < v.rows; {
+		var after Run
+		if after, more = v.runInBlock(whole.Row + whole.Len); !whole.leadsTo(after) {
+			break
+		}
+		whole.Len += after.Len
+	}
+	return whole
+}
+
+func (r Run) leadsTo(next Run) bool {
+	return r.Symbol == next.Symbol && r.Row+r.Len == next.Row && r.Next+r.Len == next.Next
+}
+
 // runCollector collects the runs of the rows [lo, hi) from consecutive blocks.
 type runCollector struct {
 	runs   []Run

@@ -2,6 +2,7 @@ package psi
 
 import (
 	"slices"
+	"sync/atomic"
 
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/sys/mem"
@@ -26,6 +27,7 @@ type Vector struct {
 	blocks, byPosition, byRow  frame.Section
 	table                      []symbolEntry
 	rows, selectShift, markers uint64
+	stairs                     []atomic.Pointer[Stairs] // by symbol, once they are asked for
 }
 
 // Open views the first Sections sections of a file.
@@ -36,6 +38,7 @@ func Open(file *frame.File, symbols int) *Vector {
 	// The kernels trust these sizes, and clamp everything else that they read.
 	const reason = "its symbol table does not match its sections"
 	file.Require(len(v.table) == symbols+1 && v.table[0].row == 0 && v.table[0].directory == 0, reason)
+	v.stairs = make([]atomic.Pointer[Stairs], symbols)
 	end := v.table[symbols]
 	v.rows, v.selectShift, v.markers = end.row, end.shift, v.table[1].row
 	file.Require(v.markers > 0 && v.rows > 0 && v.rows < MaxRows && end.shift <= maxShift && end.block <= maxBlocks &&

@@ -17,6 +17,9 @@ type Chaser struct {
 	maps   [Lanes]succinct.Map
 	keys   [Lanes]uint32
 	values [Lanes]uint64
+
+	parties []party
+	runs    []psi.Run
 }
 
 // chase calls look, if not nil, with the rows in hand, and then done for each of them:

@@ -1,6 +1,7 @@
 package frame
 
 import (
+	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/vfs"
 )
 
@@ -71,6 +72,12 @@ func (t *Table) Window(i int) []uint64 {
 	lo, hi := t.starts.Unchecked[i], t.starts.Unchecked[i+1]
 	return t.words.Unchecked[lo:hi:hi]
 }
+
+// Start returns the number of a window's first word, for Prefetch.
+func (t *Table) Start(i int) uint64 { return t.starts.Unchecked[i] }
+
+// Prefetch starts loading some words. A number out of range is harmless.
+func (t *Table) Prefetch(words []uint64) { mem.Prefetch(t.words.Unchecked, words) }
 
 // Part returns the words [lo, hi) of the i-th window, and checks no others.
 func (t *Table) Part(i int, lo, hi uint64) []uint64 {

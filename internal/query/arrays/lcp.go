@@ -3,6 +3,7 @@ package arrays
 import (
 	"github.com/slcp/slcp/internal/codec/lcpcode"
 	"github.com/slcp/slcp/internal/csa/ladder"
+	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/csa/walk"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/query/store"
@@ -59,9 +60,9 @@ func FirstLCPReader(x *store.Index, kinds ...store.Kind) LCPReader {
 		f := lcpFile{x, table, x.CSA.Geometry.WindowShift}
 		switch kind {
 		case store.PLCP:
-			return &byPosition[lcpcode.Runs]{f}
+			return &byPosition[lcpcode.Runs]{f, prefetchRuns}
 		case store.PLCPPlain:
-			return &byPosition[lcpcode.Plain]{f}
+			return &byPosition[lcpcode.Plain]{lcpFile: f}
 		case store.PLCPSparse:
 			return &sparse{f}
 		default:
@@ -75,13 +76,15 @@ func FirstLCPReader(x *store.Index, kinds ...store.Kind) LCPReader {
 const batchLen = 16 * walk.Lanes
 
 // CursorMemory bounds what a Cursor holds.
-const CursorMemory = 384 << 10
+const CursorMemory = 768 << 10
 
 // Cursor is one goroutine's scratch space. Its zero value is ready.
 type Cursor struct {
 	Chaser               walk.Chaser
 	ladder               *ladder.Cursor // made when first needed
-	saved                []uint64       // by a lookup of SA or ISA
+	saved, alone, lost   []uint64       // by a lookup of SA or ISA
+	ranges               []psi.Range
+	parties              ladder.RangeCursor
 	rows, positions, far []uint64
 	offsets              []int
 	pairs                []walk.Pair

@@ -1,5 +1,14 @@
 package arrays
 
+import (
+	"slices"
+
+	"github.com/slcp/slcp/internal/codec/lcpcode"
+)
+
+// prefetchLen is how many positions wait for memory together, if there are at least leastPrefetched.
+const prefetchLen, leastPrefetched = 32, 4
+
 // code is a window of PLCP values in text order.
 type code interface {
 	~[]uint64
@@ -8,7 +17,10 @@ type code interface {
 }
 
 // byPosition reads plcp and plcp-plain.
-type byPosition[C code] struct{ lcpFile }
+type byPosition[C code] struct {
+	lcpFile
+	prefetch func(f *lcpFile, positions []uint64) // or nil
+}
 
 func (r *byPosition[C]) Costs() Costs {
 	return Costs{File: r.table.Table, Steps: SuffixSteps(r.x), Locates: true}
@@ -20,10 +32,32 @@ func (r *byPosition[C]) LCP(c *Cursor, rows []uint64) {
 }
 
 func (r *byPosition[C]) PLCP(_ *Cursor, positions []uint64) {
-	for i, position := range positions {
-		words, at := r.window(position)
-		positions[i] = C(words).At(at)
+	for batch := range slices.Chunk(positions, prefetchLen) {
+		if r.prefetch != nil && len(batch) >= leastPrefetched {
+			r.prefetch(&r.lcpFile, batch)
+		}
+		for i, position := range batch {
+			words, at := r.window(position)
+			batch[i] = C(words).At(at)
+		}
 	}
+}
+
+// prefetchRuns starts loading the directory entries of up to prefetchLen positions, and then their blocks.
+func prefetchRuns(f *lcpFile, positions []uint64) {
+	var ahead [3 * prefetchLen]uint64
+	for i, position := range positions {
+		words, at := f.window(position)
+		ahead[i] = f.table.Start(int(position>>f.shift)) + lcpcode.Runs(words).Entry(at)
+	}
+	f.table.Prefetch(ahead[:len(positions)])
+	for i, position := range positions {
+		words, at := f.window(position)
+		start := f.table.Start(int(position >> f.shift))
+		first, last := lcpcode.Runs(words).Block(at)
+		ahead[3*i], ahead[3*i+1], ahead[3*i+2] = start+first, start+(first+last)/2, start+last
+	}
+	f.table.Prefetch(ahead[:3*len(positions)])
 }
 
 func (r *byPosition[C]) Fill(_ *Cursor, dst []uint64, s *Span) {

@@ -14,7 +14,7 @@ type RangeLocator struct {
 	cursor    Cursor
 	parties   ladder.RangeCursor
 	positions []uint64
-	lost      []uint64 // rows that only the samples can locate
+	rows      []uint64
 }
 
 // RangeLocatorMemory bounds what one holds that is given up to so many rows at a time.
@@ -36,30 +36,30 @@ func (l *RangeLocator) Locate(ranges []psi.Range) ([]uint64, error) {
 		x := l.source.Index
 		if takesLadder(x) {
 			x.Ladder.SAOfRanges(&l.parties, ranges, l.positions)
-		} else {
-			for i := range l.positions {
-				l.positions[i] = ladder.Lost
-			}
+			l.findLost(ranges)
+			return
 		}
-		l.findLost(ranges)
+		x.Samples.SA(&l.cursor.Chaser, appendRows(l.positions[:0], ranges))
 	})
 }
 
 func (l *RangeLocator) findLost(ranges []psi.Range) {
-	l.lost = l.lost[:0]
-	rest := l.positions
+	if !slices.Contains(l.positions, ladder.Lost) {
+		return
+	}
+	l.rows = appendRows(l.rows[:0], ranges)
+	replaceLost(l.positions, l.rows, func(lost []uint64) {
+		for batch := range slices.Chunk(lost, ladder.ClimbLen) {
+			l.cursor.saOffLadder(l.source.Index, batch)
+		}
+	})
+}
+
+func appendRows(dst []uint64, ranges []psi.Range) []uint64 {
 	for _, r := range ranges {
-		for i, position := range rest[:r.Len()] {
-			if position == ladder.Lost {
-				l.lost = append(l.lost, r.Lo+uint64(i))
-			}
-		}
-		rest = rest[r.Len():]
-	}
-	l.source.Samples.SA(&l.cursor.Chaser, l.lost)
-	for i, found := 0, l.lost; len(found) > 0; i++ {
-		if l.positions[i] == ladder.Lost {
-			l.positions[i], found = found[0], found[1:]
+		for row := r.Lo; row < r.Hi; row++ {
+			dst = append(dst, row)
 		}
 	}
+	return dst
 }

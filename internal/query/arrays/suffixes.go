@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"github.com/slcp/slcp/internal/csa/ladder"
+	"github.com/slcp/slcp/internal/csa/psi"
+	"github.com/slcp/slcp/internal/csa/walk"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/query/store"
 )
@@ -79,18 +81,68 @@ func (c *Cursor) sa(x *store.Index, rows []uint64) {
 	}
 	for batch := range slices.Chunk(rows, ladder.ClimbLen) {
 		c.saved = append(c.saved[:0], batch...)
-		x.Ladder.SA(c.ladderCursor(), batch)
-		lost := c.saved[:0]
-		for i, position := range batch {
-			if position == ladder.Lost {
-				lost = append(lost, c.saved[i])
+		c.climb(x.Ladder, batch)
+		replaceLost(batch, c.saved, func(lost []uint64) { c.saOffLadder(x, lost) })
+	}
+}
+
+// climb replaces up to ladder.ClimbLen rows by their positions, or by ladder.Lost. Where they are mostly consecutive, they share their steps.
+func (c *Cursor) climb(l *ladder.Ladder, rows []uint64) {
+	const leastMeanRange = 4
+	c.ranges = c.ranges[:0]
+	for i, row := range rows {
+		if i == 0 || row != rows[i-1]+1 {
+			if len(c.ranges) == len(rows)/leastMeanRange {
+				l.SA(c.ladderCursor(), rows)
+				return
 			}
+			c.ranges = append(c.ranges, psi.Range{Lo: row})
 		}
-		x.Samples.SA(&c.Chaser, lost)
-		for i := 0; len(lost) > 0; i++ {
-			if batch[i] == ladder.Lost {
-				batch[i], lost = lost[0], lost[1:]
-			}
+		c.ranges[len(c.ranges)-1].Hi = row + 1
+	}
+	l.SAOfRanges(&c.parties, c.ranges, rows)
+}
+
+// saOffLadder is sa for rows that the ladder has lost. Those lie in gaps and tandem repeats, where Ψ keeps
+// consecutive rows together, so that many can share their walk to the samples. The others climb alone, or else walk alone.
+func (c *Cursor) saOffLadder(x *store.Index, rows []uint64) {
+	n, rate := x.CSA.Symbols, x.Samples.Rate
+	marks := walk.Marks{Table: x.Samples.Table, First: x.CSA.Geometry.Windows(n), WindowShift: x.CSA.Geometry.WindowShift, Limit: min(rate, n) - 1}
+	c.alone = append(c.alone[:0], rows...)
+	for start, end := 0, 0; start < len(rows); start = end {
+		for end < len(rows) && c.alone[end] == c.alone[start]+uint64(end-start) {
+			rows[end] = ladder.Lost
+			end++
+		}
+		if party := (psi.Range{Lo: c.alone[start], Hi: c.alone[end-1] + 1}); party.Len() >= walk.LeastParty {
+			c.Chaser.ToMarksTogether(x.CSA.BWT, marks, party, func(offset, sample, steps uint64) {
+				rows[start:][offset] = (sample*rate + n - steps) % n
+			})
+		}
+	}
+	replaceLost(rows, c.alone, func(lost []uint64) {
+		c.lost = append(c.lost[:0], lost...)
+		x.Ladder.LearnTracks(c.ladderCursor(), lost)
+		x.Ladder.SA(c.ladderCursor(), lost)
+		replaceLost(lost, c.lost, func(lost []uint64) { x.Samples.SA(&c.Chaser, lost) })
+	})
+}
+
+// replaceLost has locate replace the rows whose positions are ladder.Lost, and puts in the results. It overwrites rows.
+func replaceLost(positions, rows []uint64, locate func(lost []uint64)) {
+	lost := rows[:0]
+	for i, position := range positions {
+		if position == ladder.Lost {
+			lost = append(lost, rows[i])
+		}
+	}
+	if len(lost) == 0 {
+		return
+	}
+	locate(lost)
+	for i := 0; len(lost) > 0; i++ {
+		if positions[i] == ladder.Lost {
+			positions[i], lost = lost[0], lost[1:]
 		}
 	}
 }

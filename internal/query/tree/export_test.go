@@ -19,5 +19,5 @@ func (t *Tree) NewFinder() *Finder { return &Finder{tree: t} }
 
 // SetLimits has a new tree give up a corridor after so many steps, and keep only so many.
 func (t *Tree) SetLimits(scanSteps uint64, returnSteps int) {
-	t.limits = limits{scanSteps: scanSteps, rowSteps: 1, returnSteps: returnSteps, shortRun: 1}
+	t.limits = limits{scanSteps: scanSteps, rowSteps: 1, returnSteps: returnSteps, shortRun: 1, batchSteps: uint32(returnSteps)}
 }

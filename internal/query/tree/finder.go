@@ -15,7 +15,7 @@ type Finder struct {
 // NewFinders returns one for each thread of a plan, beside the bytes that the caller holds in all and on each thread.
 // It fails as New does.
 func NewFinders(source *arrays.Source, env job.Env, held, perWorker int64) ([]Finder, *arrays.Plan, error) {
-	t, plan, err := open(source, env, held, perWorker)
+	t, plan, err := open(source, env, held, perWorker+searchMemory)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -26,7 +26,7 @@ func NewFinders(source *arrays.Source, env job.Env, held, perWorker int64) ([]Fi
 	return finders, plan, nil
 }
 
-// Find fills in Least and At. It holds a pointer to each.
+// Find fills in Least and At.
 func (f *Finder) Find(minima []Minimum) error {
 	return f.tree.read(func(c *cursor) { f.search.find(c, minima, firstRow) })
 }

@@ -12,11 +12,15 @@ import (
 )
 
 const (
-	// maxTaskShift bounds the rows of a task of RunMinima.
-	maxTaskShift = 17
-	// minimaMemory is what a worker holds if each of them is a run.
-	minimaMemory = 64 << maxTaskShift
+	// A task of RunMinima has so many rows. Where runs are long, the larger keeps more lanes full.
+	smallTaskShift, largeTaskShift = 17, 19
+	// searchLen is how many minima are searched together, and searchMemory what that takes.
+	searchLen    = 2 << 10
+	searchMemory = ladder.CorridorsMemory + 2*(2*8+56)*searchLen
 )
+
+// minimaMemory is what a worker holds if each row of a task is a run.
+func minimaMemory(taskShift uint) int64 { return 56<<taskShift + searchMemory }
 
 // Minimum describes some rows. For RunMinima they are a run of the BWT, or a part of one.
 type Minimum struct {
@@ -39,8 +43,9 @@ type minimaWorker struct {
 
 // minimaSearch is one goroutine's scratch space for finding minima.
 type minimaSearch struct {
-	deep    []*Minimum // those that shallow leaves
-	shallow shallowSearch
+	short, long []*Minimum
+	partings    []ladder.Parting
+	corridors   *ladder.Corridors // made when first needed
 }
 
 // A tie says which of the rows with the least value is wanted.
@@ -61,18 +66,22 @@ func SearchesPay(source *arrays.Source) bool {
 
 // SuitsRunMinima reports whether RunMinima fits the budget, and is quicker than reading every LCP value.
 func SuitsRunMinima(source *arrays.Source, env job.Env) bool {
-	_, _, err := open(source, env, 0, minimaMemory)
+	_, _, err := open(source, env, 0, minimaMemory(smallTaskShift))
 	return err == nil && SearchesPay(source)
 }
 
 // RunMinima passes the runs of the BWT to visit in row order. Each marker is a run.
 // It takes a search for each run, and reports n rows of progress.
 func RunMinima(ctx context.Context, env job.Env, source *arrays.Source, visit func(Minimum) error) error {
-	t, plan, err := open(source, env, 0, minimaMemory)
+	t, plan, err := open(source, env, 0, minimaMemory(smallTaskShift))
 	if err != nil {
 		return err
 	}
-	shift := min(source.CSA.Geometry.WindowShift, maxTaskShift)
+	shift := uint(smallTaskShift)
+	if _, roomy, err := open(source, env, 0, minimaMemory(largeTaskShift)); err == nil && roomy.Threads == plan.Threads {
+		shift, plan = largeTaskShift, roomy
+	}
+	shift = min(shift, source.CSA.Geometry.WindowShift)
 	if err := plan.Start(ctx, t.source.CSA.Runs); err != nil {
 		return err
 	}
@@ -114,25 +123,50 @@ func (w *minimaWorker) cut(c *cursor, rows Node) {
 	}
 }
 
-// find fills in Least and At, each in the quickest of three ways.
+// find fills in Least and At. It looks up the values of short runs, and follows the outer pairs of the others together.
 func (s *minimaSearch) find(c *cursor, minima []Minimum, wanted tie) {
-	s.deep = s.deep[:0]
-	for batch := range slices.Chunk(minima, shallowLanes) {
-		s.deep = s.shallow.settle(c.source.CSA.BWT, batch, wanted, s.deep)
+	for batch := range slices.Chunk(minima, searchLen) {
+		s.short, s.long = s.short[:0], s.long[:0]
+		for i := range batch {
+			if m := &batch[i]; m.Rows.len() <= c.limits.shortRun {
+				s.short = append(s.short, m)
+			} else {
+				s.long = append(s.long, m)
+			}
+		}
+		s.followLong(c, wanted)
+		for short := range slices.Chunk(s.short, scanLen/maxShortRun) {
+			c.scanTogether(short, wanted)
+		}
 	}
-	short := s.deep[:0]
-	for _, m := range s.deep {
-		switch {
-		case m.Rows.len() <= c.limits.shortRun:
-			short = append(short, m)
+}
+
+// followLong searches the long runs. Those that are given up, as in a gap, get a search of their own.
+func (s *minimaSearch) followLong(c *cursor, wanted tie) {
+	if s.corridors == nil {
+		s.corridors = ladder.NewCorridors(c.source.CSA.BWT, c.source.Ladder, c.limits.batchSteps)
+	}
+	s.partings = s.partings[:0]
+	for _, m := range s.long {
+		before, last := m.Rows.outerPair()
+		s.partings = append(s.partings, ladder.Parting{Rows: [2]uint64{before, last}})
+	}
+	side := ladder.Before
+	if wanted == firstRow {
+		side = ladder.After
+	}
+	s.corridors.Follow(s.partings, side)
+	for i, m := range s.long {
+		switch p := &s.partings[i]; {
+		case p.Found && wanted == firstRow:
+			m.Least, m.At = p.Length, m.Rows.From+p.Followers
+		case p.Found:
+			m.Least, m.At = p.Length, m.Rows.To-1-p.Followers
 		case wanted == firstRow:
 			m.Least, m.At = c.firstLeast(m.Rows)
 		default:
 			m.Least, m.At = c.least(m.Rows)
 		}
-	}
-	for batch := range slices.Chunk(short, scanLen/maxShortRun) {
-		c.scanTogether(batch, wanted)
 	}
 }
 

@@ -13,7 +13,7 @@ const (
 	returnSteps = 1 << 13
 	// scanLen is the most LCP values that are looked up together.
 	scanLen      = 1 << 10
-	maxShortRun  = 96
+	maxShortRun  = 4
 	cursorMemory = returnSteps*ladder.CorridorMemory + ladder.CursorMemory + 8*scanLen
 )
 
@@ -24,12 +24,14 @@ type limits struct {
 	returnSteps         int
 	// shortRun is the most rows whose values are quicker to look up, among many, than their least is to search for.
 	shortRun uint64
+	// batchSteps is the most moves of a corridor among many.
+	batchSteps uint32
 }
 
 func limitsFor(lookupSteps uint64) limits {
 	// Steps in a batch are several times as quick as those of a corridor, which wait for each other.
 	rowSteps := lookupSteps/8 + 1
-	return limits{scanSteps: 64 + 2*lookupSteps, rowSteps: rowSteps, returnSteps: returnSteps, shortRun: max(maxShortRun/rowSteps, 1)}
+	return limits{scanSteps: 64 + 2*lookupSteps, rowSteps: rowSteps, returnSteps: returnSteps, shortRun: max(maxShortRun/rowSteps, 1), batchSteps: 1024}
 }
 
 // cursor is one goroutine's scratch space. After an error its results mean nothing, but its searches end.

@@ -12,7 +12,7 @@
 // A long corridor between close rows is given up for the LCP values between them, so a search
 // costs about the lesser of the two. docs/tree.md has the costs.
 //
-// RunMinima (minima.go) finds the least LCP value of each BWT run in the same way, and the low ones in batches (shallow.go).
+// RunMinima (minima.go) finds the least LCP value of each BWT run in the same way, but for many runs at once.
 package tree
 
 import (

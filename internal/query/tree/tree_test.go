@@ -54,6 +54,13 @@ func TestAwkwardCollections(t *testing.T) {
 	}
 }
 
+func TestExactRepeats(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 3))
+	for seed := range uint64(8) {
+		tryShapes(t, r, naive.ExactRepeats(seed, 2500), []string{"plcp"}, 3)
+	}
+}
+
 // tryShapes checks a collection first without a ladder, and then with ones whose bands have a few rows.
 // The LCP kind varies, and so does how soon a corridor is given up.
 func tryShapes(t *testing.T, r *rand.Rand, c naive.Collection, kinds []string, rounds int) {

@@ -106,6 +106,28 @@ func Pangenomes(seed uint64, size int) []Collection {
 	}
 }
 
+// ExactRepeats returns a few sequences of about size symbols in all. They are mostly one gap or exact tandem repeat, of which
+// each has its own length. The seed decides the unit, which may itself hold an array.
+func ExactRepeats(seed uint64, size int) Collection {
+	r := rand.New(rand.NewPCG(seed, uint64(size)))
+	random := func(length int) []byte {
+		letters := Fresh(r, 4, length)
+		for i, code := range letters {
+			letters[i] = "ACGT"[code]
+		}
+		return letters
+	}
+	units := [][]byte{[]byte("N"), random(1), random(2 + r.IntN(5)), append(bytes.Repeat(random(2), 12), random(1+r.IntN(9))...)}
+	unit, flanks := units[seed%4], [][]byte{nil, random(3), random(12)}
+	c, count := Collection{Name: "exact repeats", Alphabet: alphabet.DNA}, 1+r.IntN(4)
+	for range count {
+		length := size/count - r.IntN(2)*r.IntN(size/count/2)
+		array := bytes.Repeat(unit, length/len(unit)+1)[:length]
+		c.Sequences = append(c.Sequences, slices.Concat(flanks[r.IntN(3)], array, flanks[r.IntN(3)]))
+	}
+	return c
+}
+
 // Haplotypes returns copies of a random genome, each with two more changes than the one before.
 func Haplotypes(seed uint64, count, length int) (sequences [][]byte) {
 	r := rand.New(rand.NewPCG(seed, uint64(length)))
