@@ -33,6 +33,7 @@ lint:
 	$(GOLANGCI_LINT) run ./...
 
 bench: build
+	$(GO) build -o bin/bench-tree ./bench/tree
 	$(GO) run ./bench $(ARGS)
 
 microbench:

@@ -18,10 +18,12 @@ var fakes = map[tool]string{
 	slcp: `case $1-$3 in
 		build-*) mkdir "$3"; echo csa >"$3/csa" ;;
 		lcp-*) test ! -e "$2/lcp"; echo lcp >"$2/lcp" ;;
-		stats-*) echo '{"sequences": 1, "symbols": 4, "runs": 3, "bytes": {"csa": 9}}' ;;
+		stats-*) echo '{"sequences": 1, "symbols": 4, "runs": 3, "bytes": {"csa": 9, "ladder": 5}}' ;;
 		dump-bwt) printf 'TTN$' ;;
 		dump-lcp) cat "$2/lcp" ;;
+		export-fmd) test "$4" = -o || shift; echo fmd >"$5" ;;
 		export-*) echo "$3" >"$5" ;;
+		locate-*) cat "$4" ;;
 	esac`,
 	ropebwt3: `case $1-$2 in
 		build--R) echo fmd >"$6" ;;
@@ -32,6 +34,8 @@ var fakes = map[tool]string{
 	teraLCP: `test -s "$4"; echo rlcp >"${10}.${9#-o}"`,
 	bwt2lcp: `test "$(cat "$2")" = 'NNT$'; echo lcp >"$4"`,
 	libsais: `echo 'symbols 4'; echo 'seconds 1'; echo 'runs 3'`,
+
+	treeBench: `test -d "$8"`,
 }
 
 // runFakes runs the benchmark on the fakes, some replaced, and returns the folder of its report.
@@ -81,9 +85,9 @@ func TestEveryComparison(t *testing.T) {
 	}
 	expect(t, read(t, fileBytes(filepath.Join(dir, "report.md"))),
 		"+ ropebwt3 ssa |", "| slcp lcp | TeraLCP |", "| slcp lcp | bwt2lcp |", "| slcp build | libsais |",
-		"## Threads", "## Hard inputs", "| debruijn |", "| random | 1 | 4 | 3 |")
+		"## Threads", "## Hard inputs", "| debruijn |", "| random | 1 | 4 | 3 |", "| random | export rlcp |", "| random | tree |")
 	expect(t, read(t, fileBytes(filepath.Join(dir, "commands.tsv"))),
-		"slcp lcp\t2\t", "TeraLCP\t1\t", "\tBWT\n", "\tLCP array\n", "\tsymbols, runs\n", "\tindex bytes\n")
+		"slcp lcp\t2\t", "TeraLCP\t1\t", "\tBWT\n", "\tLCP array\n", "\tsymbols, runs\n", "\tindex bytes\n", "\tresult\n")
 	expect(t, read(t, fileBytes(filepath.Join(dir, "plot.png")))[:4], "PNG")
 }
 
@@ -127,6 +131,23 @@ func TestFaultsGiveNoRatio(t *testing.T) {
 				t.Errorf("a ratio was given:\n%s", report)
 			}
 		})
+	}
+}
+
+func TestQueriesMustAgreeWithAndWithoutALadder(t *testing.T) {
+	_, err := runFakes(t, map[tool]string{slcp: strings.ReplaceAll(fakes[slcp], `cat "$4"`, `echo "$2"`)}, "-compare", "ladder", "nested")
+	if err == nil || !strings.Contains(err.Error(), "locate without a ladder: disagrees") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestSamplesAreDistinctStretchesOfRecords(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "in.fa")
+	if err := store(path, text(">a\nAAAA\nAAAA\nAAAA\n>the name\nCC\nGG\nTT\n")); err != nil {
+		t.Fatal(err)
+	}
+	if got, want := read(t, samples(path, 4, 3)), ">sample1\nAAA\n>sample2\nCCG\n>sample3\nGTT\n"; got != want {
+		t.Errorf("got %q, want %q", got, want)
 	}
 }
 

@@ -132,7 +132,7 @@ func agreeOnStats(theirs, ours stream) (string, error) {
 // indexStats is the part of slcp stats --json that the report shows.
 type indexStats struct {
 	Sequences, Symbols, Runs int64
-	Bytes                    struct{ CSA int64 }
+	Bytes                    struct{ CSA, Ladder int64 }
 }
 
 // readStats is the check of the steps that others are compared with.

@@ -31,8 +31,8 @@ import (
 const usage = `Usage: go run ./bench [flags] [INPUT...]
 
 An INPUT is an uncompressed FASTA file of DNA, or a generated collection: random,
-repetitive, identical, gap, gappy, tandem, satellite, debruijn or reads.
-The default is the first two.
+repetitive, identical, gap, gappy, gaps, tandem, nested, satellite, debruijn or reads.
+The default is the first two, and the others are the hard inputs.
 
 Comparisons:
   csa      slcp build --lcp none, beside the faster of ropebwt3 and grlBWT plus ropebwt3 ssa
@@ -40,15 +40,17 @@ Comparisons:
   bwt2lcp  slcp lcp beside bwt2lcp
   libsais  slcp build beside a program that builds SA and PLCP in memory
   threads  slcp build and slcp lcp on one thread, and the serial share that follows
-  cliff    slcp build on seven hard inputs, per symbol, relative to -baseline
+  cliff    slcp build on the hard inputs, per symbol, relative to -baseline
+  ladder   build and the queries, beside the same with --ladder no; on the hard inputs if none is named
 
 Flags:
 `
 
-var allComparisons = []string{"csa", "teralcp", "bwt2lcp", "libsais", "threads", "cliff"}
+var allComparisons = []string{"csa", "teralcp", "bwt2lcp", "libsais", "threads", "cliff", "ladder"}
 
 type config struct {
 	inputs, compare      []string
+	named                bool // whether the inputs were
 	baseline, generate   string
 	size, threads        int
 	memory               string
@@ -128,7 +130,7 @@ func parseFlags(args []string, stderr io.Writer) (*config, error) {
 			return nil, fmt.Errorf("-compare %s: choose from %s", name, strings.Join(allComparisons, ", "))
 		}
 	}
-	if cfg.inputs = flags.Args(); len(cfg.inputs) == 0 {
+	if cfg.inputs, cfg.named = flags.Args(), flags.NArg() > 0; !cfg.named {
 		cfg.inputs = []string{string(gen.Random), string(gen.Repetitive)}
 	}
 	for _, input := range append([]string{cfg.baseline}, cfg.inputs...) {
@@ -137,6 +139,17 @@ func parseFlags(args []string, stderr io.Writer) (*config, error) {
 		}
 	}
 	return cfg, nil
+}
+
+// hardOrNamed returns the inputs that were named, or else the hard ones.
+func (c *config) hardOrNamed() (inputs []string) {
+	if c.named {
+		return c.inputs
+	}
+	for _, kind := range hardInputs {
+		inputs = append(inputs, string(kind))
+	}
+	return inputs
 }
 
 func (c *config) wants(comparison string) bool { return slices.Contains(c.compare, comparison) }

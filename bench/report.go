@@ -47,7 +47,7 @@ func (s *suite) markdown() string {
 	if len(s.missing) > 0 {
 		report += "Not found: " + strings.Join(s.missing, ", ") + ".\n\n"
 	}
-	for _, tab := range []*table.Table{s.peerTable(), s.threadTable(), s.cliffTable(), s.commandTable(), s.inputTable()} {
+	for _, tab := range []*table.Table{s.peerTable(), s.threadTable(), s.cliffTable(), s.ladderTable(), s.commandTable(), s.inputTable()} {
 		report += tab.Markdown()
 	}
 	return report
@@ -118,6 +118,19 @@ func (s *suite) cliffTable() *table.Table {
 	return tab
 }
 
+func (s *suite) ladderTable() *table.Table {
+	tab := &table.Table{Title: "With and without a ladder", Header: []string{"input", "command", "with s", "without s", "ratio"}}
+	for _, t := range s.trials {
+		for _, q := range queries {
+			with, ran := t.median(q.with)
+			if without, ok := t.median(q.without); ran && ok {
+				tab.Add(t.name, q.with.name, seconds(with.Wall), seconds(without.Wall), fixed(ratio(with.Wall, without.Wall), 2))
+			}
+		}
+	}
+	return tab
+}
+
 func (s *suite) commandTable() *table.Table {
 	tab := &table.Table{
 		Title:  "Commands",
@@ -158,7 +171,7 @@ func (s *suite) plot(path string) error {
 		var times, peaks []chart.Bar
 		for _, st := range steps {
 			u, ok := t.median(st)
-			if !ok || st == lcpSerial || st == buildSerial {
+			if !ok || st == lcpSerial || st == buildSerial || slices.Contains(querySteps(), st) {
 				continue
 			}
 			color := chart.Theirs

@@ -13,6 +13,8 @@ type step struct {
 	folder string // its own, in the trial's
 	slow   bool
 	needs  *step // whose output it reads or is checked against
+	// applies, if not nil, tells whether the step makes sense on an input, once what it needs has run.
+	applies func(t *trial) bool
 	// prepare makes the command's input and returns the arguments that have it write to out.
 	prepare func(ctx context.Context, t *trial, out string) ([]string, error)
 	// check compares the output with slcp's, and says what it compared.
@@ -20,11 +22,11 @@ type step struct {
 }
 
 // steps lists every step after those that it needs.
-var steps = []*step{
+var steps = append([]*step{
 	buildCSA, ropeBuild, grlBuild, ropeSSA,
 	lcp, lcpSerial, teraBuild, plainLCP,
 	build, buildSerial, inMemory,
-}
+}, querySteps()...)
 
 var (
 	buildCSA = &step{

@@ -24,6 +24,8 @@ const (
 	teraLCP  tool = "teralcp"
 	bwt2lcp  tool = "bwt2lcp"
 	libsais  tool = "libsais"
+
+	treeBench tool = "tree"
 )
 
 var defaultCommands = map[tool]string{
@@ -33,9 +35,11 @@ var defaultCommands = map[tool]string{
 	teraLCP:  "TeraLCP",
 	bwt2lcp:  "bwt2lcp",
 	libsais:  "libsais-plcp -t {threads} {input}", // libsais is a library: users bring the program
+
+	treeBench: "bin/bench-tree",
 }
 
-var hardInputs = []gen.Kind{gen.Identical, gen.Gap, gen.Gappy, gen.Tandem, gen.Satellite, gen.DeBruijn, gen.Reads}
+var hardInputs = []gen.Kind{gen.Identical, gen.Gap, gen.Gappy, gen.Gaps, gen.Tandem, gen.Nested, gen.Satellite, gen.DeBruijn, gen.Reads}
 
 // A suite is one run of the benchmark: a trial for each input.
 type suite struct {
@@ -59,6 +63,10 @@ func newSuite(cfg *config, logger *log.Logger) (*suite, error) {
 		return nil, fmt.Errorf("cannot run %q: run make build, or give -slcp", *cfg.commands[slcp])
 	}
 	steps := s.chooseSteps()
+	var onHardInputs []*step
+	if s.wants("ladder") {
+		onHardInputs = s.found(querySteps())
+	}
 	if len(s.missing) > 0 {
 		s.log.Printf("not found: %s", strings.Join(s.missing, ", "))
 	}
@@ -73,10 +81,15 @@ func newSuite(cfg *config, logger *log.Logger) (*suite, error) {
 			s.trial(string(kind)).schedule(build)
 		}
 	}
+	if s.wants("ladder") {
+		for _, input := range cfg.hardOrNamed() {
+			s.trial(input).schedule(onHardInputs...)
+		}
+	}
 	return s, nil
 }
 
-// chooseSteps lists what the comparisons need on each input, and notes the peers that are missing.
+// chooseSteps lists what the comparisons need on each input.
 func (s *suite) chooseSteps() []*step {
 	var wanted []*step
 	for _, c := range comparisons {
@@ -87,6 +100,11 @@ func (s *suite) chooseSteps() []*step {
 	if s.wants("threads") && s.threads > 1 {
 		wanted = append(wanted, build, buildSerial, lcp, lcpSerial)
 	}
+	return s.found(wanted)
+}
+
+// found leaves out the steps whose tools are missing, and notes those.
+func (s *suite) found(wanted []*step) []*step {
 	return slices.DeleteFunc(wanted, func(st *step) bool {
 		absent := s.tools[st.tool] == nil
 		if absent && !slices.Contains(s.missing, string(st.tool)) {

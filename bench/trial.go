@@ -22,6 +22,7 @@ type trial struct {
 	fasta, dir  string // set while it runs
 	results     map[*step]*result
 	stats       indexStats
+	queried     indexStats // of the index with both strands
 }
 
 // A result is what became of one step of a trial.
@@ -61,7 +62,7 @@ func (t *trial) run(ctx context.Context) (err error) {
 	for round := range max(t.suite.repeats, t.suite.slowRepeats) {
 		for _, st := range steps {
 			r := t.results[st]
-			if r == nil || r.err != nil || round >= r.repeats {
+			if r == nil || r.err != nil || round >= r.repeats || st.applies != nil && !st.applies(t) {
 				continue
 			}
 			err := t.measure(ctx, st, r)
@@ -120,11 +121,16 @@ func (t *trial) output(st *step) string { return filepath.Join(t.dir, st.folder,
 
 // command returns a tool's command line, with its placeholders filled in, and then args.
 func (t *trial) command(name tool, args ...string) []string {
-	argv := slices.Clone(t.suite.tools[name])
-	for i, arg := range argv {
-		argv[i] = strings.NewReplacer("{input}", t.fasta, "{threads}", t.threads()).Replace(arg)
+	return append(replaceAll(t.suite.tools[name], "{input}", t.fasta, "{threads}", t.threads()), args...)
+}
+
+// replaceAll returns arguments in which each placeholder has the value that follows it.
+func replaceAll(args []string, placeholders ...string) []string {
+	filled := slices.Clone(args)
+	for i, arg := range filled {
+		filled[i] = strings.NewReplacer(placeholders...).Replace(arg)
 	}
-	return append(argv, args...)
+	return filled
 }
 
 func (t *trial) threads() string { return strconv.Itoa(t.suite.threads) }

@@ -27,6 +27,7 @@ import (
 
 type config struct {
 	leaves, checked int
+	height          int
 	sdsl            bool
 	work            string
 }
@@ -37,6 +38,7 @@ type result map[string]float64
 func main() {
 	var cfg config
 	flag.IntVar(&cfg.leaves, "leaves", 2000, "how many leaves to climb from")
+	flag.IntVar(&cfg.height, "height", 0, "the most nodes of a climb, or 0 for all; a leaf in a gap has one above it for each letter")
 	flag.IntVar(&cfg.checked, "checked", 100, "how many of those climbs to check")
 	flag.BoolVar(&cfg.sdsl, "sdsl", true, "also run "+driver+", if it is on PATH")
 	flag.StringVar(&cfg.work, "work", os.TempDir(), "the folder for indexes, and for the trees of sdsl-lite, which a later run reuses")

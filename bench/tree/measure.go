@@ -62,7 +62,7 @@ func measure(ctx context.Context, cfg config, x *index.Index, figures result) er
 	r := rand.New(rand.NewPCG(1, 1))
 	var nodes []index.Node
 	for i := range cfg.leaves {
-		path, err := climb(t, randomLeaf(t.Root(), r))
+		path, err := climb(t, randomLeaf(t.Root(), r), cfg.height)
 		if err == nil && i < cfg.checked {
 			err = check(ctx, x, t, path)
 		}
@@ -80,10 +80,12 @@ func measure(ctx context.Context, cfg config, x *index.Index, figures result) er
 	return nil
 }
 
-// climb returns a node and those above it, but for the root.
-func climb(t *index.Tree, v index.Node) (path []index.Node, err error) {
+// climb returns a node and those above it, but for the root. A height above 0 bounds their number.
+func climb(t *index.Tree, v index.Node, height int) (path []index.Node, err error) {
 	for ; err == nil && v != t.Root(); v, err = t.Parent(v) {
-		path = append(path, v)
+		if path = append(path, v); len(path) == height {
+			break
+		}
 	}
 	return path, err
 }

@@ -28,6 +28,8 @@ const (
 	Tandem     Kind = "tandem"     // one sequence that repeats a satellite unit
 	Gappy      Kind = "gappy"      // 1,000 related genomes that each have their own runs of N, twice the size in all
 	Satellite  Kind = "satellite"  // 100 copies of a satellite array that differ in units and bases, twice the size in all
+	Gaps       Kind = "gaps"       // 20 related genomes whose two long runs of N differ in length, twice the size in all
+	Nested     Kind = "nested"     // 20 related genomes with an exact array of exact arrays, whose counts differ, twice the size in all
 	DeBruijn   Kind = "debruijn"   // the de Bruijn sequence whose length is nearest to the size
 	Reads      Kind = "reads"      // 150-base reads at 30-fold coverage, three times the size in all
 )
@@ -67,6 +69,8 @@ var generators = map[Kind]generator{
 	},
 	Reads:     reads,
 	Gappy:     gappy,
+	Gaps:      gaps,
+	Nested:    nested,
 	Satellite: satellites,
 }
 
@@ -145,6 +149,36 @@ func gappy(rng *rand.Rand, size int) iter.Seq[[]byte] {
 			}
 		}
 	}
+}
+
+// flanked returns related genomes that each have two stretches of their own between three shared ones.
+// A stretch is to have about a fiftieth of twice the size.
+func flanked(rng *rand.Rand, size int, stretch func(length int) []byte) iter.Seq[[]byte] {
+	const count = 20
+	return func(yield func([]byte) bool) {
+		length := 2 * size / count
+		ancestor := uniform(rng, length/5)
+		for range count {
+			flanks := mutate(nil, ancestor, rng, mutationRate)
+			first, second := len(flanks)/3, 2*len(flanks)/3
+			if !yield(slices.Concat(flanks[:first], stretch(2*length/5), flanks[first:second], stretch(2*length/5), flanks[second:])) {
+				return
+			}
+		}
+	}
+}
+
+// about returns a number that is within a tenth of another.
+func about(rng *rand.Rand, number int) int { return number - number/10 + rng.IntN(number/5+1) }
+
+func gaps(rng *rand.Rand, size int) iter.Seq[[]byte] {
+	return flanked(rng, size, func(length int) []byte { return bytes.Repeat([]byte("N"), about(rng, length)) })
+}
+
+// nested repeats a unit that is itself mostly an array of five letters.
+func nested(rng *rand.Rand, size int) iter.Seq[[]byte] {
+	unit := slices.Concat(bytes.Repeat([]byte("CATTC"), 300), uniform(rng, unitLength))
+	return flanked(rng, size, func(length int) []byte { return bytes.Repeat(unit, length/len(unit)*2+1)[:about(rng, length)] })
 }
 
 // satellites makes an array of a higher-order repeat, whose twelve units differ by a fifth.
