@@ -14,7 +14,7 @@ import (
 
 const (
 	// taskMinimal is how many minimal values keep the lanes of a survey full for most of it.
-	taskMinimal = 32 << 10
+	taskMinimal = 64 << 10
 	// runsPerPrefix balances the making of the prefixes against the steps that they save.
 	runsPerPrefix = 4
 	// leanRoom is how many times its share of the minimal values a lean worker has room for in a task.

@@ -4,7 +4,7 @@ const (
 	// pairLanes is how many pairs are stepped together, with a lane for each suffix.
 	pairLanes = lanes / 2
 	// maxPairs is the most that are under way. Their cache lines are used again when they go down.
-	maxPairs = 8 * pairLanes
+	maxPairs = 4 * pairLanes
 )
 
 // pair is two suffixes, past what they have in common so far.
