@@ -55,37 +55,30 @@ Exit status: 0 success, 1 failure, 2 bad command line, 3 memory budget too small
 	root.PersistentFlags().StringVar(&a.profile.path, "cpu-profile", "", "write a CPU profile for go tool pprof to `FILE`")
 	root.PersistentFlags().StringVar(&a.trace.path, "trace", "", "write an execution trace for go tool trace to `FILE`")
 	cobra.EnableCommandSorting = false
-	root.AddCommand(
-		a.buildCommand(),
-		a.lcpCommand(),
-		a.addCommand(),
-		a.subsetCommand(),
-		a.removeCommand(),
-		a.mergeCommand(),
-		a.importCommand(),
-		a.exportCommand(),
-		a.statsCommand(),
-		a.recordsCommand(),
-		a.verifyCommand(),
-		a.dumpCommand(),
-		a.countCommand(),
-		a.locateCommand(),
-		a.memsCommand(),
-		a.alignCommand(),
-		a.ampliconsCommand(),
-		a.markersCommand(),
-		a.extractCommand(),
-		a.kmersCommand(),
-		a.uniqueCommand(),
-		a.repeatsCommand(),
-		a.mumsCommand(),
-		manualCommand(),
-	)
+	addGroup(root, "Make or change an index:",
+		a.buildCommand(), a.addCommand(), a.removeCommand(), a.subsetCommand(), a.mergeCommand(), a.lcpCommand())
+	addGroup(root, "Search it:",
+		a.alignCommand(), a.ampliconsCommand(), a.memsCommand(), a.countCommand(), a.locateCommand())
+	addGroup(root, "Compare its genomes:",
+		a.mumsCommand(), a.markersCommand(), a.uniqueCommand(), a.repeatsCommand(), a.kmersCommand())
+	addGroup(root, "See what it holds:",
+		a.recordsCommand(), a.extractCommand(), a.statsCommand(), a.verifyCommand(), a.dumpCommand())
+	addGroup(root, "Exchange files with other tools:", a.exportCommand(), a.importCommand())
+	root.AddCommand(manualCommand())
 	root.InitDefaultCompletionCmd()
 	if completion, _, err := root.Find([]string{"completion"}); err == nil {
 		completion.Example = "  source <(slcp completion bash)"
 	}
 	return root
+}
+
+// addGroup adds commands that the help lists under one title.
+func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: title, Title: title})
+	for _, command := range commands {
+		command.GroupID = title
+		root.AddCommand(command)
+	}
 }
 
 func buildVersion() string {
