@@ -123,6 +123,7 @@ func (p *Parse) read(ctx context.Context, src *Source, most int) error {
 	}
 	if p.phrases != nil {
 		p.heading = p.phrases.last
+		p.heading.layout = up.layout()
 	}
 	if err := up.levels[0].squeeze(); err != nil {
 		return err

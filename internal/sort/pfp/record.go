@@ -26,7 +26,8 @@ type heading struct {
 	version, sigma, anchorShift int
 	fingerprint                 uint64 // of the input up to the end of its sequences
 	size                        size
-	note                        int // what it means depends on the file
+	layout                      uint64 // of the dictionaries, in a file that builds on the log of phrases
+	note                        int    // what it means depends on the file
 	sections                    int
 }
 

@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/cespare/xxhash/v2"
+
 	"github.com/slcp/slcp/internal/disk/frame"
 )
 
@@ -61,6 +63,16 @@ func (p *Parse) makeDurable() error {
 		return nil
 	}
 	return p.phrases.commit()
+}
+
+// layout is a digest of where the phrases lie in their dictionaries. That depends on the blocks in which they were
+// read, so what was handed down before a damaged log was read again may not fit them, though all their sizes agree.
+func (p *parser) layout() uint64 {
+	digest := xxhash.New()
+	for _, l := range p.levels {
+		_, _ = digest.Write(l.phrases.bounds.all()) // it never fails
+	}
+	return digest.Sum64()
 }
 
 // handedDown lists what differs from the log of phrases when so many upper levels have yet to descend.

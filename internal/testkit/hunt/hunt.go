@@ -58,6 +58,9 @@ func Run(t *testing.T, count uint64, try func(c *Case)) {
 	}
 }
 
+// Replay tries one case that has found a fault. It stays that case only while try draws as it did then.
+func Replay(t *testing.T, seed uint64, try func(c *Case)) { runCase(t, seed, try) }
+
 func runCase(t *testing.T, seed uint64, try func(c *Case)) {
 	c := &Case{T: t, Rand: rand.New(rand.NewPCG(seed, 0))}
 	t.Cleanup(func() {
