@@ -39,10 +39,10 @@ func (s *Samples) SA(c *walk.Chaser, rows []uint64) {
 	if c == nil {
 		c = new(walk.Chaser)
 	}
-	n, g := s.csa.Symbols, s.csa.Geometry
-	marks := walk.Marks{Table: s.Table, First: g.Windows(n), WindowShift: g.WindowShift, Limit: min(s.Rate, n) - 1}
+	n := s.csa.Symbols
+	marks := walk.SampleMarks(s.Table, s.csa.Geometry, n, s.Rate)
 	c.ToMarks(s.csa.BWT, marks, rows, func(i int, sample, steps uint64) {
-		rows[i] = (sample*s.Rate + n - steps) % n // the last positions walk round to the first
+		rows[i] = walk.PositionBefore(sample, steps, n, s.Rate)
 	})
 }
 

@@ -29,7 +29,7 @@
 //
 // Every answer is exact; the choice of bands decides only the number of steps. A long gap or
 // an exact tandem repeat can stay off the higher levels for its whole length. A walk there goes
-// round in laps, which one division takes all at once (laps.go). Every walk does so in a gap (glide.go),
+// round in laps, which one division takes all at once (laps.go). Most walks do so in a gap (glide.go),
 // and a climb remembers the laps of long units (tracks.go).
 // On damage the methods panic as package frame describes.
 // docs/format-ladder.md has the bytes.

@@ -4,6 +4,7 @@ import (
 	"github.com/slcp/slcp/internal/codec/succinct"
 	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/sys/job"
 )
 
 // Chaser walks from many rows until each meets its own end, refilling lanes as they
@@ -61,6 +62,14 @@ type Marks struct {
 	WindowShift uint
 	Limit       uint64 // no row is more steps than this from a marked one
 }
+
+// SampleMarks returns those of the table of SA samples at a rate, for a text of n symbols.
+func SampleMarks(table *frame.Table, g job.Geometry, n, rate uint64) Marks {
+	return Marks{Table: table, First: g.Windows(n), WindowShift: g.WindowShift, Limit: min(rate, n) - 1}
+}
+
+// PositionBefore returns the one that lies so many steps before a sample. The last positions walk round to the first.
+func PositionBefore(sample, steps, n, rate uint64) uint64 { return (sample*rate + n - steps) % n }
 
 // ToMarks walks from each of rows to the first marked row, which may be itself, and
 // reports the mark's value and the steps taken. found may overwrite rows[i].

@@ -12,7 +12,6 @@ import (
 type RangeLocator struct {
 	source    *Source
 	cursor    Cursor
-	parties   ladder.RangeCursor
 	positions []uint64
 	rows      []uint64
 }
@@ -35,7 +34,7 @@ func (l *RangeLocator) Locate(ranges []psi.Range) ([]uint64, error) {
 	return l.positions, l.source.Guard(func() {
 		x := l.source.Index
 		if takesLadder(x) {
-			x.Ladder.SAOfRanges(&l.parties, ranges, l.positions)
+			x.Ladder.SAOfRanges(&l.cursor.parties, ranges, l.positions)
 			l.findLost(ranges)
 			return
 		}

@@ -107,7 +107,7 @@ func (c *Cursor) climb(l *ladder.Ladder, rows []uint64) {
 // consecutive rows together, so that many can share their walk to the samples. The others climb alone, or else walk alone.
 func (c *Cursor) saOffLadder(x *store.Index, rows []uint64) {
 	n, rate := x.CSA.Symbols, x.Samples.Rate
-	marks := walk.Marks{Table: x.Samples.Table, First: x.CSA.Geometry.Windows(n), WindowShift: x.CSA.Geometry.WindowShift, Limit: min(rate, n) - 1}
+	marks := walk.SampleMarks(x.Samples.Table, x.CSA.Geometry, n, rate)
 	c.alone = append(c.alone[:0], rows...)
 	for start, end := 0, 0; start < len(rows); start = end {
 		for end < len(rows) && c.alone[end] == c.alone[start]+uint64(end-start) {
@@ -116,7 +116,7 @@ func (c *Cursor) saOffLadder(x *store.Index, rows []uint64) {
 		}
 		if party := (psi.Range{Lo: c.alone[start], Hi: c.alone[end-1] + 1}); party.Len() >= walk.LeastParty {
 			c.Chaser.ToMarksTogether(x.CSA.BWT, marks, party, func(offset, sample, steps uint64) {
-				rows[start:][offset] = (sample*rate + n - steps) % n
+				rows[start:][offset] = walk.PositionBefore(sample, steps, n, rate)
 			})
 		}
 	}
