@@ -1,71 +1,54 @@
 package diskbwt
 
 import (
-	"errors"
+	"context"
+	"path/filepath"
 
+	"github.com/slcp/slcp/internal/csa/csafile"
 	"github.com/slcp/slcp/internal/csa/walk"
 	"github.com/slcp/slcp/internal/disk/frame"
-	"github.com/slcp/slcp/internal/disk/scanlog"
+	"github.com/slcp/slcp/internal/disk/worklog"
+	"github.com/slcp/slcp/internal/front"
 )
 
-const samplesKind = "sa_samples"
+// MaxRate is the highest SA sample rate.
+const MaxRate = csafile.MaxRate
 
 // Samples is the mapped suffix array and inverse suffix array samples of a CSA, for the
-// text positions that are multiples of Rate. Its table has the rows of those positions
-// for each text window, then their numbers for each window of rows.
+// text positions that are multiples of Rate.
 //
-// SA and ISA take buffers to reuse, or nil. They panic on a damaged file, which Table.Verify rules out.
+// The first argument of SA and ISA is nil. They panic on a damaged file, which Table.Verify rules out.
 type Samples struct {
 	Rate  uint64
 	Table *frame.Table
-	csa   *CSA
+	inner *csafile.Samples
 }
 
 // OpenSamples maps the samples of a CSA. The caller closes their Table.
 func OpenSamples(path string, csa *CSA) (*Samples, error) {
-	table, err := frame.OpenTable(path, samplesKind, 2)
+	s, err := csafile.OpenSamples(path, csa.inner())
 	if err != nil {
 		return nil, err
 	}
-	s := &Samples{table.Params[1], table, csa}
-	if table.Params[0] != csa.File.ID || s.Rate == 0 || s.Rate > MaxRate || table.Len() != 2*csa.Geometry.Windows(csa.Symbols) {
-		return nil, errors.Join(&frame.Error{Path: path, Reason: "it belongs to another CSA"}, table.Close())
-	}
-	return s, nil
+	return &Samples{s.Rate, s.Table, s}, nil
 }
 
 // SA replaces each row by its text position, in fewer than Rate steps.
-func (s *Samples) SA(c *walk.Chaser, rows []uint64) {
-	if c == nil {
-		c = new(walk.Chaser)
-	}
-	n := s.csa.Symbols
-	marks := walk.SampleMarks(s.Table, s.csa.Geometry, n, s.Rate)
-	c.ToMarks(s.csa.BWT, marks, rows, func(i int, sample, steps uint64) {
-		rows[i] = walk.PositionBefore(sample, steps, n, s.Rate)
-	})
-}
+func (s *Samples) SA(c *walk.Chaser, rows []uint64) { s.inner.SA(c, rows) }
 
 // ISA replaces each text position by its row, in fewer than Rate steps.
-func (s *Samples) ISA(c *walk.Chaser, positions []uint64) {
-	if c == nil {
-		c = new(walk.Chaser)
-	}
-	var steps [8 * walk.Lanes]uint64
-	shift, grid := s.csa.Geometry.WindowShift, s.csa.grid(s.Rate)
-	for len(positions) > 0 {
-		batch := positions[:min(len(positions), len(steps))]
-		for i, position := range batch {
-			sample := position / s.Rate
-			window := sample * s.Rate >> shift
-			rows := grid.Rows(s.Table.Window(int(window)))
-			batch[i], steps[i] = rows.At(sample-grid.Before(window<<shift)), position%s.Rate
-		}
-		c.Skip(s.csa.BWT, batch, steps[:])
-		positions = positions[len(batch):]
-	}
+func (s *Samples) ISA(c *walk.Chaser, positions []uint64) { s.inner.ISA(c, positions) }
+
+// OpenSampleLog opens or creates the checkpoint of the samples of a CSA.
+//
+// Deprecated: Use stages.Sample, which keeps its own.
+func OpenSampleLog(ctx context.Context, env Env, csa *CSA, rate uint64, path string) (*worklog.Samples, error) {
+	return csafile.OpenSampleLog(ctx, front.Complete(env, filepath.Dir(path)), csa.inner(), rate, path)
 }
 
-func (c *CSA) grid(rate uint64) scanlog.Grid {
-	return scanlog.Grid{Geometry: c.Geometry, Symbols: c.Symbols, Rate: rate}
+// WriteSamples walks the text windows that the log lacks, and writes the samples durably to path.
+//
+// Deprecated: Use stages.Sample.
+func WriteSamples(ctx context.Context, env Env, csa *CSA, log *worklog.Samples, path string) error {
+	return csafile.WriteSamples(ctx, front.Complete(env, filepath.Dir(path)), csa.inner(), log, path)
 }

@@ -1,6 +1,7 @@
 package diskbwt
 
 import (
+	"github.com/slcp/slcp/internal/front"
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/sys/job"
 )
@@ -12,7 +13,7 @@ import (
 //	Threads  int                  // by default the CPUs allowed
 //	Dir      string               // for scratch files; by default beside the files of the call
 //	Progress func(symbols int64)  // if not nil, hears from any goroutine of further symbols done
-type Env = job.Env
+type Env = front.Env
 
 // MemoryError is the error of a call whose Env has too little Memory. Its field What
 // names the work, and Need the Memory that would do.

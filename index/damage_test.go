@@ -19,6 +19,7 @@ import (
 	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/internal/query/verify"
 	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/vfs"
 	"github.com/slcp/slcp/internal/testkit/indextest"
 	"github.com/slcp/slcp/internal/testkit/naive"
 	"github.com/slcp/slcp/pipeline"
@@ -93,7 +94,7 @@ func check(t *testing.T, dir string, deep bool) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(verify.Index(t.Context(), job.Complete(job.Env{Memory: 1 << 30, Threads: 2}, t.TempDir()), x, deep), x.Close())
+	return errors.Join(verify.Index(t.Context(), job.Env{FS: vfs.OS{}, Dir: t.TempDir(), Memory: 1 << 30, Threads: 2}, x, deep), x.Close())
 }
 
 func TestEverySoundIndexVerifies(t *testing.T) {

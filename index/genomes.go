@@ -37,7 +37,7 @@ type Genomes struct {
 // It reads each name, whatever n and R are, and holds 4 bytes a record and the names of the genomes.
 // The calls that are given the result set that aside from Options.Memory.
 //
-// With a *diskbwt.MemoryError it still returns Genomes, which know only about how many they are. A call that is
+// With an error that has a NeededMemory it still returns Genomes, which know only about how many they are. A call that is
 // given those fails too, and names a budget that would do for both.
 func (x *Index) Genomes(ctx context.Context, o GenomeOptions) (*Genomes, error) {
 	if err := x.checkOpen(); err != nil {

@@ -14,7 +14,7 @@
 //
 // Long results come as iterators, whose last item may be an error. Most have a twin, such as
 // ScanMUMs, that passes batches to a Sink on all threads. Long calls stop with their context and keep to
-// Options.Memory, or fail with a *diskbwt.MemoryError that names a budget that would do. Costs are given in
+// Options.Memory, or fail with an error whose NeededMemory is a budget that would do. Costs are given in
 // n, which is Len, and R, which is Info.Runs. A lookup of SA or LCP takes tens of steps if the index has
 // a ladder, and otherwise about half of Info.SARate.
 //

@@ -59,8 +59,7 @@ func (x *Index) ScanLetters(ctx context.Context, o LetterOptions, sink Sink[Part
 		return err
 	}
 	x.Evict() // it pays only for the files that it reads
-	env.Memory = arrays.Usable(env.Memory)
-	return s.Run(ctx, env)
+	return s.Run(ctx, arrays.ForWork(env))
 }
 
 func (x *Index) wholeRecords(yield func(Place) bool) {

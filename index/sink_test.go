@@ -68,7 +68,8 @@ func TestLongCallsStopForTheContextTheBudgetAndClose(t *testing.T) {
 	check("after its context", longCalls(ended, t, x), func(err error) bool { return errors.Is(err, context.Canceled) })
 	check("in a mebibyte", longCalls(t.Context(), t, indextest.Open(t, dir, index.Options{Memory: 1 << 20})), func(err error) bool {
 		short, ok := errors.AsType[*diskbwt.MemoryError](err)
-		return ok && short.Need > 1<<20
+		need, _ := index.NeededMemory(err)
+		return ok && short.Need > 1<<20 && need == short.Need
 	})
 	if err := x.Close(); err != nil {
 		t.Fatal(err)

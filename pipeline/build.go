@@ -2,13 +2,12 @@ package pipeline
 
 import (
 	"context"
-	"errors"
 	"fmt"
+	"math"
 
 	"github.com/slcp/slcp/internal/build/journal"
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/input/seqio"
-	"github.com/slcp/slcp/internal/input/spool"
 )
 
 // Build indexes the sequence files into a new folder. An input may be a folder or an archive of
@@ -28,21 +27,15 @@ func Build(ctx context.Context, index string, inputs []string, o Options) (Summa
 
 // build is the stages in order. It indexes the inputs after the sequences of base, which may be nil.
 func (r *run) build(ctx context.Context, base *existing, inputs []seqio.Input) error {
-	in, err := r.newIntake(base, inputs)
+	in, err := r.newIntake(base, inputs, math.MaxUint64)
 	if err != nil {
 		return err
 	}
 	if r.journal.Published {
 		return r.confirmPublished(ctx, in)
 	}
-	r.intake = in
 	r.watchesLadder = !r.config.wish.RefusesLadder(r.inherited(base, nil))
-	err = r.ingestAndSort(ctx, in)
-	if passed, ok := errors.AsType[*spool.PassedError](err); ok && passed.Sequence < r.textFrom { // The checkpoint of a parse was of no use.
-		r.textFrom = passed.Sequence
-		return r.build(ctx, base, inputs)
-	}
-	if err != nil {
+	if in, err = r.sortAll(ctx, in); err != nil {
 		return err
 	}
 	if err := r.mergeAll(ctx, in.merging); err != nil {
@@ -67,7 +60,7 @@ func (r *run) finish(ctx context.Context, d *draft) error {
 	if err := r.proveByLadder(ctx, d); err != nil {
 		return err
 	}
-	ctx = warningOfNoRoom(ctx, r.report, r.budget, noRoomToScan)
+	r.cramped = warnOfNoRoom(r.report, r.budget, noRoomToScan)
 	samples := r.samplesToBuild(ctx, d)
 	if err := r.buildLCP(ctx, d, samples); err != nil {
 		return err

@@ -12,8 +12,8 @@ import (
 	"github.com/slcp/slcp/internal/input/foreign"
 	"github.com/slcp/slcp/internal/input/norder"
 	"github.com/slcp/slcp/internal/input/seqio"
+	"github.com/slcp/slcp/internal/stages"
 	"github.com/slcp/slcp/internal/sys/job"
-	"github.com/slcp/slcp/stages"
 )
 
 // Import makes an index of the BWT in a file from ropebwt3 or grlBWT, or in plain text.

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/build/journal"
+	"github.com/slcp/slcp/internal/csa/csafile"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/disk/names"
 	"github.com/slcp/slcp/internal/input/seqio"
@@ -40,7 +40,7 @@ func (r *run) importNames(ctx context.Context, csa journal.Part, file []seqio.In
 // copyListedNames checks the names in a file against the records of a CSA as it copies them.
 // It reports whether each came with a length.
 func (r *run) copyListedNames(ctx context.Context, out *names.Writer, file seqio.Input, csaPath string, strands uint64) (lengths bool, err error) {
-	csa, err := diskbwt.Open(csaPath)
+	csa, err := csafile.Open(csaPath)
 	if err != nil {
 		return false, err
 	}

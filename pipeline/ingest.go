@@ -13,7 +13,6 @@ import (
 	"github.com/slcp/slcp/internal/input/ingest"
 	"github.com/slcp/slcp/internal/input/spool"
 	"github.com/slcp/slcp/internal/query/store"
-	"github.com/slcp/slcp/internal/sys/job"
 )
 
 // bookmarkSpacing is about the most symbols that a resumed build reads again for nothing.
@@ -43,7 +42,7 @@ func (r *run) ingest(ctx context.Context, in *intake) error {
 	doubles := r.catalog.NewDoubles()
 	added, err := ingest.Job{
 		Reader: in.reader, BothStrands: r.config.BothStrands, First: in.first, AnchorShift: r.budget.Geometry.AnchorShift,
-		Names: out, Spool: in.spool, Tracker: in, Log: r.ingestLog(ctx, in), Longest: r.budget.LongestRepeat(), Letters: doubles.Add,
+		Names: out, Spool: in.spool, Tracker: in, Log: r.ingestLog(in), Longest: r.budget.LongestRepeat(), Letters: doubles.Add,
 		NAs: r.config.nAs(),
 	}.Run(ctx, in.inputs)
 	if err != nil {
@@ -65,9 +64,9 @@ func (r *run) ingest(ctx context.Context, in *intake) error {
 }
 
 // ingestLog lets the ingest pass over the input that earlier runs have sorted or parsed.
-func (r *run) ingestLog(ctx context.Context, in *intake) ingest.LogOptions {
+func (r *run) ingestLog(in *intake) ingest.LogOptions {
 	o := ingest.LogOptions{FS: r.space.FS, Path: r.space.Log("records"), Setting: hashOf(r.readingWords()), Spacing: bookmarkSpacing, Done: in.passable}
-	if job.RigOf(ctx).Hasty {
+	if r.rig.Hasty {
 		o.Spacing = 1 << (r.budget.Geometry.WindowShift + 2)
 	}
 	return o

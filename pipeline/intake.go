@@ -42,8 +42,8 @@ type intake struct {
 }
 
 // newIntake prepares to read the inputs after the sequences of base. If that is nil, the
-// index must be vacant.
-func (r *run) newIntake(base *existing, inputs []seqio.Input) (*intake, error) {
+// index must be vacant. It does not pass over the text from the sequence textFrom on.
+func (r *run) newIntake(base *existing, inputs []seqio.Input, textFrom uint64) (*intake, error) {
 	j := r.journal
 	in := &intake{journal: j, base: base, inputs: inputs, size: seqio.TotalSize(inputs), pins: slices.Clone(j.Pins)}
 	switch {
@@ -57,7 +57,7 @@ func (r *run) newIntake(base *existing, inputs []seqio.Input) (*intake, error) {
 		in.first = base.csa.Hi
 		j.Bring(base.csa)
 	}
-	in.sorted, in.passable = journal.Measures(j.Parts), min(j.Reached(), r.textFrom)
+	in.sorted, in.passable = journal.Measures(j.Parts), min(j.Reached(), textFrom)
 	if j.Read != nil {
 		in.found = j.Read.Sequences
 	}

@@ -6,14 +6,14 @@ import (
 	"fmt"
 	"sync"
 
-	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/build/journal"
 	"github.com/slcp/slcp/internal/build/plan"
 	"github.com/slcp/slcp/internal/build/workspace"
+	"github.com/slcp/slcp/internal/csa/csafile"
 	"github.com/slcp/slcp/internal/csa/ladder"
 	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/stages"
 	"github.com/slcp/slcp/internal/sys/job"
-	"github.com/slcp/slcp/stages"
 )
 
 // buildLadder gives the draft its ladder, if its runs are long enough for one.
@@ -30,8 +30,9 @@ func (r *run) buildLadder(ctx context.Context, d *draft) error {
 	d.paths[store.Ladder] = r.space.Checkpoint(string(store.Ladder))
 	progress := r.report.meter("ladder", int64(d.csa.Symbols))
 	progress.advance(0)
-	ctx = warningOfNoRoom(ctx, r.report, r.budget, "for a level of the ladder, so part of it is read from disk")
-	err := stages.Ladder(ctx, r.env(r.budget.Working(), progress.advance), d.paths[store.CSA], d.paths[store.Ladder])
+	env := r.env(r.budget.Working(), progress.advance)
+	env.Cramped = warnOfNoRoom(r.report, r.budget, "for a level of the ladder, so part of it is read from disk")
+	err := stages.Ladder(ctx, env, d.paths[store.CSA], d.paths[store.Ladder])
 	if _, short := errors.AsType[*job.MemoryError](err); short {
 		return fmt.Errorf("%w, or with --ladder no, which is slower to scan and to query", explain(err, r.budget, plan.Budget.Working, 1))
 	}
@@ -49,7 +50,7 @@ func (r *run) ladderBegun() bool {
 }
 
 func (r *run) usableLadder(ctx context.Context, d *draft, path string) bool {
-	csa, err := diskbwt.Open(d.paths[store.CSA])
+	csa, err := csafile.Open(d.paths[store.CSA])
 	if err != nil {
 		return false
 	}
@@ -83,16 +84,16 @@ func (r *run) expectedSymbols() uint64 {
 	return uint64(r.intake.inherited() + r.intake.expected.Load())
 }
 
-// noRoomToScan is for warningOfNoRoom.
+// noRoomToScan is for warnOfNoRoom.
 const noRoomToScan = "to use the ladder, so the scan walks every symbol"
 
-// warningOfNoRoom returns a context in which the first stage that has no room for a ladder says so, and what follows.
-func warningOfNoRoom(ctx context.Context, report *reporter, b plan.Budget, what string) context.Context {
+// warnOfNoRoom returns a job.Env.Cramped that says once that there is no room for a ladder, and what follows.
+func warnOfNoRoom(report *reporter, b plan.Budget, what string) func(more int64) {
 	var once sync.Once
-	return ladder.WithNoRoom(ctx, func(more int64) {
+	return func(more int64) {
 		once.Do(func() {
 			report.warnf("the memory budget has no room %s, which is many times slower; %s would be fast",
 				what, job.MemoryFlag(b.Least(plan.Budget.Working, b.Working()+more)))
 		})
-	})
+	}
 }

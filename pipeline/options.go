@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/build/plan"
+	"github.com/slcp/slcp/internal/csa/csafile"
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/input/foreign"
 	"github.com/slcp/slcp/internal/input/seqio"
@@ -100,8 +100,8 @@ func newConfig(o Options) (c config, err error) {
 	switch {
 	case o.Memory < 0 || o.Threads < 0 || o.ChunkSize < 0:
 		return c, errors.New("--memory, --threads and --chunk-size must not be negative")
-	case o.SARate < AutoRate || o.SARate > diskbwt.MaxRate:
-		return c, fmt.Errorf("--sa-rate must be from 1 to %d", diskbwt.MaxRate)
+	case o.SARate < AutoRate || o.SARate > csafile.MaxRate:
+		return c, fmt.Errorf("--sa-rate must be from 1 to %d", csafile.MaxRate)
 	case o.LCPRate < AutoRate || o.LCPRate > store.MaxLCPRate:
 		return c, fmt.Errorf("--lcp-rate must be from 1 to %d", store.MaxLCPRate)
 	case !(o.LCPEpsilon >= 0 && o.LCPEpsilon <= 1):

@@ -7,8 +7,8 @@ import (
 	"github.com/slcp/slcp/internal/build/journal"
 	"github.com/slcp/slcp/internal/build/plan"
 	"github.com/slcp/slcp/internal/csa/rank"
+	"github.com/slcp/slcp/internal/stages"
 	"github.com/slcp/slcp/internal/sys/job"
-	"github.com/slcp/slcp/stages"
 )
 
 // mergeDue does the merges that should not wait for further chunks, unless spare has room
@@ -21,9 +21,9 @@ func (r *run) mergeDue(ctx context.Context, spare int64, progress *meter) error 
 		}
 	}
 	r.foreseeLadder()
-	scan := job.Env{Memory: r.budget.Working()}
 	for _, p := range r.journal.CurrentParts() {
-		if _, err := scan.Hold("the CSA", p.Size, stages.ScanMemory(r.budget.Geometry, p.Symbols)); err != nil {
+		books := job.NewLedger(job.Env{Memory: r.budget.Working()})
+		if err := stages.ReserveScan(books, p.Size, r.budget.Geometry, p.Symbols); err != nil {
 			return err
 		}
 	}

@@ -4,13 +4,13 @@ import (
 	"context"
 	"errors"
 
-	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/build/journal"
+	"github.com/slcp/slcp/internal/csa/csafile"
 	"github.com/slcp/slcp/internal/csa/ladder"
 	"github.com/slcp/slcp/internal/query/proof"
 	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/stages"
 	"github.com/slcp/slcp/internal/sys/job"
-	"github.com/slcp/slcp/stages"
 )
 
 // beginProof takes up an earlier proof of the draft. Without one it checks the CSA's form,
@@ -24,7 +24,7 @@ func (r *run) beginProof(ctx context.Context, d *draft) error {
 		d.text.Digest, d.proved = p.Digest, true
 		return nil
 	}
-	err := r.withProof(d, nil, func(env job.Env, csa *diskbwt.CSA) error { return proof.CheckForm(ctx, env.Threads, csa) })
+	err := r.withProof(d, nil, func(env job.Env, csa *csafile.CSA) error { return proof.CheckForm(ctx, env.Threads, csa) })
 	if short, ok := errors.AsType[*job.MemoryError](err); ok && d.shape.Ladder { // which must fit next
 		n := d.csa.Symbols
 		short.Need = max(short.Need, ladder.LikelyMemory(n, d.csa.Size, ladder.ShapeFor(n, d.csa.Runs, r.budget.Geometry)))
@@ -57,19 +57,20 @@ func (r *run) proveByLadder(ctx context.Context, d *draft) error {
 		return nil
 	}
 	progress := r.report.meter("proof", int64(d.csa.Symbols))
-	return r.withProof(d, progress.advance, func(env job.Env, csa *diskbwt.CSA) error {
+	return r.withProof(d, progress.advance, func(env job.Env, csa *csafile.CSA) error {
 		l, err := ladder.Open(d.paths[store.Ladder], ladder.CSA{File: csa.File, BWT: csa.BWT})
 		if err != nil {
 			return err
 		}
 		defer func() { _ = l.Close() }() // only read
-		env.Memory += csa.File.Size()
-		if more := proof.LadderMemory(csa, l) - env.Memory; more > 0 {
-			ladder.NoRoom(warningOfNoRoom(ctx, r.report, r.budget, "to use the ladder, so the proof walks every symbol"), more)
+		books := job.NewLedger(env)
+		books.Release(csa.File.Size()) // this proof pays for it
+		if more := proof.LadderMemory(csa, l) - books.Left(); more > 0 {
+			warnOfNoRoom(r.report, r.budget, "to use the ladder, so the proof walks every symbol")(more)
 			return nil
 		}
 		progress.advance(0)
-		if err := proof.ByLadder(ctx, env, csa, l, d.text.Digest.Residue); err != nil {
+		if err := proof.ByLadder(ctx, books.Spare(), csa, l, d.text.Digest.Residue); err != nil {
 			return err
 		}
 		progress.finish()
@@ -85,8 +86,8 @@ func (r *run) proveByWalk(ctx context.Context, d *draft) error {
 	}
 	progress := r.report.meter("proof", int64(d.csa.Symbols))
 	progress.advance(0)
-	err := r.withProof(d, progress.advance, func(env job.Env, csa *diskbwt.CSA) error {
-		log, err := diskbwt.OpenSampleLog(ctx, env, csa, d.shape.SARate, r.space.Log(samplesLog))
+	err := r.withProof(d, progress.advance, func(env job.Env, csa *csafile.CSA) error {
+		log, err := csafile.OpenSampleLog(ctx, env, csa, d.shape.SARate, r.space.Log(samplesLog))
 		if err != nil {
 			return err
 		}
@@ -105,14 +106,14 @@ func (r *run) commitProof(d *draft) error {
 }
 
 // withProof opens the draft's CSA for a part of its proof, and gives the allowance that is left beside it.
-func (r *run) withProof(d *draft, progress func(int64), part func(job.Env, *diskbwt.CSA) error) error {
-	csa, err := diskbwt.Open(d.paths[store.CSA])
+func (r *run) withProof(d *draft, progress func(int64), part func(job.Env, *csafile.CSA) error) error {
+	csa, err := csafile.Open(d.paths[store.CSA])
 	if err != nil {
 		return err
 	}
-	env, err := r.env(r.budget.Working(), progress).Hold("the CSA", csa.File.Size(), stages.ScanMemory(csa.Geometry, csa.Symbols))
-	if err == nil {
-		err = part(env, csa)
+	books := job.NewLedger(r.env(r.budget.Working(), progress))
+	if err = stages.ReserveScan(books, csa.File.Size(), csa.Geometry, csa.Symbols); err == nil {
+		err = part(books.Spare(), csa)
 	}
 	return errors.Join(err, csa.Close())
 }

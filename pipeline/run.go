@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"runtime/debug"
 	"strings"
 	"syscall"
@@ -21,6 +20,7 @@ import (
 // run is one call of a command that writes an index.
 type run struct {
 	config  config
+	rig     job.Rig
 	budget  plan.Budget
 	report  *reporter
 	space   *workspace.Workspace
@@ -30,9 +30,9 @@ type run struct {
 	intake  *intake        // likewise
 	summary Summary
 
-	textFrom      uint64 // the text of the sequences from this one on has proved to be needed
-	watchesLadder bool   // whether a warning is still due if the ladder outgrows the budget
-	joinsOlder    bool   // whether an index goes in that was published without a proof
+	cramped       func(more int64) // if not nil, warns that a scan has no room for the ladder
+	watchesLadder bool             // whether a warning is still due if the ladder outgrows the budget
+	joinsOlder    bool             // whether an index goes in that was published without a proof
 
 	origin     *source // if not nil, the index whose records are built again, with its options
 	tookOrigin bool    // whether the catalog has those records
@@ -53,7 +53,8 @@ func newRun(ctx context.Context, index string, o Options) (*run, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &run{config: c, budget: c.budget(rig), report: newReporter(o), space: space, textFrom: math.MaxUint64}, nil
+	space.LockWait = rig.LockWait
+	return &run{config: c, budget: c.budget(rig), report: newReporter(o), space: space, rig: rig}, nil
 }
 
 // newReadingRun is newRun for a command that reads files.
@@ -155,5 +156,5 @@ func (r *run) env(memory int64, progress func(int64)) job.Env {
 	if r.budget.Overhead {
 		debug.FreeOSMemory()
 	}
-	return job.Env{FS: r.space.FS, Dir: r.space.Work, Memory: memory, Threads: r.config.Threads, Progress: progress}
+	return job.Env{FS: r.space.FS, Dir: r.space.Work, Memory: memory, Threads: r.config.Threads, Progress: progress, Cramped: r.cramped}
 }

@@ -3,9 +3,9 @@ package pipeline
 import (
 	"context"
 
-	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/csa/csafile"
 	"github.com/slcp/slcp/internal/query/store"
-	"github.com/slcp/slcp/stages"
+	"github.com/slcp/slcp/internal/stages"
 )
 
 const samplesLog = "sa_samples"
@@ -24,12 +24,12 @@ func (r *run) samplesToBuild(ctx context.Context, d *draft) *stages.Sample {
 }
 
 func (r *run) usableSamples(ctx context.Context, d *draft, path string) bool {
-	csa, err := diskbwt.Open(d.paths[store.CSA])
+	csa, err := csafile.Open(d.paths[store.CSA])
 	if err != nil {
 		return false
 	}
 	defer func() { _ = csa.Close() }() // only read
-	samples, err := diskbwt.OpenSamples(path, csa)
+	samples, err := csafile.OpenSamples(path, csa)
 	if err != nil {
 		return false
 	}

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/slcp/slcp/internal/lcpbuild"
 	"github.com/slcp/slcp/internal/query/store"
-	"github.com/slcp/slcp/lcpbuild"
-	"github.com/slcp/slcp/stages"
+	"github.com/slcp/slcp/internal/stages"
 )
 
 const (

@@ -11,8 +11,8 @@ import (
 	"github.com/slcp/slcp/internal/build/workspace"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/stages"
 	"github.com/slcp/slcp/internal/sys/job"
-	"github.com/slcp/slcp/stages"
 )
 
 // ScanShard does one of shards equal parts of the LCP scan, numbered from 0, into a file for
@@ -82,7 +82,7 @@ func newShardRun(file string, shard, shards int, o Options) (shardRun, error) {
 func (s shardRun) run(ctx context.Context, stage string, symbols uint64, locked string, work func(context.Context, job.Env) error) error {
 	rig, report := job.RigOf(ctx), newReporter(s.config.Options)
 	ctx = report.showingChores(ctx)
-	lock, err := workspace.LockShard(ctx, locked, s.file, report.warn)
+	lock, err := workspace.LockShard(ctx, rig.LockWait, locked, s.file, report.warn)
 	if err != nil {
 		return err
 	}
@@ -92,7 +92,8 @@ func (s shardRun) run(ctx context.Context, stage string, symbols uint64, locked 
 	progress := report.meter(stage, int64(symbols)/int64(s.shards))
 	progress.advance(0)
 	env := job.Env{FS: rig.FS, Dir: filepath.Dir(s.file), Memory: budget.Working(), Threads: s.config.Threads, Progress: progress.advance}
-	if err := work(warningOfNoRoom(ctx, report, budget, noRoomToScan), env); err != nil {
+	env.Cramped = warnOfNoRoom(report, budget, noRoomToScan)
+	if err := work(ctx, env); err != nil {
 		return advise(explain(err, budget, plan.Budget.Working, 1))
 	}
 	progress.finish()

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/dustin/go-humanize"
 	"golang.org/x/sync/errgroup"
@@ -16,8 +17,8 @@ import (
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/input/spool"
 	"github.com/slcp/slcp/internal/sort/chunksort"
+	"github.com/slcp/slcp/internal/stages"
 	"github.com/slcp/slcp/internal/sys/job"
-	"github.com/slcp/slcp/stages"
 )
 
 // chunk is the sequences [lo, hi), cut from the spool.
@@ -27,6 +28,23 @@ type chunk struct {
 	alphabet    alphabet.Alphabet
 	lo, hi      uint64
 	fingerprint uint64 // of the input up to its end
+}
+
+// sortAll is ingestAndSort. That passes over the text of which a parse has checkpoints. If one proves
+// to be of no use, the inputs are read again with its text. It returns the intake that did the work.
+func (r *run) sortAll(ctx context.Context, in *intake) (*intake, error) {
+	for textFrom := uint64(math.MaxUint64); ; {
+		r.intake = in
+		err := r.ingestAndSort(ctx, in)
+		passed, ok := errors.AsType[*spool.PassedError](err)
+		if !ok || passed.Sequence >= textFrom {
+			return in, err
+		}
+		textFrom = passed.Sequence
+		if in, err = r.newIntake(in.base, in.inputs, textFrom); err != nil {
+			return nil, err
+		}
+	}
 }
 
 // ingestAndSort reads the inputs into the spool, and meanwhile sorts the chunks at its front.
@@ -155,7 +173,7 @@ func (r *run) cutChunk(ctx context.Context, in *intake, round plan.Round) (*chun
 		Expected: in.untaken, Lender: in.spool, Checkpoints: r.parseCheckpoints(ctx, in, first.Number),
 	}
 	r.logInduced(&o, in, first.Number)
-	if job.RigOf(ctx).Induced {
+	if r.rig.Induced {
 		o.Method = chunksort.Induced
 	}
 	var sequences chunksort.Sequences = in.spool

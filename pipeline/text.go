@@ -5,7 +5,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/csa/csafile"
 	"github.com/slcp/slcp/internal/csa/rank"
 	"github.com/slcp/slcp/internal/input/alphabet"
 )
@@ -31,7 +31,7 @@ func (c *chunk) commitText(path string) error {
 	if c.packed == nil {
 		return nil
 	}
-	csa, err := diskbwt.Open(path)
+	csa, err := csafile.Open(path)
 	if err != nil {
 		return err
 	}

@@ -8,7 +8,7 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/dustin/go-humanize/english"
 
-	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/csa/csafile"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/disk/names"
 	"github.com/slcp/slcp/internal/input/seqio"
@@ -74,7 +74,7 @@ func (r *run) warnOfRecords(ctx context.Context, d *draft, others []*existing) (
 }
 
 func emptyRecords(csaPath string, records uint64) (empty names.Tally, err error) {
-	csa, err := diskbwt.Open(csaPath)
+	csa, err := csafile.Open(csaPath)
 	if err != nil {
 		return empty, err
 	}

@@ -1,58 +1,68 @@
+// Package stages holds the units of work of a build. Each takes files and a diskbwt.Env,
+// and leaves files that are either whole and durable or absent.
+//
+//	SortSequences  sequences  -> a CSA
+//	Merge          two CSAs   -> a CSA
+//	Ladder         a CSA      -> its ladder
+//	Sample         a CSA      -> SA samples
+//	LCP            a CSA      -> LCP files
+//
+// It is for programs that schedule their own work. Others use package pipeline, which also proves
+// what it builds. The code behind this package is in internal/stages.
 package stages
 
 import (
 	"context"
-	"errors"
 	"path/filepath"
 
 	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/codec/digest"
+	"github.com/slcp/slcp/internal/front"
+	"github.com/slcp/slcp/internal/stages"
 	"github.com/slcp/slcp/internal/sys/job"
-	"github.com/slcp/slcp/merge"
 )
 
+// beside completes an Env for work on the file at a path.
+func beside(env diskbwt.Env, path string) job.Env { return front.Complete(env, filepath.Dir(path)) }
+
+// SortSequences sorts sequences of letters as one chunk, and writes their CSA to path.
+// Letters are folded as those of a file are. The sequences do not count against env.Memory.
+func SortSequences(ctx context.Context, env diskbwt.Env, sequences [][]byte, a diskbwt.Alphabet, path string) error {
+	return stages.SortSequences(ctx, beside(env, path), sequences, a, path)
+}
+
 // Merge writes to path the CSA of the sequences in the CSA at a followed by those at b.
-func Merge(ctx context.Context, env job.Env, a, b, path string) error {
-	return withPair(a, b, func(a, b *diskbwt.CSA) error { return merge.Merge(ctx, env, path, a, b) })
+func Merge(ctx context.Context, env diskbwt.Env, a, b, path string) error {
+	return stages.Merge(ctx, beside(env, path), a, b, path)
 }
 
 // RankShard writes to path one of shards equal parts, numbered from 0, of the ranking that Merge does.
-func RankShard(ctx context.Context, env job.Env, a, b, path string, shard, shards int) error {
-	return withPair(a, b, func(a, b *diskbwt.CSA) error { return merge.Shard(ctx, env, path, a, b, shard, shards) })
+func RankShard(ctx context.Context, env diskbwt.Env, a, b, path string, shard, shards int) error {
+	return stages.RankShard(ctx, beside(env, path), a, b, path, shard, shards)
 }
 
 // GatherMerge is Merge from the files of RankShard.
-func GatherMerge(ctx context.Context, env job.Env, a, b, path string, shards []string) error {
-	return withPair(a, b, func(a, b *diskbwt.CSA) error { return merge.Gather(ctx, env, path, a, b, shards) })
+func GatherMerge(ctx context.Context, env diskbwt.Env, a, b, path string, shards []string) error {
+	return stages.GatherMerge(ctx, beside(env, path), a, b, path, shards)
 }
 
-func withPair(a, b string, use func(a, b *diskbwt.CSA) error) error {
-	return withCSA(a, func(first *diskbwt.CSA) error {
-		return withCSA(b, func(second *diskbwt.CSA) error { return use(first, second) })
-	})
+// Ladder writes to path the ladder of the CSA at csaPath, and reports n symbols of progress.
+// With it LCP and Sample take time that follows R and not n, which pays from about 32 symbols a run.
+// For a large CSA it keeps checkpoints beside path until it is done, and a later call takes them up.
+func Ladder(ctx context.Context, env diskbwt.Env, csaPath, path string) error {
+	return stages.Ladder(ctx, beside(env, path), csaPath, path)
+}
+
+// Digest reads the text of a CSA, and returns the digest that an index of it has.
+func Digest(ctx context.Context, env diskbwt.Env, path string) (digest.Digest, error) {
+	return stages.Digest(ctx, beside(env, path), path)
+}
+
+// CheckStrands fails unless each odd sequence of a CSA looks like the reverse complement of
+// the one before. It compares all lengths and letter counts, and some text of up to 256 pairs.
+func CheckStrands(env diskbwt.Env, path string) error {
+	return stages.CheckStrands(beside(env, path), path)
 }
 
 // ScanMemory is the least that a scan of n symbols needs besides the CSA.
-func ScanMemory(g job.Geometry, n uint64) int64 {
-	_, window := g.Window(0, n)
-	return 44 * int64(window)
-}
-
-func withCSA(path string, use func(*diskbwt.CSA) error) error {
-	csa, err := diskbwt.Open(path)
-	if err != nil {
-		return err
-	}
-	return errors.Join(use(csa), csa.Close())
-}
-
-// withScan is withCSA for work that has all of the CSA resident.
-func withScan(env job.Env, path string, use func(job.Env, *diskbwt.CSA) error) error {
-	env = job.Complete(env, filepath.Dir(path))
-	return withCSA(path, func(csa *diskbwt.CSA) error {
-		env, err := env.Hold("the CSA", csa.File.Size(), ScanMemory(csa.Geometry, csa.Symbols))
-		if err != nil {
-			return err
-		}
-		return use(env, csa)
-	})
-}
+func ScanMemory(g diskbwt.Geometry, n uint64) int64 { return stages.ScanMemory(g, n) }

@@ -13,13 +13,13 @@ import (
 	"github.com/slcp/slcp/index"
 	"github.com/slcp/slcp/internal/codec/succinct"
 	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/lcpbuild"
 	"github.com/slcp/slcp/internal/query/store"
+	"github.com/slcp/slcp/internal/stages"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/machine"
 	"github.com/slcp/slcp/internal/sys/vfs"
-	"github.com/slcp/slcp/lcpbuild"
 	"github.com/slcp/slcp/pipeline"
-	"github.com/slcp/slcp/stages"
 )
 
 const (

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"io/fs"
 	"os"
 	"os/exec"
 	"path"
@@ -82,5 +83,24 @@ func TestEveryPatchReleaseOfGoWillDo(t *testing.T) {
 	lines := regexp.MustCompile(`(?m)^(go|toolchain) .*`).FindAllString(string(module), -1)
 	if len(lines) != 1 || !strings.HasSuffix(lines[0], ".0") {
 		t.Errorf("go.mod asks for %q", lines)
+	}
+}
+
+// A job.Ledger reserves and releases, and AtMost hands on a part. Arithmetic of its own would escape both.
+func TestOnlyALedgerChangesAnAllowance(t *testing.T) {
+	edit := regexp.MustCompile(`(?m)^.*(\.Memory [-+*/]=|[eE]nv\.Memory(, [\w.]+)* = ).*$`)
+	root := os.DirFS(moduleRoot)
+	err := fs.WalkDir(root, ".", func(name string, _ fs.DirEntry, err error) error {
+		if err != nil || path.Ext(name) != ".go" || strings.HasSuffix(name, "_test.go") || path.Dir(name) == "internal/sys/job" {
+			return err
+		}
+		code, err := fs.ReadFile(root, name)
+		if line := edit.Find(code); line != nil {
+			t.Errorf("%s: %s", name, line)
+		}
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
 	}
 }

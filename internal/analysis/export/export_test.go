@@ -8,6 +8,7 @@ import (
 	"github.com/slcp/slcp/internal/analysis/export"
 	"github.com/slcp/slcp/internal/query/tree"
 	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/vfs"
 	"github.com/slcp/slcp/internal/testkit/indextest"
 	"github.com/slcp/slcp/internal/testkit/naive"
 	"github.com/slcp/slcp/pipeline"
@@ -19,7 +20,7 @@ func TestRLCPIsTheSameWithAndWithoutTheTree(t *testing.T) {
 		want := plainRLCP(naive.Sort(c.Alphabet, c.Sequences))
 		for _, ladder := range []string{"auto", "no"} {
 			source := indextest.Source(t, indextest.Build(t, c, pipeline.Options{Ladder: ladder}))
-			env := job.Complete(job.Env{Memory: 1 << 28, Threads: 2}, t.TempDir())
+			env := job.Env{FS: vfs.OS{}, Dir: t.TempDir(), Memory: 1 << 28, Threads: 2}
 			if searches := tree.SuitsRunMinima(source, env); searches != (ladder == "auto") {
 				t.Fatalf("%s with ladder %s: searching is %v", name, ladder, searches)
 			}

@@ -15,6 +15,7 @@ import (
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/query/arrays"
 	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/vfs"
 	"github.com/slcp/slcp/internal/testkit/indextest"
 	"github.com/slcp/slcp/internal/testkit/naive"
 	"github.com/slcp/slcp/pipeline"
@@ -99,7 +100,7 @@ type subject struct {
 func newSubject(t *testing.T, records [][]byte, o pipeline.Options) subject {
 	o.BothStrands, o.LCP = true, []string{"none"}
 	dir := indextest.Build(t, naive.Collection{Alphabet: alphabet.DNA, Sequences: records}, o)
-	return subject{t, records, indextest.Source(t, dir), job.Complete(job.Env{Memory: 1 << 30, Threads: 3}, t.TempDir())}
+	return subject{t, records, indextest.Source(t, dir), job.Env{FS: vfs.OS{}, Dir: t.TempDir(), Memory: 1 << 30, Threads: 3}}
 }
 
 func (s subject) find(o markers.Options) (found []markers.Marker, summary markers.Summary) {

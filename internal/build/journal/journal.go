@@ -13,8 +13,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/build/workspace"
+	"github.com/slcp/slcp/internal/csa/csafile"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/query/store"
 )
@@ -87,7 +87,7 @@ func (j *Journal) AddPin(pin Pin) {
 
 // CommitPart records the CSA that a stage has written to Checkpoint(lo, hi).
 func (j *Journal) CommitPart(lo, hi uint64, pins ...Pin) error {
-	csa, err := diskbwt.Open(j.Checkpoint(lo, hi))
+	csa, err := csafile.Open(j.Checkpoint(lo, hi))
 	if err != nil {
 		return err
 	}

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/build/plan"
 	"github.com/slcp/slcp/internal/codec/digest"
+	"github.com/slcp/slcp/internal/csa/csafile"
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/query/store"
 )
@@ -54,7 +54,7 @@ type Part struct {
 }
 
 // Describe returns a CSA as the part that starts at sequence lo.
-func Describe(csa *diskbwt.CSA, lo uint64) Part {
+func Describe(csa *csafile.CSA, lo uint64) Part {
 	measure := plan.Part{Lo: lo, Hi: lo + csa.Sequences, Symbols: csa.Symbols, Runs: csa.Runs, Size: csa.File.Size()}
 	return Part{Part: measure, ID: csa.File.ID, Path: csa.File.Path}
 }

@@ -9,9 +9,9 @@ import (
 	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/input/seqio"
+	"github.com/slcp/slcp/internal/stages"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/machine"
-	"github.com/slcp/slcp/stages"
 )
 
 // freeWindow is the zstd or xz window that seqio.Memory pays for.

@@ -5,7 +5,7 @@ import (
 
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/sort/chunksort"
-	"github.com/slcp/slcp/stages"
+	"github.com/slcp/slcp/internal/stages"
 )
 
 // narrowSymbols is about the most that induced sorting takes in 32-bit entries. Beyond that a

@@ -6,7 +6,7 @@ import (
 
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/sort/chunksort"
-	"github.com/slcp/slcp/stages"
+	"github.com/slcp/slcp/internal/stages"
 )
 
 // typicalSymbols is a size at which costs for each symbol have settled.

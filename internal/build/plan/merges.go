@@ -3,8 +3,8 @@ package plan
 import (
 	"slices"
 
+	"github.com/slcp/slcp/internal/stages"
 	"github.com/slcp/slcp/internal/sys/job"
-	"github.com/slcp/slcp/stages"
 )
 
 const (

@@ -11,8 +11,6 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
-
-	"github.com/slcp/slcp/internal/sys/job"
 )
 
 // Lock keeps other writers away until Release or the end of the process.
@@ -26,9 +24,9 @@ var errBusy = errors.New("is locked: another slcp is writing it; wait for that o
 const retryInterval = 50 * time.Millisecond
 
 // acquire locks the file or folder at path, which it opens with these flags.
-// It gives another holder the rig's LockWait to let go.
-func acquire(ctx context.Context, path string, flag int) (*Lock, error) {
-	deadline := time.Now().Add(job.RigOf(ctx).LockWait)
+// It gives another holder some time to let go.
+func acquire(ctx context.Context, wait time.Duration, path string, flag int) (*Lock, error) {
+	deadline := time.Now().Add(wait)
 	for {
 		lock, err := acquireNow(path, flag)
 		if !errors.Is(err, errBusy) || !time.Now().Before(deadline) {
@@ -85,8 +83,8 @@ func (l *Lock) warnIfNominal(label string, warn func(string)) {
 
 // LockShard locks the log of a shard, which it creates if need be. label names the shard,
 // and warn hears of what its file system lacks.
-func LockShard(ctx context.Context, log, label string, warn func(message string)) (*Lock, error) {
-	lock, err := acquire(ctx, log, os.O_CREATE|os.O_RDWR)
+func LockShard(ctx context.Context, wait time.Duration, log, label string, warn func(message string)) (*Lock, error) {
+	lock, err := acquire(ctx, wait, log, os.O_CREATE|os.O_RDWR)
 	if errors.Is(err, errBusy) {
 		return nil, fmt.Errorf("%s %w", label, err)
 	}
@@ -112,7 +110,7 @@ func (w *Workspace) lock(ctx context.Context) error {
 	}
 	// Writers that differ in permissions may differ in home. Not every file system locks a folder.
 	var err error
-	if w.indexLock, err = acquire(ctx, w.Index, os.O_RDONLY); errors.Is(err, errBusy) {
+	if w.indexLock, err = acquire(ctx, w.LockWait, w.Index, os.O_RDONLY); errors.Is(err, errBusy) {
 		return fmt.Errorf("%s %w", w.Label, err)
 	}
 	return ctx.Err()
@@ -121,7 +119,7 @@ func (w *Workspace) lock(ctx context.Context) error {
 // lockHome leaves homeLock nil if the last holder removed the lock file or its folder meanwhile.
 func (w *Workspace) lockHome(ctx context.Context) error {
 	path := filepath.Join(w.Home, lockName)
-	lock, err := acquire(ctx, path, os.O_CREATE|os.O_RDWR)
+	lock, err := acquire(ctx, w.LockWait, path, os.O_CREATE|os.O_RDWR)
 	switch {
 	case errors.Is(err, fs.ErrNotExist) && !Exists(w.Home):
 		return nil

@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/cespare/xxhash/v2"
 	"golang.org/x/sys/unix"
@@ -29,6 +30,8 @@ const (
 
 // Workspace is the folders for one index.
 type Workspace struct {
+	LockWait time.Duration // how long Open gives another writer to let go
+
 	FS    vfs.FS
 	Label string // the index as the user spelled it
 	Index string // absolute, without links

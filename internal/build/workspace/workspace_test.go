@@ -14,6 +14,7 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/vfs"
 )
 
@@ -48,7 +49,7 @@ func warningsOf(t *testing.T) (warnings []string) {
 	if Exists(w.Home) {
 		t.Errorf("%s is left", w.Home)
 	}
-	lock, err := LockShard(t.Context(), filepath.Join(t.TempDir(), "log"), "shard", warn)
+	lock, err := LockShard(t.Context(), 0, filepath.Join(t.TempDir(), "log"), "shard", warn)
 	must(t, err)
 	lock.Release()
 	return warnings
@@ -107,10 +108,11 @@ func TestMountPointHoldsItsOwnCheckpoints(t *testing.T) {
 func TestALockIsAwaitedForAFewSeconds(t *testing.T) {
 	lockIndex := func(ctx context.Context, path string) (release func(), err error) {
 		w := locate(t, path)
+		w.LockWait = job.RigOf(ctx).LockWait
 		return w.Close, w.Open(ctx, nil)
 	}
 	lockShard := func(ctx context.Context, path string) (release func(), err error) {
-		lock, err := LockShard(ctx, path, "shard", nil)
+		lock, err := LockShard(ctx, job.RigOf(ctx).LockWait, path, "shard", nil)
 		return lock.Release, err
 	}
 	for _, lock := range []func(context.Context, string) (func(), error){lockIndex, lockShard} {

@@ -119,7 +119,7 @@ func (t *Table) Piece(k uint64) Piece {
 	return t.piece(sequence, k-t.at(&t.firsts, sequence))
 }
 
-// Starts yields the number and the text position of each piece. As a method it would be public, through diskbwt.CSA.
+// Starts yields the number and the text position of each piece. As a method it would be public, through csafile.CSA.
 func Starts(t *Table) iter.Seq2[uint64, uint64] {
 	return func(yield func(piece, start uint64) bool) {
 		var piece uint64

@@ -62,11 +62,11 @@ func (l *Ladder) SpellsMemory(csa CSA) int64 {
 // It reports n symbols of progress, and evicts both files.
 func (l *Ladder) Spells(ctx context.Context, env job.Env, csa CSA, want residue.Residue) (ok bool, err error) {
 	defer l.file.Recover(&err, frame.Enter())
-	spare, err := env.Hold("the proof", l.SpellsMemory(csa), 0)
-	if err != nil {
+	books := job.NewLedger(env)
+	if err := books.Reserve("the proof", l.SpellsMemory(csa), 0); err != nil {
 		return false, err
 	}
-	env.Threads = int(min(int64(env.Threads), 1+spare.Memory/(taskClaims*claimBytes)))
+	env.Threads = int(min(int64(env.Threads), 1+books.Left()/(taskClaims*claimBytes)))
 	a := &auditor{Ladder: l, csa: csa, env: env, claims: make([][]claim, env.Threads), suspect: l.file, reason: disagrees}
 	defer a.free()
 	if err := l.file.Verify(ctx, env.Threads, true); err != nil {

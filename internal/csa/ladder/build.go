@@ -31,7 +31,7 @@ type sink interface {
 //
 // It pays for the CSA's pages out of env.Memory. It holds either those or one level at a
 // time, while the next level waits on disk at 16 bytes a rung. A level that does not fit is used
-// partly from disk, and NoRoom tells of that. A later call takes up the logs, with any
+// partly from disk, and env.Cramped hears of that. A later call takes up the logs, with any
 // memory and threads. They are removed once the file is whole.
 func Build(ctx context.Context, env job.Env, csa CSA, s Shape, path string, logs Logs) error {
 	out, err := frame.Create(env.FS, path, kind)
@@ -143,9 +143,9 @@ func (m *ownedMap) write(out sink, progress gauge) error {
 // builder is a Ladder in memory, of which only some levels may be there.
 type builder struct {
 	Ladder
-	env   job.Env // the whole allowance
-	held  int64   // of that, by the maps and the CSA
-	runs  uint64  // a guess of the CSA's
+	env   job.Env     // the whole allowance
+	books *job.Ledger // of the maps and the CSA
+	runs  uint64      // a guess of the CSA's
 	bands []band
 
 	logs         Logs
@@ -158,12 +158,12 @@ type builder struct {
 
 // newBuilder returns one that has the bands, the entry and the exit. The caller defers free.
 func newBuilder(ctx context.Context, env job.Env, csa CSA, s Shape, progressUnit uint64) (b *builder, err error) {
-	b = &builder{Ladder: Ladder{Shape: s, file: csa.File, bwt: csa.BWT, n: csa.BWT.Rows()}, env: env}
+	b = &builder{Ladder: Ladder{Shape: s, file: csa.File, bwt: csa.BWT, n: csa.BWT.Rows()}, env: env, books: job.NewLedger(env)}
 	b.runs, b.progressUnit = guessRuns(csa.File.Size()), progressUnit
 	if err := b.hold(csa.File.Size() + s.fixedMemory(b.n)); err != nil {
 		return nil, err
 	}
-	if _, err := env.Hold("the ladder", s.startMemory(b.n), 0); err != nil {
+	if err := job.NewLedger(env).Reserve("the ladder", s.startMemory(b.n), 0); err != nil {
 		return nil, err
 	}
 	if err := csa.File.Load(ctx, env.Threads); err != nil {
@@ -204,26 +204,17 @@ func (b *builder) free() {
 
 // hold counts further bytes as resident, if that leaves room for a worker.
 func (b *builder) hold(bytes int64) error {
-	b.held += bytes
-	_, err := b.env.Hold("the ladder", b.held, workerMemory(b.runs))
-	return err
-}
-
-// spare returns the allowance that is not held.
-func (b *builder) spare() job.Env {
-	env := b.env
-	env.Memory -= b.held
-	return env
+	return b.books.Reserve("the ladder", bytes, workerMemory(b.runs))
 }
 
 // dropBelow releases the level under one whose rungs have been found.
 func (b *builder) dropBelow(level int) {
 	if level == 1 {
 		b.file.Evict()
-		b.held -= b.file.Size()
+		b.books.Release(b.file.Size())
 		return
 	}
-	b.held -= b.owned[level-1].params.bytesWith(b.owned[level-1].resident)
+	b.books.Release(b.owned[level-1].params.bytesWith(b.owned[level-1].resident))
 	b.owned[level-1].free()
 	b.maps[level-1] = nil
 }

@@ -20,7 +20,7 @@ type link struct{ address, height uint64 }
 // It returns nothing if the links do not fit the memory.
 func (t *Transient) Discover(ctx context.Context, anchorShift uint) (lengths []int64, anchors []uint64, err error) {
 	b, markers := t.b, t.b.bwt.C(1)
-	if b.spare().Memory < int64(16*b.sizes[b.Shape.top()]+16*(b.n>>anchorShift)+40*markers) {
+	if b.books.Left() < int64(16*b.sizes[b.Shape.top()]+16*(b.n>>anchorShift)+40*markers) {
 		return nil, nil, nil
 	}
 	links, err := mem.Alloc[link](int(b.sizes[b.Shape.top()]))

@@ -8,14 +8,14 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/csa/csafile"
 	"github.com/slcp/slcp/internal/csa/ladder"
 	"github.com/slcp/slcp/internal/csa/walk"
 	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/stages"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/testkit/indextest"
 	"github.com/slcp/slcp/internal/testkit/naive"
-	"github.com/slcp/slcp/stages"
 )
 
 // trial is a collection under a ladder of some shape.
@@ -23,7 +23,7 @@ type trial struct {
 	*testing.T
 	r     *rand.Rand
 	env   job.Env
-	file  *diskbwt.CSA
+	file  *csafile.CSA
 	csa   ladder.CSA
 	shape ladder.Shape
 	want  *naive.Arrays
@@ -67,7 +67,7 @@ func onCSA(t *testing.T, seed int, c naive.Collection, spilled *int, try func(tr
 	g := job.Geometry{WindowShift: 7, AnchorShift: 2 + r.UintN(8)}
 	tr := trial{T: t, r: r, env: env, want: naive.Sort(c.Alphabet, c.Sequences), spilled: spilled}
 	tr.must(stages.SortSequences(indextest.Context(t, g), env, c.Sequences, c.Alphabet, path))
-	file, err := diskbwt.Open(path)
+	file, err := csafile.Open(path)
 	tr.must(err)
 	tr.file, tr.csa, tr.n = file, ladder.CSA{File: file.File, BWT: file.BWT, Text: file.Text}, file.Symbols
 	try(tr)
@@ -92,9 +92,9 @@ func (t trial) run() {
 // spill builds the ladder again in as little memory as will do.
 func (t trial) spill(want uint64) {
 	env, path := t.env, filepath.Join(t.TempDir(), "ladder")
-	ctx := ladder.WithNoRoom(t.Context(), func(int64) { *t.spilled++ })
+	env.Cramped = func(int64) { *t.spilled++ }
 	for env.Memory = ladder.LeastMemory(t.csa, t.shape); ; env.Memory += env.Memory / 32 {
-		err := ladder.Build(ctx, env, t.csa, t.shape, path, "")
+		err := ladder.Build(t.Context(), env, t.csa, t.shape, path, "")
 		if _, short := errors.AsType[*job.MemoryError](err); !short {
 			t.must(err)
 			break

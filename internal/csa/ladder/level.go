@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 
-	"github.com/slcp/slcp/internal/disk/scanlog"
+	"github.com/slcp/slcp/internal/disk/worklog"
 	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/par"
 )
@@ -28,18 +28,18 @@ func (b *builder) addLevel(ctx context.Context, level int, other func() error, f
 	for task := range tasks {
 		rungs, tallest = rungs+uint64(made.Size(task)/rungBytes), max(tallest, made.Note(task))
 	}
-	if err := b.allocate(ctx, level, paramsFor(b.sizes[level], b.sizes[level], rungs, tallest)); err != nil {
+	if err := b.allocate(level, paramsFor(b.sizes[level], b.sizes[level], rungs, tallest)); err != nil {
 		return err
 	}
 	return b.load(ctx, b.owned[level], tasks, made)
 }
 
 // allocate gives a level its empty map.
-func (b *builder) allocate(ctx context.Context, level int, p mapParams) (err error) {
-	resident, room := p.rungs, b.spare().Memory-workerMemory(b.runs)
+func (b *builder) allocate(level int, p mapParams) (err error) {
+	resident, room := p.rungs, b.books.Left()-workerMemory(b.runs)
 	if b.spills && p.bytes() > room {
-		NoRoom(ctx, p.bytes()-room)
-		threads, _ := b.spare().Workers(8 * workerMemory(b.runs)) // so that they leave most of the room to the moves
+		b.env.TellCramped(p.bytes() - room)
+		threads := b.books.Spare().Workers(8 * workerMemory(b.runs)) // so that they leave most of the room to the moves
 		resident = p.residentRungs(room - int64(threads-1)*workerMemory(b.runs))
 	}
 	if err := b.hold(p.bytesWith(resident)); err != nil {
@@ -62,7 +62,7 @@ func (b *builder) findRungs(ctx context.Context, level int, tasks [][]band, to s
 		pusher
 		rungs []rung
 	}
-	threads, _ := b.spare().Workers(workerMemory(b.runs))
+	threads := b.books.Spare().Workers(workerMemory(b.runs))
 	workers, progress := make([]worker, threads), b.gauge(pushWeight, len(tasks))
 	return par.Beside(ctx, threads, len(tasks), other, func(i, task int) (err error) {
 		defer progress.done(task, task+1)
@@ -78,7 +78,7 @@ func (b *builder) findRungs(ctx context.Context, level int, tasks [][]band, to s
 		for _, r := range w.rungs {
 			tallest = max(tallest, r.height())
 		}
-		return to.Append(scanlog.Record{Window: task, Note: tallest, Data: mem.Cast[byte](w.rungs)})
+		return to.Append(worklog.Record{Window: task, Note: tallest, Data: mem.Cast[byte](w.rungs)})
 	})
 }
 
@@ -106,7 +106,7 @@ func (b *builder) load(ctx context.Context, m *ownedMap, tasks [][]band, from sh
 		fillers[task] = filler{rungMap: m.rungMap, next: next, key: bands[0].address}
 		next += uint64(from.Size(task) / rungBytes)
 	}
-	threads, _ := b.spare().Workers(workerMemory(b.runs))
+	threads := b.books.Spare().Workers(workerMemory(b.runs))
 	buffers, moves, progress := make([][]rung, threads), make([][]uint64, threads), b.gauge(loadWeight, len(tasks))
 	return par.For(ctx, threads, len(tasks), func(worker, task int) (err error) {
 		if buffers[worker], err = readInto(buffers[worker], from, task, from.Size(task)/rungBytes); err != nil {

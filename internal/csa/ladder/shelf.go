@@ -12,7 +12,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/slcp/slcp/internal/disk/scanlog"
+	"github.com/slcp/slcp/internal/disk/worklog"
 	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/vfs"
 )
@@ -41,10 +41,10 @@ func (l Logs) remove(from vfs.FS, s Shape) error {
 	return nil
 }
 
-// shelf keeps what the tasks of one level have found. Its methods are those of a scanlog.Log.
+// shelf keeps what the tasks of one level have found. Its methods are those of a worklog.Log.
 type shelf interface {
 	Has(task int) bool
-	Append(scanlog.Record) error
+	Append(worklog.Record) error
 	Note(task int) uint64
 	Size(task int) int
 	Read(task int, dst []byte) error
@@ -58,7 +58,7 @@ func (b *builder) openShelf(ctx context.Context, level, tasks int) (shelf, error
 		return &scratchShelf{File: file, slots: make([]slot, tasks)}, err
 	}
 	setting := xxhash.Sum64(mem.Cast[byte]([]uint64{b.Shape.BandShift, b.Shape.Context, b.Shape.Ratio, b.Shape.Levels, taskRungs, sweeperRows}))
-	return scanlog.Open(ctx, b.env, b.logs.path(level), scanlog.Key{CSA: b.file.ID, Windows: uint64(tasks), Setting: setting})
+	return worklog.Open(ctx, b.env, b.logs.path(level), worklog.Key{CSA: b.file.ID, Windows: uint64(tasks), Setting: setting})
 }
 
 // readInto returns what a task has found, in room if that is large enough.
@@ -84,7 +84,7 @@ func (s *scratchShelf) Has(task int) bool    { return s.slots[task].size > 0 }
 func (s *scratchShelf) Note(task int) uint64 { return s.slots[task].note }
 func (s *scratchShelf) Size(task int) int    { return s.slots[task].size }
 
-func (s *scratchShelf) Append(r scanlog.Record) error {
+func (s *scratchShelf) Append(r worklog.Record) error {
 	size := int64(len(r.Data))
 	offset := s.written.Add(size) - size
 	s.slots[r.Window] = slot{offset, len(r.Data), r.Note}

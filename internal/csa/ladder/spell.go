@@ -48,8 +48,9 @@ func (l *Ladder) Speller(ctx context.Context, env job.Env, letters uint64) (_ *S
 
 // TrySpeller is TryTransient for a Speller, which spells as many levels as leave reserve bytes over.
 func TrySpeller(ctx context.Context, env job.Env, csa CSA, runs uint64, g job.Geometry, reserve int64) (*Speller, error) {
-	env.Memory -= reserve
-	t, err := TryTransient(ctx, env, csa, runs, g)
+	books := job.NewLedger(env)
+	books.Take(reserve)
+	t, err := TryTransient(ctx, books.Spare(), csa, runs, g)
 	if t == nil {
 		return nil, err
 	}
@@ -59,7 +60,7 @@ func TrySpeller(ctx context.Context, env job.Env, csa CSA, runs uint64, g job.Ge
 // newSpeller takes over a Transient.
 func newSpeller(ctx context.Context, t *Transient) (*Speller, error) {
 	s := &Speller{Ladder: &t.b.Ladder, levels: t}
-	if err := s.learnLevels(ctx, t.b.spare(), s.n); err != nil {
+	if err := s.learnLevels(ctx, t.b.books.Spare(), s.n); err != nil {
 		s.Close()
 		return nil, err
 	}
@@ -68,15 +69,15 @@ func newSpeller(ctx context.Context, t *Transient) (*Speller, error) {
 
 // learnLevels spells the levels from the lowest up, while they fit and none has over so many symbols.
 func (s *Speller) learnLevels(ctx context.Context, env job.Env, most uint64) error {
-	known := 0
+	known, books := 0, job.NewLedger(env)
 	for ; known < s.highest(); known++ {
 		m, length := s.maps[known+1], uint64(0)
 		s.file.Require(m.alike[0] == 0, disagrees)
 		for rung := uint64(0); rung < m.params.rungs && length <= most; rung++ {
 			length += min(m.height(rung), s.n) * count(m.alike[rung] == 0)
 		}
-		env.Memory -= int64(length + 8*m.params.rungs)
-		if length > most || env.Memory < 0 {
+		books.Take(int64(length + 8*m.params.rungs))
+		if length > most || books.Left() < 0 {
 			break
 		}
 		if err := s.learn(ctx, env.Threads, known+1, length); err != nil {

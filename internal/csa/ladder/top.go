@@ -9,7 +9,7 @@ import (
 	"github.com/slcp/slcp/internal/codec/succinct"
 	"github.com/slcp/slcp/internal/csa/anchor"
 	"github.com/slcp/slcp/internal/disk/extsort"
-	"github.com/slcp/slcp/internal/disk/scanlog"
+	"github.com/slcp/slcp/internal/disk/worklog"
 	"github.com/slcp/slcp/internal/sys/par"
 )
 
@@ -101,8 +101,8 @@ func (b *builder) follow(ctx context.Context, level int, sweepers []sweeper, mee
 func (b *builder) writeTop(ctx context.Context, sweepers []sweeper, out sink) error {
 	size, width := b.sizes[b.Shape.top()], b.positionBits()
 	windowLen := min(size, 1<<topWindowShift)
-	_, env := b.spare().Workers((16 + 6*topSlots) * int64(windowLen))
-	env.Memory = min(env.Memory, 12*int64(size)+extsort.OpenPageMemory(env.Threads, int(size/windowLen)+1))
+	threads := b.books.Hire((16 + 6*topSlots) * int64(windowLen))
+	env := b.books.Spare().AtMost(12*int64(size) + extsort.OpenPageMemory(threads, int(size/windowLen)+1))
 	sorter, err := extsort.New[uint64](env, size, topWindowShift, width)
 	if err != nil {
 		return err
@@ -177,7 +177,7 @@ func (t *topRows) save(log shelf, task int) error {
 		t.record = binary.AppendVarint(t.record, int64(position-last))
 		last = position
 	}
-	return log.Append(scanlog.Record{Window: task, Note: uint64(len(t.positions)), Data: t.record})
+	return log.Append(worklog.Record{Window: task, Note: uint64(len(t.positions)), Data: t.record})
 }
 
 func (t *topRows) restore(log shelf, task int) (err error) {

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/codec/succinct"
+	"github.com/slcp/slcp/internal/csa/csafile"
 	"github.com/slcp/slcp/internal/csa/lines"
 	"github.com/slcp/slcp/internal/csa/walk"
 	"github.com/slcp/slcp/internal/input/alphabet"
@@ -53,7 +53,7 @@ func valuesOf(x *naive.Arrays, limit uint64) (values []lines.Value) {
 	return values
 }
 
-func checkWalk(t *testing.T, table *lines.Table, csa *diskbwt.CSA, x *naive.Arrays, want []lines.Value) {
+func checkWalk(t *testing.T, table *lines.Table, csa *csafile.CSA, x *naive.Arrays, want []lines.Value) {
 	t.Helper()
 	w, err := table.NewWalker(csa.Text, csa.Symbols)
 	if err != nil {

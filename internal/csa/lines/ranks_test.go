@@ -7,13 +7,13 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/csa/csafile"
 	"github.com/slcp/slcp/internal/csa/lines"
 	"github.com/slcp/slcp/internal/input/alphabet"
+	"github.com/slcp/slcp/internal/stages"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/testkit/indextest"
 	"github.com/slcp/slcp/internal/testkit/naive"
-	"github.com/slcp/slcp/stages"
 )
 
 func TestRanksAgreeWithCounting(t *testing.T) {
@@ -32,7 +32,7 @@ func TestRanksAgreeWithCounting(t *testing.T) {
 		if err := stages.SortSequences(indextest.Context(t, g), env, sequences, alphabet.DNA, path); err != nil {
 			t.Fatal(err)
 		}
-		csa, err := diskbwt.Open(path)
+		csa, err := csafile.Open(path)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -84,7 +84,7 @@ func checkRanks(t *testing.T, ranks *lines.Ranks, sequences [][]byte) {
 }
 
 // checkGaps takes steps beside the CSA, from ranks that crowd so that counters go round.
-func checkGaps(t *testing.T, csa *diskbwt.CSA) {
+func checkGaps(t *testing.T, csa *csafile.CSA) {
 	t.Helper()
 	gaps, err := lines.NewGaps(t.Context(), 3, lines.CSA{File: csa.File, BWT: csa.BWT, Runs: csa.Runs, Geometry: csa.Geometry}, func(uint64) {})
 	if err != nil {

@@ -135,9 +135,7 @@ func (s *Sorter[T]) Drain(ctx context.Context, produce func(worker int, w Window
 
 // split drains a partition of many windows through a sorter of its own.
 func (s *Sorter[T]) split(ctx context.Context, part int, before uint64, produce func(int, Window[T]) error, consume func(int) error) error {
-	env := s.env
-	env.Memory = s.inner
-	inner, err := New[T](env, min(1<<s.partShift, s.keys-uint64(part)<<s.partShift), s.windowShift, s.valueBits)
+	inner, err := New[T](s.env.AtMost(s.inner), min(1<<s.partShift, s.keys-uint64(part)<<s.partShift), s.windowShift, s.valueBits)
 	if err != nil {
 		return err
 	}

@@ -46,7 +46,7 @@ func (l layout) diskPerRecord(env job.Env) float64 {
 	if !l.splits() {
 		return own
 	}
-	env.Memory = l.inner
+	env = env.AtMost(l.inner)
 	return own + layOut(env, 1<<l.partShift, l.windowShift, l.valueBits, l.recordBytes).diskPerRecord(env)/float64(l.parts())
 }
 

@@ -40,7 +40,7 @@ func NewMaps(ctx context.Context, env job.Env, g job.Geometry, rows, count uint6
 	if valueBits > maxValueBits {
 		return nil, errors.New("a sampled value would pass 2^44; use a higher rate or shorter sequences")
 	}
-	env.Memory = min(env.Memory, 12*int64(count)+OpenPageMemory(env.Threads, g.Windows(rows)))
+	env = env.AtMost(12*int64(count) + OpenPageMemory(env.Threads, g.Windows(rows)))
 	sorter, err := New[uint64](env, rows, g.WindowShift, valueBits)
 	if err != nil {
 		return nil, err

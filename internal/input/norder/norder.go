@@ -12,7 +12,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/csa/csafile"
 	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/sys/job"
@@ -32,7 +32,7 @@ type Known struct {
 // only reading of its BWT that fits what is known. It takes n steps, which it reports as
 // progress, and less memory than it took to find the sequences.
 func Check(ctx context.Context, env job.Env, path string, known Known) (err error) {
-	csa, err := diskbwt.Open(path)
+	csa, err := csafile.Open(path)
 	if err != nil {
 		return err
 	}
@@ -63,7 +63,7 @@ func Check(ctx context.Context, env job.Env, path string, known Known) (err erro
 }
 
 // compare returns ErrAmbiguous unless both orders spell the same, given equal lengths.
-func compare(ctx context.Context, csa *diskbwt.CSA, other *swapped, sequences []sequence) error {
+func compare(ctx context.Context, csa *csafile.CSA, other *swapped, sequences []sequence) error {
 	var symbols, otherSymbols, before [psi.Batch]uint16
 	var rows, otherRows []uint64
 	for next := 0; next < len(sequences) || len(rows) > 0; {

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/csa/csafile"
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/input/norder"
 	"github.com/slcp/slcp/internal/sys/job"
@@ -39,7 +39,7 @@ func invert(bwt, order string) []string {
 }
 
 func writeCSA(t *testing.T, env job.Env, bwt string) string {
-	w, err := diskbwt.NewWriter(env, alphabet.DNA, job.Geometry{WindowShift: 6, AnchorShift: 2})
+	w, err := csafile.NewWriter(env, alphabet.DNA, job.Geometry{WindowShift: 6, AnchorShift: 2})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -3,7 +3,7 @@ package norder
 import (
 	"context"
 
-	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/csa/csafile"
 	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/sys/job"
@@ -21,7 +21,7 @@ const (
 // One row in each bucket of rows is a post. Walks between posts are independent, so even
 // a single sequence fills the batches.
 type swapped struct {
-	csa            *diskbwt.CSA
+	csa            *csafile.CSA
 	firstRow       uint64 // of those that start with N or T
 	countN, countT uint64
 	shift          uint
@@ -34,7 +34,7 @@ type link struct{ end, steps uint64 }
 // sequence is one that the other order spells.
 type sequence struct{ first, length uint64 }
 
-func newSwapped(csa *diskbwt.CSA) *swapped {
+func newSwapped(csa *csafile.CSA) *swapped {
 	t, n, shift := csa.BWT.C(symbolT), csa.BWT.C(symbolN), csa.Geometry.AnchorShift
 	return &swapped{csa: csa, firstRow: t, countT: n - t, countN: csa.Symbols - n, shift: shift, posts: (csa.Symbols-1)>>shift + 1}
 }

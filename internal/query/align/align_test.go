@@ -21,6 +21,7 @@ import (
 	"github.com/slcp/slcp/internal/query/feed"
 	"github.com/slcp/slcp/internal/query/search"
 	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/vfs"
 	"github.com/slcp/slcp/internal/testkit/indextest"
 	"github.com/slcp/slcp/internal/testkit/naive"
 	"github.com/slcp/slcp/pipeline"
@@ -66,7 +67,7 @@ type subject struct {
 
 func newSubject(t *testing.T, records ...[]byte) *subject {
 	dir := indextest.Build(t, naive.Collection{Alphabet: alphabet.DNA, Sequences: records}, pipeline.Options{BothStrands: true, LCP: []string{"none"}})
-	env := job.Complete(job.Env{Memory: 1 << 30, Threads: 3}, t.TempDir())
+	env := job.Env{FS: vfs.OS{}, Dir: t.TempDir(), Memory: 1 << 30, Threads: 3}
 	return &subject{T: t, records: records, source: indextest.Source(t, dir), env: env, limits: align.DefaultLimits}
 }
 

@@ -18,6 +18,9 @@ const walkBytes = 6 << 20
 // Usable returns what the budget of a process leaves for its work.
 func Usable(budget int64) int64 { return budget - machine.Reserve(budget) }
 
+// ForWork is Usable for an Env whose memory is such a budget.
+func ForWork(env job.Env) job.Env { return env.AtMost(Usable(env.Memory)) }
+
 // Hold returns a *job.MemoryError unless the budget of a process has room for that many bytes.
 // The budget that it names allows for shares among them of up to a fifth.
 func Hold(budget, bytes int64) error {

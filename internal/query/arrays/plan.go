@@ -85,7 +85,8 @@ func (n *Needs) Fit(x *store.Index, env job.Env) (*Plan, error) {
 		p.Threads--
 	}
 	need := n.total(x, p.Threads)
-	if p.Spare = Usable(env.Memory) - need; p.Spare < 0 {
+	books := job.NewLedger(ForWork(env))
+	if books.Take(need); books.Left() < 0 {
 		return nil, HoldForLookups(x, env.Memory, need)
 	}
 	var others int64
@@ -94,9 +95,11 @@ func (n *Needs) Fit(x *store.Index, env job.Env) (*Plan, error) {
 			p.evicted, others = append(p.evicted, file), others+file.Size()
 		}
 	}
-	if others <= p.Spare/4 { // with room to spare, leave other readers their pages
-		p.evicted, p.Spare = nil, p.Spare-others
+	if others <= books.Left()/4 { // with room to spare, leave other readers their pages
+		p.evicted = nil
+		books.Take(others)
 	}
+	p.Spare = books.Left()
 	return p, nil
 }
 

@@ -133,8 +133,8 @@ func (s *sorting) narrow() bool {
 func (s *sorting) sorterMemory() int64 { return s.plan.Spare / 4 * 3 }
 
 func (s *sorting) sorterEnv() job.Env {
-	env := s.scan.env
-	env.Threads, env.Memory = s.plan.Threads, s.sorterMemory()
+	env := s.scan.env.AtMost(s.sorterMemory())
+	env.Threads = s.plan.Threads
 	return env
 }
 

@@ -75,15 +75,15 @@ func (s Scan) Run(ctx context.Context, env job.Env) error {
 	if err != nil {
 		return err
 	}
-	spare := max(env.Memory-s.Memory(), 0)
-	env.Threads = int(min(int64(env.Threads), 1+spare/s.workerMemory()))
-	env.Memory = spare - int64(env.Threads-1)*s.workerMemory()
+	env.Threads = int(min(int64(env.Threads), 1+max(env.Memory-s.Memory(), 0)/s.workerMemory()))
+	books := job.NewLedger(env)
+	books.Take(s.Memory() + int64(env.Threads-1)*s.workerMemory())
 	if steps >= uint64(x.CSA.File.Size())/arrays.BytesPerRead {
 		if err := x.CSA.File.Load(ctx, env.Threads); err != nil {
 			return err
 		}
 	}
-	speller, err := s.speller(ctx, env, steps)
+	speller, err := s.speller(ctx, books, steps)
 	if err != nil {
 		return err
 	}
@@ -102,15 +102,15 @@ func (s Scan) Run(ctx context.Context, env job.Env) error {
 }
 
 // speller returns nil if walking is as fast, or is all that fits.
-func (s Scan) speller(ctx context.Context, env job.Env, steps uint64) (*ladder.Speller, error) {
+func (s Scan) speller(ctx context.Context, books *job.Ledger, steps uint64) (*ladder.Speller, error) {
 	if !s.ladderPays(steps) {
 		return nil, nil
 	}
 	var speller *ladder.Speller
 	var err error
-	lacking := s.ladderMemory() - env.Memory
-	if env.Memory -= s.Index.Ladder.File().Size(); env.Memory > 0 {
-		speller, err = s.Index.Ladder.Speller(ctx, env, steps)
+	lacking := s.ladderMemory() - books.Left()
+	if books.Take(s.Index.Ladder.File().Size()); books.Left() > 0 {
+		speller, err = s.Index.Ladder.Speller(ctx, books.Spare(), steps)
 	}
 	if speller == nil && err == nil && lacking > 0 && s.Slow != nil {
 		s.Slow(lacking)

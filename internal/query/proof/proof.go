@@ -10,9 +10,9 @@ package proof
 import (
 	"context"
 
-	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/codec/residue"
 	"github.com/slcp/slcp/internal/csa/anchor"
+	"github.com/slcp/slcp/internal/csa/csafile"
 	"github.com/slcp/slcp/internal/csa/ladder"
 	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/disk/frame"
@@ -26,7 +26,7 @@ func Misspelled(path string) error {
 }
 
 // CheckForm checks all that a walk does not. It leaves the CSA resident.
-func CheckForm(ctx context.Context, threads int, csa *diskbwt.CSA) (err error) {
+func CheckForm(ctx context.Context, threads int, csa *csafile.CSA) (err error) {
 	defer csa.File.Recover(&err, frame.Enter())
 	if err := csa.File.Load(ctx, threads); err != nil {
 		return err
@@ -51,7 +51,7 @@ func CheckForm(ctx context.Context, threads int, csa *diskbwt.CSA) (err error) {
 
 // checkStarts checks that the BWT has a marker where the sequence after each of the markers [lo, hi) starts.
 // No walk reads those, since Ψ of a marker is an anchor.
-func checkStarts(csa *diskbwt.CSA, lo, hi uint64) {
+func checkStarts(csa *csafile.CSA, lo, hi uint64) {
 	var (
 		room    [psi.Batch]uint64
 		markers [psi.Batch]uint16
@@ -70,7 +70,7 @@ func checkStarts(csa *diskbwt.CSA, lo, hi uint64) {
 
 // ByLadder finishes the proof of a CSA that has passed CheckForm. It pays for the pages of both files out of
 // env.Memory, and fails with a *job.MemoryError before it has begun if they do not fit. It reports n symbols of progress.
-func ByLadder(ctx context.Context, env job.Env, csa *diskbwt.CSA, l *ladder.Ladder, want residue.Residue) error {
+func ByLadder(ctx context.Context, env job.Env, csa *csafile.CSA, l *ladder.Ladder, want residue.Residue) error {
 	ok, err := l.Spells(ctx, env, under(csa), want)
 	if err == nil && !ok {
 		return Misspelled(csa.File.Path)
@@ -79,8 +79,8 @@ func ByLadder(ctx context.Context, env job.Env, csa *diskbwt.CSA, l *ladder.Ladd
 }
 
 // LadderMemory is the least that ByLadder needs.
-func LadderMemory(csa *diskbwt.CSA, l *ladder.Ladder) int64 { return l.SpellsMemory(under(csa)) }
+func LadderMemory(csa *csafile.CSA, l *ladder.Ladder) int64 { return l.SpellsMemory(under(csa)) }
 
-func under(csa *diskbwt.CSA) ladder.CSA {
+func under(csa *csafile.CSA) ladder.CSA {
 	return ladder.CSA{File: csa.File, BWT: csa.BWT, Text: csa.Text}
 }

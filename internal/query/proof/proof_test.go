@@ -8,18 +8,19 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/codec/residue"
 	"github.com/slcp/slcp/internal/csa/anchor"
+	"github.com/slcp/slcp/internal/csa/csafile"
 	"github.com/slcp/slcp/internal/csa/ladder"
 	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/lcpbuild"
 	"github.com/slcp/slcp/internal/query/proof"
+	"github.com/slcp/slcp/internal/stages"
+	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/testkit/indextest"
 	"github.com/slcp/slcp/internal/testkit/miswrite"
 	"github.com/slcp/slcp/internal/testkit/naive"
-	"github.com/slcp/slcp/lcpbuild"
-	"github.com/slcp/slcp/stages"
 )
 
 func must(t *testing.T, err error) {
@@ -32,13 +33,13 @@ func must(t *testing.T, err error) {
 // trial is a collection with its right CSA and ladder.
 type trial struct {
 	*testing.T
-	env   diskbwt.Env
+	env   job.Env
 	want  residue.Residue
-	right *diskbwt.CSA
+	right *csafile.CSA
 }
 
 func newTrial(t *testing.T, c naive.Collection) *trial {
-	x := &trial{T: t, env: diskbwt.Env{FS: indextest.Unsynced{}, Dir: t.TempDir(), Memory: 1 << 24, Threads: 2}}
+	x := &trial{T: t, env: job.Env{FS: indextest.Unsynced{}, Dir: t.TempDir(), Memory: 1 << 24, Threads: 2}}
 	for _, symbol := range naive.Sort(c.Alphabet, c.Sequences).Text {
 		next := residue.Marker()
 		if symbol > 0 {
@@ -48,7 +49,7 @@ func newTrial(t *testing.T, c naive.Collection) *trial {
 	}
 	must(t, stages.SortSequences(indextest.Context(t, indextest.Tiny), x.env, c.Sequences, c.Alphabet, x.path("right")))
 	var err error
-	x.right, err = diskbwt.Open(x.path("right"))
+	x.right, err = csafile.Open(x.path("right"))
 	must(t, err)
 	t.Cleanup(func() { must(t, x.right.Close()) })
 	must(t, x.buildLadder(x.right, "right-ladder"))
@@ -57,22 +58,22 @@ func newTrial(t *testing.T, c naive.Collection) *trial {
 
 func (x *trial) path(name string) string { return filepath.Join(x.env.Dir, name) }
 
-func (x *trial) buildLadder(csa *diskbwt.CSA, name string) error {
+func (x *trial) buildLadder(csa *csafile.CSA, name string) error {
 	under := ladder.CSA{File: csa.File, BWT: csa.BWT, Text: csa.Text}
 	return ladder.Build(x.Context(), x.env, under, ladder.ShapeFor(csa.Symbols, csa.Runs, csa.Geometry), x.path(name), "")
 }
 
 // byLadder takes the ladder in a file as that of csa, though it was built for owner.
-func (x *trial) byLadder(csa, owner *diskbwt.CSA, name string) error {
+func (x *trial) byLadder(csa, owner *csafile.CSA, name string) error {
 	l, err := ladder.Open(x.path(name), ladder.CSA{File: owner.File, BWT: csa.BWT})
 	must(x.T, err)
 	return errors.Join(proof.ByLadder(x.Context(), x.env, csa, l, x.want), l.Close())
 }
 
 // byScan lets the LCP scan take down the text, by lines or by Ψ as the collection has it.
-func (x *trial) byScan(csa *diskbwt.CSA) error {
+func (x *trial) byScan(csa *csafile.CSA) error {
 	dir := x.TempDir()
-	log, err := diskbwt.OpenSampleLog(x.Context(), x.env, csa, 16, filepath.Join(dir, "samples"))
+	log, err := csafile.OpenSampleLog(x.Context(), x.env, csa, 16, filepath.Join(dir, "samples"))
 	must(x.T, err)
 	defer func() { must(x.T, log.Close()) }()
 	if err := lcpbuild.ScanShard(x.Context(), x.env, csa, lcpbuild.Options{Samples: log}, filepath.Join(dir, "lcp"), 0, 1); err != nil {
@@ -87,7 +88,7 @@ func (x *trial) byScan(csa *diskbwt.CSA) error {
 }
 
 // passes returns the routes by which a CSA passes.
-func (x *trial) passes(csa *diskbwt.CSA) (routes []string) {
+func (x *trial) passes(csa *csafile.CSA) (routes []string) {
 	if proof.CheckForm(x.Context(), 2, csa) != nil {
 		return nil
 	}
@@ -110,8 +111,8 @@ func (x *trial) passes(csa *diskbwt.CSA) (routes []string) {
 }
 
 // withWrong calls check with the CSA in the file "wrong", unless that cannot be opened or is the right one.
-func (x *trial) withWrong(check func(*diskbwt.CSA)) {
-	if wrong, err := diskbwt.Open(x.path("wrong")); err == nil {
+func (x *trial) withWrong(check func(*csafile.CSA)) {
+	if wrong, err := csafile.Open(x.path("wrong")); err == nil {
 		if wrong.File.ID != x.right.File.ID {
 			check(wrong)
 		}
@@ -139,7 +140,7 @@ func TestOnlyTheRightCSAPasses(t *testing.T) {
 				continue
 			}
 			must(t, err)
-			x.withWrong(func(wrong *diskbwt.CSA) {
+			x.withWrong(func(wrong *csafile.CSA) {
 				tried[fault.Name]++
 				if routes := x.passes(wrong); routes != nil {
 					t.Errorf("%s with %s passes by %q", c.Name, fault.Name, routes)
@@ -159,7 +160,7 @@ func TestAFlippedBitFailsOrChangesNothing(t *testing.T) {
 		x := newTrial(t, c)
 		for range 12 {
 			x.flipBit(random)
-			x.withWrong(func(wrong *diskbwt.CSA) {
+			x.withWrong(func(wrong *csafile.CSA) {
 				if routes := x.passes(wrong); routes == nil {
 					refused++
 				} else if !reflect.DeepEqual(answers(wrong), answers(x.right)) {
@@ -197,7 +198,7 @@ type everyAnswer struct {
 	minimal     []bool
 }
 
-func answers(csa *diskbwt.CSA) everyAnswer {
+func answers(csa *csafile.CSA) everyAnswer {
 	a := everyAnswer{contents: miswrite.Read(csa)}
 	for row := range csa.Symbols {
 		a.next = append(a.next, row)

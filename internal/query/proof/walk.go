@@ -3,11 +3,11 @@ package proof
 import (
 	"context"
 
-	"github.com/slcp/slcp/diskbwt"
 	"github.com/slcp/slcp/internal/codec/residue"
+	"github.com/slcp/slcp/internal/csa/csafile"
 	"github.com/slcp/slcp/internal/csa/walk"
 	"github.com/slcp/slcp/internal/disk/frame"
-	"github.com/slcp/slcp/internal/disk/scanlog"
+	"github.com/slcp/slcp/internal/disk/worklog"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/par"
 )
@@ -18,7 +18,7 @@ const blockSteps = 64
 // ByWalk finishes the proof of a CSA that has passed CheckForm. It walks the text windows whose
 // residues a log lacks, and logs those that it lacks altogether. The log may be nil.
 // The CSA's pages do not count against env.Memory. It reports n symbols of progress.
-func ByWalk(ctx context.Context, env job.Env, csa *diskbwt.CSA, log *scanlog.Samples, want residue.Residue) (err error) {
+func ByWalk(ctx context.Context, env job.Env, csa *csafile.CSA, log *worklog.Samples, want residue.Residue) (err error) {
 	defer csa.File.Recover(&err, frame.Enter())
 	n := csa.Symbols
 	parts := make([]residue.Residue, csa.Geometry.Windows(n))
@@ -47,7 +47,7 @@ func ByWalk(ctx context.Context, env job.Env, csa *diskbwt.CSA, log *scanlog.Sam
 }
 
 // walkWindows sets the values of some of the parts.
-func walkWindows(ctx context.Context, env job.Env, csa *diskbwt.CSA, log *scanlog.Samples, windows []int, parts []residue.Residue) error {
+func walkWindows(ctx context.Context, env job.Env, csa *csafile.CSA, log *worklog.Samples, windows []int, parts []residue.Residue) error {
 	if len(windows) == 0 {
 		return nil
 	}
@@ -58,7 +58,7 @@ func walkWindows(ctx context.Context, env job.Env, csa *diskbwt.CSA, log *scanlo
 	if log != nil {
 		samples = log.Most()
 	}
-	threads, _ := env.Workers(walk.Memory(blockSteps) + int64(positions+24*samples))
+	threads := env.Workers(walk.Memory(blockSteps) + int64(positions+24*samples))
 	workers := make([]worker, threads)
 	defer func() {
 		for _, w := range workers {
@@ -80,8 +80,8 @@ func walkWindows(ctx context.Context, env job.Env, csa *diskbwt.CSA, log *scanlo
 }
 
 type worker struct {
-	csa        *diskbwt.CSA
-	log        *scanlog.Samples // or nil
+	csa        *csafile.CSA
+	log        *worklog.Samples // or nil
 	walker     *walk.Walker
 	transcript *walk.Transcript
 	lanes      []walk.Lane

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/csa/csafile"
 )
 
 // A seed is the letters [from, to) of a pattern. Of K+1 seeds that do not overlap, an occurrence
@@ -33,7 +33,7 @@ const (
 	farthestEnd = 64
 )
 
-func newSeeder(csa *diskbwt.CSA, m *matcher) *seeder {
+func newSeeder(csa *csafile.CSA, m *matcher) *seeder {
 	s := &seeder{mismatches: int(m.rules.Mismatches), runs: float64(csa.Runs)}
 	letters := float64(max(csa.Symbols-csa.Sequences, 1))
 	share := func(symbol uint16) float64 { return float64(csa.BWT.C(symbol+1)-csa.BWT.C(symbol)) / letters }

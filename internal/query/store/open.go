@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"syscall"
 
-	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/csa/csafile"
 	"github.com/slcp/slcp/internal/csa/ladder"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/disk/names"
@@ -34,9 +34,9 @@ const MaxLCPRate = 1 << 29
 // Index is an index with all its files mapped. It stays whole if the folder changes.
 type Index struct {
 	Manifest
-	CSA     *diskbwt.CSA
+	CSA     *csafile.CSA
 	Ladder  *ladder.Ladder // or nil
-	Samples *diskbwt.Samples
+	Samples *csafile.Samples
 	Names   *names.List
 	LCPs    map[Kind]LCP
 	Mapped  map[Kind]*frame.File // all of the above
@@ -76,7 +76,7 @@ func Open(dir string) (*Index, error) {
 
 func (x *Index) open(dir string) (err error) {
 	path := func(kind Kind) string { return filepath.Join(dir, FileName(kind, x.Files[kind])) }
-	if x.CSA, err = diskbwt.Open(path(CSA)); err != nil {
+	if x.CSA, err = csafile.Open(path(CSA)); err != nil {
 		return err
 	}
 	x.Mapped[CSA] = x.CSA.File
@@ -86,7 +86,7 @@ func (x *Index) open(dir string) (err error) {
 		}
 		x.Mapped[Ladder] = x.Ladder.File()
 	}
-	if x.Samples, err = diskbwt.OpenSamples(path(Samples), x.CSA); err != nil {
+	if x.Samples, err = csafile.OpenSamples(path(Samples), x.CSA); err != nil {
 		return err
 	}
 	x.Mapped[Samples] = x.Samples.Table.File

@@ -124,8 +124,8 @@ func (c *checker) ladder(ctx context.Context) error {
 		return nil
 	}
 	c.plan.Release()
-	env := c.env
-	env.Memory, env.Progress = arrays.Usable(env.Memory), nil
+	env := arrays.ForWork(c.env)
+	env.Progress = nil
 	defer c.index.Ladder.File().Evict()
 	err := c.index.Ladder.Verify(ctx, env, c.index.UnderLadder())
 	if short, ok := errors.AsType[*job.MemoryError](err); ok {
@@ -145,8 +145,9 @@ func (c *checker) prove(ctx context.Context, env job.Env) error {
 		return err
 	}
 	c.index.Ladder.File().Evict()
-	env.Memory -= csa.File.Size()
-	return proof.ByWalk(ctx, env, csa, nil, want)
+	books := job.NewLedger(env)
+	books.Take(csa.File.Size())
+	return proof.ByWalk(ctx, books.Spare(), csa, nil, want)
 }
 
 // records reads the name and the length of every record.

@@ -7,7 +7,7 @@ import (
 	"os"
 	"slices"
 
-	"github.com/slcp/slcp/internal/disk/scanlog"
+	"github.com/slcp/slcp/internal/disk/worklog"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/par"
@@ -27,22 +27,22 @@ type Copier interface {
 // comes a receipt: record windows+i says that the windows up to i are there, and lists the
 // anchors in those since the last receipt, each as the step to its index and its row.
 type finished struct {
-	log     *scanlog.Log // nil until it is opened
+	log     *worklog.Log // nil until it is opened
 	copier  Copier
 	windows int
 	copies  [][]uint64 // for each worker
 }
 
-func (p *Parse) finishedKey() scanlog.Key {
+func (p *Parse) finishedKey() worklog.Key {
 	windows := (p.size.symbols-1)/p.windows.size + 1
 	setting := p.size.sequences<<24 | recordVersion<<16 | int(p.keeper.src.WindowShift)<<8 | p.heading.anchorShift
-	return scanlog.Key{CSA: p.heading.fingerprint, Windows: 2 * uint64(windows), Setting: uint64(setting)}
+	return worklog.Key{CSA: p.heading.fingerprint, Windows: 2 * uint64(windows), Setting: uint64(setting)}
 }
 
 // openFinished makes the windows that are put from now on go to the log.
 func (p *Parse) openFinished(ctx context.Context, copier Copier) error {
 	key := p.finishedKey()
-	log, err := scanlog.Open(ctx, job.Env{FS: p.keeper.FS, Threads: p.keeper.src.Threads}, p.keeper.Files.Windows, key)
+	log, err := worklog.Open(ctx, job.Env{FS: p.keeper.FS, Threads: p.keeper.src.Threads}, p.keeper.Files.Windows, key)
 	if err != nil {
 		return err
 	}
@@ -70,10 +70,10 @@ func (f *finished) keep(worker, window, size int, put func() error) (err error) 
 	if f.copies[worker], err = f.copier.Copy(f.copies[worker][:0], worker, put); err != nil {
 		return err
 	}
-	if err := f.log.Append(scanlog.Record{Window: window, Data: mem.Cast[byte](f.copies[worker])}); err != nil {
+	if err := f.log.Append(worklog.Record{Window: window, Data: mem.Cast[byte](f.copies[worker])}); err != nil {
 		return err
 	}
-	f.copier.Place(window, uint64(size), f.copies[worker], scanlog.Offset(f.log, window))
+	f.copier.Place(window, uint64(size), f.copies[worker], worklog.Offset(f.log, window))
 	return nil
 }
 
@@ -89,7 +89,7 @@ func (p *Parse) receipt(anchors []uint64, lo, hi int) error {
 			data, last = binary.AppendUvarint(binary.AppendUvarint(data, uint64(i-last)), row), i
 		}
 	}
-	return f.log.Append(scanlog.Record{Window: f.windows + (hi-1)/p.windows.size, Data: data})
+	return f.log.Append(worklog.Record{Window: f.windows + (hi-1)/p.windows.size, Data: data})
 }
 
 // replay places the windows that have receipts, fills in their anchors, and moves the windower past them.
@@ -124,7 +124,7 @@ func (p *Parse) replay(ctx context.Context, anchors []uint64) error {
 		if err := f.log.Read(window, mem.Cast[byte](words)); err != nil {
 			return err
 		}
-		f.copier.Place(window, uint64(min(w.size, w.rows-window*w.size)), words, scanlog.Offset(f.log, window))
+		f.copier.Place(window, uint64(min(w.size, w.rows-window*w.size)), words, worklog.Offset(f.log, window))
 		return nil
 	})
 }

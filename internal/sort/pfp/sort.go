@@ -6,7 +6,7 @@ import (
 	"math"
 	"sort"
 
-	"github.com/slcp/slcp/internal/disk/scanlog"
+	"github.com/slcp/slcp/internal/disk/worklog"
 )
 
 // noRow is that of an anchor whose bucket has not been sorted.
@@ -25,7 +25,7 @@ func (p *Parse) Sort(ctx context.Context, put Put, copier Copier, progress func(
 	}
 	k, w, text := p.keeper, p.windows, p.nodes.level
 	logs := copier != nil && k.Checkpoints != nil
-	if logs && scanlog.Begun(k.Files.Windows, p.finishedKey()) {
+	if logs && worklog.Begun(k.Files.Windows, p.finishedKey()) {
 		if err := p.openFinished(ctx, copier); err != nil {
 			return nil, err
 		}

@@ -5,7 +5,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/slcp/slcp/internal/disk/scanlog"
+	"github.com/slcp/slcp/internal/disk/worklog"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/par"
@@ -32,7 +32,7 @@ const sequencesShift = 32
 
 // LoggedSequences returns how many sequences the text has that a log is of, or 0 if there is no log.
 func LoggedSequences(log string) int {
-	key, _ := scanlog.KeyOf(log)
+	key, _ := worklog.KeyOf(log)
 	return int(key.Setting >> sequencesShift)
 }
 
@@ -50,7 +50,7 @@ const (
 // Without Checkpoints it does neither.
 type keeper struct {
 	at         *Checkpoints
-	key        scanlog.Key
+	key        worklog.Key
 	threads    int
 	entries    []uint64
 	segmentLen int
@@ -58,7 +58,7 @@ type keeper struct {
 	earlier    []bool // the segments that an earlier run logged
 
 	mu       sync.Mutex
-	log      *scanlog.Log // nil until the sort is long
+	log      *worklog.Log // nil until the sort is long
 	since    time.Time    // when the work began that is not logged
 	unsorted []int        // the entries of each segment that are not yet in order
 	waiting  []int        // the segments that are in order, and not logged
@@ -76,8 +76,8 @@ func newKeeper(ctx context.Context, at *Checkpoints, t *Text, entries []uint64) 
 		return k, nil
 	}
 	setting := t.Sequences<<sequencesShift | logVersion<<24 | t.Sigma<<8 | int(t.anchorShift)
-	k.key = scanlog.Key{CSA: at.Fingerprint, Windows: uint64(firstSegmentRecord + segments), Setting: uint64(setting)}
-	if !scanlog.Begun(at.Log, k.key) {
+	k.key = worklog.Key{CSA: at.Fingerprint, Windows: uint64(firstSegmentRecord + segments), Setting: uint64(setting)}
+	if !worklog.Begun(at.Log, k.key) {
 		return k, nil
 	}
 	err := k.open(ctx)
@@ -92,7 +92,7 @@ func (k *keeper) open(ctx context.Context) (err error) {
 		return err
 	}
 	k.codec.listShortChains()
-	k.log, err = scanlog.Open(ctx, job.Env{FS: k.at.FS, Threads: k.threads}, k.at.Log, k.key)
+	k.log, err = worklog.Open(ctx, job.Env{FS: k.at.FS, Threads: k.threads}, k.at.Log, k.key)
 	return err
 }
 
@@ -119,7 +119,7 @@ func (k *keeper) logging(ctx context.Context) (bool, error) {
 }
 
 // save logs a record if much time has passed since the last. It is for one goroutine.
-func (k *keeper) save(ctx context.Context, r scanlog.Record) error {
+func (k *keeper) save(ctx context.Context, r worklog.Record) error {
 	if !k.overdue() {
 		return nil
 	}
@@ -144,7 +144,7 @@ func (k *keeper) noteNaming(ctx context.Context) error {
 	if ok, err := k.logging(ctx); !ok {
 		return err
 	}
-	return k.log.Append(scanlog.Record{Window: namingRecord})
+	return k.log.Append(worklog.Record{Window: namingRecord})
 }
 
 func (k *keeper) segment(i int) []uint64 {
@@ -188,7 +188,7 @@ func (k *keeper) takeDue(ctx context.Context, lo, hi int) (due []int, err error)
 }
 
 func (k *keeper) saveSegment(i int, buffer []uint64) error {
-	return k.log.Append(scanlog.Record{Window: firstSegmentRecord + i, Data: mem.Cast[byte](k.codec.encode(buffer, k.segment(i)))})
+	return k.log.Append(worklog.Record{Window: firstSegmentRecord + i, Data: mem.Cast[byte](k.codec.encode(buffer, k.segment(i)))})
 }
 
 // saveRest logs the segments that are missing, once all entries are in order.

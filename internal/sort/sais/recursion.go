@@ -3,7 +3,7 @@ package sais
 import (
 	"context"
 
-	"github.com/slcp/slcp/internal/disk/scanlog"
+	"github.com/slcp/slcp/internal/disk/worklog"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/mem"
 )
@@ -50,7 +50,7 @@ func saveMilestone[I Index](ctx context.Context, r recursion, m milestone, array
 	if !r.logs() {
 		return nil
 	}
-	return r.keeper.save(ctx, scanlog.Record{Window: r.record(m), Note: uint64(note), Data: mem.Cast[byte](array)})
+	return r.keeper.save(ctx, worklog.Record{Window: r.record(m), Note: uint64(note), Data: mem.Cast[byte](array)})
 }
 
 func restoreMilestone[I Index](r recursion, m milestone, array []I) (note int, found bool, err error) {

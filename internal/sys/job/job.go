@@ -2,49 +2,30 @@
 package job
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
 
-	"github.com/dustin/go-humanize"
-
-	"github.com/slcp/slcp/internal/sys/machine"
 	"github.com/slcp/slcp/internal/sys/vfs"
 )
 
 // ScratchPrefix starts the name of a scratch file for the instant that it has one.
 const ScratchPrefix = "slcp-scratch-"
 
-// Env is the allowance of one stage. Other modules know it as diskbwt.Env.
+// Env is what one stage may use. A Ledger divides its memory.
 type Env struct {
-	FS  vfs.FS // nil until Complete
+	FS  vfs.FS
 	Dir string // where scratch files go
-	// Memory is the working memory in bytes. Unless a stage says otherwise, the
-	// caller has already set aside the files that it mapped for it.
+	// Memory is the allowance, in bytes. Unless a stage says otherwise, the
+	// caller has already reserved the files that it mapped for it.
 	Memory  int64
 	Threads int
 	// Progress, if not nil, hears from any goroutine of further symbols done.
 	Progress func(symbols int64)
-}
-
-// Complete gives defaults to an Env from another module, with dir as the folder for scratch files.
-// One that has a file system is complete, and its Memory may really be 0.
-func Complete(e Env, dir string) Env {
-	if e.FS != nil {
-		return e
-	}
-	e.FS = vfs.OS{}
-	e.Dir = cmp.Or(e.Dir, dir)
-	if e.Memory == 0 {
-		e.Memory = machine.Memory()
-	}
-	if e.Threads <= 0 {
-		e.Threads = machine.Threads()
-	}
-	return e
+	// Cramped, if not nil, hears that the stage takes a far slower way for want of so many more bytes.
+	Cramped func(more int64)
 }
 
 // Advance reports progress.
@@ -52,44 +33,6 @@ func (e Env) Advance(symbols uint64) {
 	if e.Progress != nil {
 		e.Progress(int64(symbols))
 	}
-}
-
-// Workers returns how many goroutines of that much memory each fit in
-// three quarters of the allowance, and the allowance that they leave.
-func (e Env) Workers(each int64) (int, Env) {
-	e.Threads = int(max(1, min(int64(e.Threads), e.Memory/4*3/max(each, 1))))
-	e.Memory = max(0, e.Memory-int64(e.Threads)*each)
-	return e.Threads, e
-}
-
-// Hold sets memory aside for what must be resident, and returns the allowance that is
-// left. It fails with a *MemoryError if that is less than least.
-func (e Env) Hold(what string, held, least int64) (Env, error) {
-	if held+least > e.Memory {
-		return e, &MemoryError{What: what, Need: held + least, Have: e.Memory, Grows: true}
-	}
-	e.Memory -= held
-	return e, nil
-}
-
-// MemoryError reports work that does not fit its allowance. Every package uses it for that.
-// The allowance of a query is the budget of its whole process.
-type MemoryError struct {
-	What  string
-	Need  int64 // the allowance that would do
-	Have  int64 // the one that was given
-	Grows bool  // whether further input would raise Need
-}
-
-func (e *MemoryError) Error() string {
-	return fmt.Sprintf("%s needs a memory budget of %s, and has %s",
-		e.What, humanize.IBytes(uint64(e.Need)), humanize.IBytes(uint64(max(e.Have, 0))))
-}
-
-// MemoryFlag spells a budget for advice, rounded up.
-func MemoryFlag(budget int64) string {
-	const mebibyte = 1 << 20
-	return fmt.Sprintf("--memory %dMiB", (budget+mebibyte-1)/mebibyte)
 }
 
 // Scratch returns a file without a name, which no crash can leave behind.

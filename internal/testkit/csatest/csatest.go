@@ -10,9 +10,9 @@ import (
 	"sort"
 	"testing"
 
-	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/csa/csafile"
 	"github.com/slcp/slcp/internal/csa/psi"
-	"github.com/slcp/slcp/internal/disk/scanlog"
+	"github.com/slcp/slcp/internal/disk/worklog"
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/testkit/indextest"
@@ -103,7 +103,7 @@ func (m *Model) baseRow(row uint64) int {
 }
 
 // SampledRows returns the rows of the SA samples in a window of the text.
-func (m *Model) SampledRows(g scanlog.Grid, window int) (rows []uint64) {
+func (m *Model) SampledRows(g worklog.Grid, window int) (rows []uint64) {
 	first, end := g.Window(window)
 	for sample := first; sample < end; sample++ {
 		rows = append(rows, m.Row(sample*g.Rate))
@@ -112,7 +112,7 @@ func (m *Model) SampledRows(g scanlog.Grid, window int) (rows []uint64) {
 }
 
 // CheckSamples fails unless a log has those rows.
-func (m *Model) CheckSamples(t testing.TB, log *scanlog.Samples, window int) {
+func (m *Model) CheckSamples(t testing.TB, log *worklog.Samples, window int) {
 	t.Helper()
 	if !log.Has(window) {
 		t.Fatalf("window %d has no SA samples", window)
@@ -129,13 +129,13 @@ func (m *Model) CheckSamples(t testing.TB, log *scanlog.Samples, window int) {
 }
 
 // CSA writes the file, and opens it until the end of the test.
-func (m *Model) CSA(t testing.TB, g job.Geometry) *diskbwt.CSA {
+func (m *Model) CSA(t testing.TB, g job.Geometry) *csafile.CSA {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "csa")
 	if err := m.write(t, g, path); err != nil {
 		t.Fatal(err)
 	}
-	csa, err := diskbwt.Open(path)
+	csa, err := csafile.Open(path)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -144,7 +144,7 @@ func (m *Model) CSA(t testing.TB, g job.Geometry) *diskbwt.CSA {
 }
 
 func (m *Model) write(t testing.TB, g job.Geometry, path string) error {
-	out, err := diskbwt.NewWriter(job.Env{FS: indextest.Unsynced{}, Dir: filepath.Dir(path), Threads: 1}, m.alphabet, g)
+	out, err := csafile.NewWriter(job.Env{FS: indextest.Unsynced{}, Dir: filepath.Dir(path), Threads: 1}, m.alphabet, g)
 	if err != nil {
 		return err
 	}

@@ -3,7 +3,7 @@
 //
 // A type from an internal package has no name outside, and may move or be renamed. So it is
 // spelled by its kind, such as <struct>, and its fields and methods are listed under the
-// expression by which a program comes by a value of it, such as diskbwt.CSA.File.
+// expression by which a program comes by a value of it, such as csafile.CSA.File.
 package exported
 
 import (

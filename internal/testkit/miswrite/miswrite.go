@@ -7,7 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/csa/csafile"
+	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/testkit/indextest"
 )
 
@@ -66,13 +67,13 @@ func draw(r *rand.Rand, n int, fit func(int) bool) int {
 
 // Copy writes the CSA at one path to another, which may be the same, with a fault.
 func Copy(ctx context.Context, from, to string, r *rand.Rand, fault Fault) error {
-	csa, err := diskbwt.Open(from)
+	csa, err := csafile.Open(from)
 	if err != nil {
 		return err
 	}
 	c := Read(csa)
 	fault.Apply(r, &c)
-	out, err := diskbwt.NewWriter(diskbwt.Env{FS: indextest.Unsynced{}, Memory: 1 << 24, Threads: 1}, csa.Alphabet, csa.Geometry)
+	out, err := csafile.NewWriter(job.Env{FS: indextest.Unsynced{}, Memory: 1 << 24, Threads: 1}, csa.Alphabet, csa.Geometry)
 	if err = errors.Join(err, csa.Close()); err != nil {
 		return err
 	}
@@ -96,7 +97,7 @@ func Copy(ctx context.Context, from, to string, r *rand.Rand, fault Fault) error
 }
 
 // Read returns the contents of a CSA.
-func Read(csa *diskbwt.CSA) Contents {
+func Read(csa *csafile.CSA) Contents {
 	c := Contents{BWT: make([]uint16, csa.Symbols)}
 	csa.BWT.BWT(c.BWT, 0)
 	for sequence := range csa.Sequences {

@@ -56,8 +56,8 @@ func (w *textWriter) scan(held int64) letters.Scan {
 }
 
 func (w *textWriter) write(ctx context.Context, env job.Env, held int64, out io.Writer) error {
-	w.out, env.Memory = out, arrays.Usable(env.Memory)
-	return w.scan(held).Run(ctx, env)
+	w.out = out
+	return w.scan(held).Run(ctx, arrays.ForWork(env))
 }
 
 func (w *textWriter) decode(_ int, parts []letters.Part) error {
