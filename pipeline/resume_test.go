@@ -10,6 +10,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/slcp/slcp/internal/build/workspace"
+	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/sys/vfs"
 	"github.com/slcp/slcp/internal/testkit/indextest"
 	"github.com/slcp/slcp/internal/testkit/naive"
 	"github.com/slcp/slcp/pipeline"
@@ -153,4 +156,24 @@ func TestDamagedCheckpointsAreRedone(t *testing.T) {
 			indextest.SameFiles(t, dir, want)
 		}
 	}
+}
+
+func TestTheSortOfAnOlderReleaseIsDiscardedWithAWarning(t *testing.T) {
+	dir, inputs := newPath(t), fasta(t, naive.Named(t, "similar", 3000).Sequences, 0)
+	work := dir + ".slcp-work"
+	must(t, os.Mkdir(work, 0o777))
+	space, err := workspace.Locate(vfs.OS{}, dir, "")
+	must(t, err)
+	older := `{"Task":{"Command":"build"},"Parses":[0],"ParseEnds":{"0":2}}`
+	must(t, frame.WriteDocument(vfs.OS{}, space.Journal(), "journal", frame.FirstVersion, []byte(older)))
+	must(t, os.WriteFile(filepath.Join(work, "slcp-parse-0-phrases.log"), []byte("in another format"), 0o666))
+
+	var notices string
+	must(t, errOf(pipeline.Build(tiny(t), dir, inputs, pipeline.Options{Notice: func(message string) { notices += message }})))
+	if !strings.Contains(notices, "warning: an older slcp") {
+		t.Errorf("the notices were %q", notices)
+	}
+	fresh := newPath(t)
+	must(t, errOf(pipeline.Build(tiny(t), fresh, inputs, pipeline.Options{})))
+	indextest.SameFiles(t, dir, indextest.Files(t, fresh))
 }

@@ -170,9 +170,8 @@ func (r *run) cutChunk(ctx context.Context, in *intake, round plan.Round) (*chun
 	o := chunksort.Options{
 		Sigma: a.Size(), Memory: round.Room(), Share: r.budget.ChunkShare(), MaxSymbols: r.config.ChunkSize,
 		Threads: r.budget.ChunkThreads(), WindowShift: g.WindowShift, AnchorShift: g.AnchorShift, Progress: in.sorting.advance,
-		Expected: in.untaken, Lender: in.spool, Checkpoints: r.parseCheckpoints(ctx, in, first.Number),
+		Expected: in.untaken, Lender: in.spool, Checkpoints: r.sortCheckpoints(in, first.Number),
 	}
-	r.logInduced(&o, in, first.Number)
 	if r.rig.Induced {
 		o.Method = chunksort.Induced
 	}

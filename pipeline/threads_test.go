@@ -14,7 +14,7 @@ import (
 
 // stageFunctions tell the stage of a loop by its callers.
 var stageFunctions = map[string]string{
-	"/internal/sort/": "sort", "/slcp/merge.": "merge", "/ladder.Build": "ladder", "lcpbuild.(*scanning).run": "scan", "lcpbuild.(*writer).write": "write",
+	"/internal/sort/": "sort", "/internal/merge.": "merge", "/ladder.Build": "ladder", "lcpbuild.(*scanning).run": "scan", "lcpbuild.(*writer).write": "write",
 }
 
 func callingStage() (stage, caller string) {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/slcp/slcp/internal/csa/lines"
 	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/weight"
 )
 
 // Limits that tests change.
@@ -15,8 +16,8 @@ var (
 	linesBelow uint64 = 16
 )
 
-// tableShare is the part of a scan by lines that goes into making the table. A smaller part of the text does not repay it.
-const tableShare = 8
+// mostShards is into how many parts a text may be cut while one of them still repays the table of a scan by lines.
+const mostShards = 8
 
 // residentCSA is what stays mapped around its anchors, as pages come in up to 2 MiB at a time.
 const residentCSA = 4 << 20
@@ -32,7 +33,7 @@ func (s *scanning) stepwise() shared {
 // linesPay reports whether the scan by lines fits, and is the quickest for so many windows.
 func (s *scanning) linesPay(windows int) bool {
 	csa := s.csa
-	if s.options.Ladder != "" || !lines.Suits(csa.BWT) || csa.Symbols/csa.Runs >= linesBelow || windows*tableShare < s.windows {
+	if s.options.Ladder != "" || !lines.Suits(csa.BWT) || csa.Symbols/csa.Runs >= linesBelow || windows*mostShards < s.windows {
 		return false
 	}
 	all := s.stepwise()
@@ -70,7 +71,7 @@ func (s *scanning) makeTable(ctx context.Context, symbols uint64) (err error) {
 // choose returns the quickest scan that fits, for some windows. It may make the table.
 func (s *scanning) choose(ctx context.Context, missing []int) (*method, error) {
 	if s.leastWithRow > 0 || s.linesPay(len(missing)) {
-		if err := s.makeTable(ctx, s.prepaid(missing, tableShare)); err != nil {
+		if err := s.makeTable(ctx, s.prepaid(missing, weight.Table)); err != nil {
 			return nil, err
 		}
 		return planLines(s.withoutCSA().Spare(), s.stepwise(), s.table), nil
@@ -81,14 +82,14 @@ func (s *scanning) choose(ctx context.Context, missing []int) (*method, error) {
 	if m, err := planLadder(ctx, s.env, s.csa, s.layout, s.options, len(missing)); m != nil || err != nil {
 		return m, err
 	}
-	return planWalk(ctx, s.env, s.stepwise(), len(missing), s.prepaid(missing, aidsShare))
+	return planWalk(ctx, s.env, s.stepwise(), len(missing), s.prepaid(missing, weight.Aids))
 }
 
 // prepaid returns a share of the symbols of each of some windows.
-func (l layout) prepaid(windows []int, share uint64) (symbols uint64) {
+func (l layout) prepaid(windows []int, share weight.Share) (symbols uint64) {
 	for _, window := range windows {
 		lo, hi := l.window(window)
-		symbols += (hi - lo) / share
+		symbols += share.Of(hi - lo)
 	}
 	return symbols
 }

@@ -100,7 +100,7 @@ func ReadShard(ctx context.Context, csa *csafile.CSA, o Options, path string) (r
 	if err != nil {
 		return nil, err
 	}
-	log, err := worklog.Join(ctx, 1, []string{path}, l.key(csa))
+	log, err := worklog.Join(ctx, 1, []string{path}, l.key(csa), l.windows)
 	if err != nil {
 		return nil, err
 	}

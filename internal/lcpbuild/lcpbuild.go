@@ -109,7 +109,7 @@ func Gather(ctx context.Context, env job.Env, csa *csafile.CSA, o Options, logPa
 	}
 	books.Take(csa.File.Size()) // as if it were resident for a scan
 	s.env = books.Spare()
-	if s.log, err = worklog.Join(ctx, s.env.Threads, logPaths, s.key(csa)); err != nil {
+	if s.log, err = worklog.Join(ctx, s.env.Threads, logPaths, s.key(csa), s.windows); err != nil {
 		return stats, err
 	}
 	err = s.closingLog(func() error {
@@ -131,7 +131,7 @@ func newScanning(env job.Env, csa *csafile.CSA, o Options) (*scanning, error) {
 }
 
 func (s *scanning) withLog(ctx context.Context, path string, work func() error) (err error) {
-	if s.log, err = worklog.Open(ctx, s.env, path, s.key(s.csa)); err != nil {
+	if s.log, err = worklog.Open(ctx, s.env, path, s.key(s.csa), s.windows); err != nil {
 		return err
 	}
 	return s.closingLog(work)

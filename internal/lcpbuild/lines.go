@@ -10,13 +10,14 @@ import (
 	"github.com/slcp/slcp/internal/disk/worklog"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/mem"
+	"github.com/slcp/slcp/internal/sys/weight"
 )
 
 // planLines returns the scan that reads the short values from a table, and takes a step of LF for each symbol.
 func planLines(env job.Env, all shared, table *lines.Table) *method {
 	threads := env.Workers(all.lineWorkerMemory())
 	newWorker := func() (worker, error) { return newLineScanner(all, table) }
-	return &method{threads: threads, span: 1, prepaidShare: tableShare, newWorker: newWorker, close: func() {}}
+	return &method{threads: threads, span: 1, prepaidShare: weight.Table, newWorker: newWorker, close: func() {}}
 }
 
 // lineWorkerMemory has two walkers, and the end of a long value at every position.
@@ -65,14 +66,14 @@ func (s *lineScanner) walk(ctx context.Context, lo, hi int) error {
 
 // matchLong matches the long values of the window, as far as the walk went.
 func (s *lineScanner) matchLong(ctx context.Context) error {
-	var cursor lines.Cursor
+	var spot lines.Spot
 	var found uint32
 	s.trails.walker = s.walker
 	for base := s.lo; base < s.hi; base += 64 {
 		for long := lines.Flagged(s.values(base), lines.Long); long != 0; long = dropLowest(long) {
-			cursor = s.moveTo(cursor, base+uint64(bits.TrailingZeros64(long)))
-			row := s.walker.Row(&cursor)
-			if err := s.trails.add(ctx, cursor, trail{row - 1, found}); err != nil {
+			spot = s.moveTo(spot, base+uint64(bits.TrailingZeros64(long)))
+			row := s.walker.Row(&spot)
+			if err := s.trails.add(ctx, spot, trail{row - 1, found}); err != nil {
 				return err
 			}
 			found++
@@ -91,7 +92,7 @@ func (s *lineScanner) matchBeyond(ctx context.Context) error {
 		w.Walk(s.lanes, func() {})
 		t.walker, t.beyond = w, waiting[:0] // it never catches up with those still waiting
 		for _, match := range waiting {
-			if err := t.add(ctx, lines.Cursor{}, match); err != nil {
+			if err := t.add(ctx, lines.Spot{}, match); err != nil {
 				return err
 			}
 		}
@@ -107,7 +108,7 @@ func (s *lineScanner) values(position uint64) *[64]lines.Value {
 	return (*[64]lines.Value)(s.walker.Values[position-s.walker.Start:])
 }
 
-func (s *lineScanner) moveTo(c lines.Cursor, position uint64) lines.Cursor {
+func (s *lineScanner) moveTo(c lines.Spot, position uint64) lines.Spot {
 	return c.Moved(position - s.walker.Start - c.Offset())
 }
 
@@ -115,7 +116,7 @@ func (s *lineScanner) record(window int) worklog.Record {
 	e := entries{data: s.startRecord(window), position: s.lo, end: s.lo}
 	start, sum, long := len(e.data), uint64(0), s.trails.ends
 	everyRow := s.all.layout.rowBytes > 0 && s.all.layout.leastWithRow == 0
-	var cursor lines.Cursor
+	var spot lines.Spot
 	for base := s.lo; base < s.hi; base += 64 {
 		values := s.values(base)
 		sum += lines.SumCapped(values)
@@ -135,8 +136,8 @@ func (s *lineScanner) record(window int) worklog.Record {
 			s.all.csa.File.Require(end >= e.end, "its matches do not end in order")
 			e.add(position, end)
 			if end-position >= s.all.layout.leastWithRow && s.all.layout.rowBytes > 0 {
-				cursor = s.moveTo(cursor, position)
-				e.data = s.all.layout.appendRow(e.data, s.walker.Row(&cursor))
+				spot = s.moveTo(spot, position)
+				e.data = s.all.layout.appendRow(e.data, s.walker.Row(&spot))
 			}
 		}
 	}

@@ -51,7 +51,7 @@ func newLayout(csa *csafile.CSA, o Options) (layout, error) {
 
 func (l layout) key(csa *csafile.CSA) worklog.Key {
 	const lcpScan = 1 << 63 // tells it from a log of SA samples
-	return worklog.Key{CSA: csa.File.ID, Windows: uint64(l.windows), Setting: lcpScan | l.leastWithRow<<56 | l.period}
+	return worklog.Key{csa.File.ID, uint64(l.windows), lcpScan | l.leastWithRow<<56 | l.period}
 }
 
 func (l layout) window(w int) (lo, hi uint64) { return l.geometry.Window(w, l.n) }
@@ -87,7 +87,7 @@ func (e *entries) add(position, end uint64) {
 // record finishes that of a window.
 func (e *entries) record(window int, note, sum uint64) worklog.Record {
 	binary.LittleEndian.PutUint64(e.data, sum)
-	return worklog.Record{Window: window, Note: note, Data: binary.LittleEndian.AppendUint64(e.data, 0)}
+	return worklog.Record{Number: window, Note: note, Data: binary.LittleEndian.AppendUint64(e.data, 0)}
 }
 
 func (l layout) appendRow(dst []byte, row uint64) []byte {

@@ -12,6 +12,7 @@ import (
 	"github.com/slcp/slcp/internal/disk/worklog"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/par"
+	"github.com/slcp/slcp/internal/sys/weight"
 )
 
 // minTasks keeps what a crash loses, and the wait for the last task, a small part of a scan.
@@ -21,8 +22,8 @@ const minTasks = 32
 type method struct {
 	threads int
 	span    int // the most windows in a task
-	// prepaidShare, if not 0, is the part of each window's progress that was reported while the method was made.
-	prepaidShare uint64
+	// prepaidShare is the part of each window's progress that was reported while the method was made.
+	prepaidShare weight.Share
 	newWorker    func() (worker, error) // which is to be closed even after an error
 	close        func()
 	roomier      *method // if not nil, does the tasks that end in ladder.ErrFull; closing either closes both
@@ -118,11 +119,7 @@ func (s *scanning) run(ctx context.Context, m *method, tasks []task) error {
 				return err
 			}
 			lo, hi := s.window(window)
-			symbols := hi - lo
-			if m.prepaidShare > 0 {
-				symbols -= symbols / m.prepaidShare
-			}
-			s.env.Advance(symbols)
+			s.env.Advance(hi - lo - m.prepaidShare.Of(hi-lo))
 		}
 		return nil
 	})

@@ -24,7 +24,7 @@ type trails struct {
 	beyond []trail  // those that have reached the end of the walk
 
 	count     int
-	cursors   [manyTrails]lines.Cursor
+	spots     [manyTrails]lines.Spot
 	longs     [manyTrails]uint32
 	distances [manyTrails]uint64 // from the rows of the walk
 	rows      [manyTrails]uint64
@@ -32,8 +32,8 @@ type trails struct {
 }
 
 // add takes a trail whose row starts with the letter at its position.
-func (t *trails) add(ctx context.Context, at lines.Cursor, match trail) error {
-	t.cursors[t.count], t.rows[t.count], t.longs[t.count] = at, match.row, match.long
+func (t *trails) add(ctx context.Context, at lines.Spot, match trail) error {
+	t.spots[t.count], t.rows[t.count], t.longs[t.count] = at, match.row, match.long
 	if t.count++; t.count < manyTrails {
 		return nil
 	}
@@ -51,24 +51,24 @@ func (t *trails) follow(ctx context.Context, keep int) error {
 
 // step takes each trail one position on.
 func (t *trails) step() {
-	cursors := t.cursors[:t.count]
-	for i, c := range cursors {
-		cursors[i] = c.Moved(1)
+	spots := t.spots[:t.count]
+	for i, c := range spots {
+		spots[i] = c.Moved(1)
 	}
-	t.walker.Rows(t.own[:], cursors)
+	t.walker.Rows(t.own[:], spots)
 	t.table.Advance(t.rows[:t.count])
 }
 
 // skip takes each trail to where it needs the next step, and drops those that end.
 func (t *trails) skip() {
-	w, cursors := t.walker, t.cursors[:t.count]
-	for i, c := range cursors {
+	w, spots := t.walker, t.spots[:t.count]
+	for i, c := range spots {
 		t.distances[i] = t.own[i] - t.rows[i]
-		cursors[i] = c.Moved(lines.Alongside(w.Values[c.Offset():], t.distances[i]))
+		spots[i] = c.Moved(lines.Alongside(w.Values[c.Offset():], t.distances[i]))
 	}
-	w.Rows(t.own[:], cursors)
+	w.Rows(t.own[:], spots)
 	t.count = 0
-	for i, c := range cursors {
+	for i, c := range spots {
 		row, position := t.own[i]-t.distances[i], w.Start+c.Offset()
 		switch {
 		case !t.table.StartAlike(row, t.own[i]):
@@ -76,7 +76,7 @@ func (t *trails) skip() {
 		case position == w.End:
 			t.beyond = append(t.beyond, trail{row, t.longs[i]})
 		default:
-			t.cursors[t.count], t.rows[t.count], t.longs[t.count] = c, row, t.longs[i]
+			t.spots[t.count], t.rows[t.count], t.longs[t.count] = c, row, t.longs[i]
 			t.count++
 		}
 	}

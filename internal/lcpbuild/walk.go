@@ -6,6 +6,7 @@ import (
 	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/csa/walk"
 	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/weight"
 )
 
 const (
@@ -13,8 +14,6 @@ const (
 	maxSpan = 6
 	// longLanesFrom is the n/R from which matches are long. One that outlives its lane costs double.
 	longLanesFrom = 24
-	// aidsShare is the part of a scan by Ψ that goes into making its aids.
-	aidsShare = 24
 	// cardsPerCSA bounds the size of the cards by that of the CSA. Larger ones miss the cache more than it does.
 	cardsPerCSA = 5
 	// stepsPerCardRun is how many steps of the walk repay the copying of a run into the cards.
@@ -54,7 +53,7 @@ func planWalk(ctx context.Context, env job.Env, all shared, windows int, symbols
 	}
 	threads := env.Workers(all.scannerMemory())
 	newWorker := func() (worker, error) { return newScanner(all, a) }
-	return &method{threads: threads, span: all.span, prepaidShare: aidsShare, newWorker: newWorker, close: a.close}, nil
+	return &method{threads: threads, span: all.span, prepaidShare: weight.Aids, newWorker: newWorker, close: a.close}, nil
 }
 
 // make makes the aids that fit beside the workers, for a share of the text. It returns the allowance that they leave.

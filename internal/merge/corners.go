@@ -10,6 +10,7 @@ import (
 	"github.com/slcp/slcp/internal/disk/extsort"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/weight"
 )
 
 // A corner (rank, row) says that this row of small, and so each later one, has at least that
@@ -70,8 +71,8 @@ func (m *merger) rankCorners(ctx context.Context, progress job.Meter) (masks, er
 // findCorners returns one checkpoint of the corners of some pieces.
 func (m *merger) findCorners(ctx context.Context, all pieces, progress job.Meter) (ranked, error) {
 	symbols := m.symbolsIn(all)
-	chore := symbols / choreShare // making the aids is one, and the last fold another
-	rounds := progress.Spread(symbols-2*chore, symbols)
+	beside := weight.BesideSearch.Of(symbols) // making the aids is one, and the last fold another
+	rounds := progress.Spread(symbols-2*beside, symbols)
 	chain, err := m.resume(ctx, cornersKind, all, rounds)
 	if err != nil {
 		return ranked{}, err
@@ -79,22 +80,22 @@ func (m *merger) findCorners(ctx context.Context, all pieces, progress job.Meter
 	if reach(chain, all.end) > all.first {
 		chain, err = m.extend(ctx, chain, all, progress, rounds)
 	} else {
-		progress(chore)
+		progress(beside)
 	}
 	switch {
 	case err != nil:
 		return ranked{}, err
 	case len(chain) == 0:
-		return m.fold(ctx, []ranked{{pieces: all}}, progress, chore)
+		return m.fold(ctx, []ranked{{pieces: all}}, progress, beside)
 	}
-	chain, err = m.foldFrom(ctx, chain, 0, progress, chore)
+	chain, err = m.foldFrom(ctx, chain, 0, progress, beside)
 	return chain[0], err
 }
 
 // extend does the remaining rounds. It folds their files so that each is under half
 // of the one before, which keeps their sum in proportion to the runs.
 func (m *merger) extend(ctx context.Context, chain []ranked, all pieces, preparing, rounds job.Meter) ([]ranked, error) {
-	aids, err := m.newCornerAids(ctx, preparing, m.symbolsIn(all)/choreShare)
+	aids, err := m.newCornerAids(ctx, preparing, weight.BesideSearch.Of(m.symbolsIn(all)))
 	defer aids.free()
 	if err != nil {
 		return nil, err
@@ -103,7 +104,7 @@ func (m *merger) extend(ctx context.Context, chain []ranked, all pieces, prepari
 	for reach(chain, all.end) > all.first {
 		next, last := m.nextRound(chain, all, m.cornersWorth())
 		symbols := m.symbolsIn(next)
-		folding := symbols / choreShare
+		folding := weight.BesideSearch.Of(symbols)
 		file, err := m.roundOfCorners(ctx, ranker, aids, next, last, rounds.Spread(symbols-folding, symbols))
 		if err != nil {
 			return nil, err
@@ -158,7 +159,7 @@ func (m *merger) roundOfCorners(ctx context.Context, ranker *ranker, aids *corne
 		sinks[i] = aids.sink(sorter, i)
 	}
 	symbols := m.symbolsIn(p)
-	sorting := symbols / choreShare
+	sorting := weight.BesideSearch.Of(symbols)
 	first, err := ranker.rank(ctx, sinks, p, last, progress.Spread(symbols-sorting, symbols))
 	if err != nil {
 		return ranked{}, err

@@ -130,20 +130,20 @@ func (s *moveSink) Exact(rows, ranks []uint64) error { return s.corners.add(rows
 
 func (s *moveSink) Enter(ranks []uint64) {
 	for i, rank := range ranks {
-		ranks[i] = s.moves.cursorOf(rank)
+		ranks[i] = s.moves.runRankOf(rank)
 	}
 }
 
-func (s *moveSink) Leave(cursors []cursor) {
-	for i, p := range cursors {
-		cursors[i] = s.moves.rankOf(p)
+func (s *moveSink) Leave(runRanks []runRank) {
+	for i, p := range runRanks {
+		runRanks[i] = s.moves.rankOf(p)
 	}
 }
 
-func (s *moveSink) Step(rows []uint64, symbols []uint16, cursors []cursor) error {
+func (s *moveSink) Step(rows []uint64, symbols []uint16, runRanks []runRank) error {
 	var room oddLanes
-	odd := room[:s.moves.step(rows, symbols, cursors, &room)]
-	for lane := len(rows); lane < len(cursors); lane++ {
+	odd := room[:s.moves.step(rows, symbols, runRanks, &room)]
+	for lane := len(rows); lane < len(runRanks); lane++ {
 		odd = append(odd, uint8(lane))
 	}
 	if len(odd) == 0 {
@@ -151,7 +151,7 @@ func (s *moveSink) Step(rows []uint64, symbols []uint16, cursors []cursor) error
 	}
 	strays := make([]uint8, 0, walk.Lanes)
 	for _, lane := range odd {
-		run, offset := s.moves.settle(cursors[lane])
+		run, offset := s.moves.settle(runRanks[lane])
 		next, ok := s.moves.move(run, offset, symbols[lane])
 		if !ok {
 			strays = append(strays, lane)
@@ -160,12 +160,12 @@ func (s *moveSink) Step(rows []uint64, symbols []uint16, cursors []cursor) error
 		if int(lane) < len(rows) && s.moves.runs[run].lower(rows[lane]) {
 			s.newRows, s.newRuns = append(s.newRows, rows[lane]), append(s.newRuns, run)
 		}
-		cursors[lane] = next
+		runRanks[lane] = next
 	}
-	if err := s.stepStrays(strays, rows, symbols, cursors); err != nil {
+	if err := s.stepStrays(strays, rows, symbols, runRanks); err != nil {
 		return err
 	}
-	s.moves.prefetch(odd, cursors)
+	s.moves.prefetch(odd, runRanks)
 	if len(s.newRows) < walk.Lanes {
 		return nil
 	}
@@ -173,7 +173,7 @@ func (s *moveSink) Step(rows []uint64, symbols []uint16, cursors []cursor) error
 }
 
 // stepStrays is Step by the CSA, for the lanes whose symbol is that of neither neighbour.
-func (s *moveSink) stepStrays(lanes []uint8, rows []uint64, symbols []uint16, cursors []cursor) error {
+func (s *moveSink) stepStrays(lanes []uint8, rows []uint64, symbols []uint16, runRanks []runRank) error {
 	if len(lanes) == 0 {
 		return nil
 	}
@@ -181,7 +181,7 @@ func (s *moveSink) stepStrays(lanes []uint8, rows []uint64, symbols []uint16, cu
 	var ownSymbols [walk.Lanes]uint16
 	known := 0
 	for i, lane := range lanes {
-		ranks[i], ownSymbols[i] = s.moves.rankOf(cursors[lane]), symbols[lane]
+		ranks[i], ownSymbols[i] = s.moves.rankOf(runRanks[lane]), symbols[lane]
 		if int(lane) < len(rows) {
 			ownRows[i], known = rows[lane], i+1
 		}
@@ -191,7 +191,7 @@ func (s *moveSink) stepStrays(lanes []uint8, rows []uint64, symbols []uint16, cu
 	}
 	s.bwt.RankAll(ownSymbols[:], ranks[:len(lanes)])
 	for i, lane := range lanes {
-		cursors[lane] = s.moves.cursorOf(ranks[i])
+		runRanks[lane] = s.moves.runRankOf(ranks[i])
 	}
 	return nil
 }

@@ -7,7 +7,7 @@
 // # Ranking
 //
 // Each piece of the smaller CSA is read, and searched backward in the larger, which tells where
-// each of its suffixes goes (rank.go). The first of these ways that suits and fits is taken.
+// each of its suffixes goes (rank.go). The first of these ways that suits and fits is taken (choose.go).
 //
 //  1. Gaps, for DNA with short runs. The larger is copied into lines of a byte a row, which also count
 //     the suffixes at each rank (marks_gaps.go). That is one cache miss a symbol if a sort has left the

@@ -8,6 +8,7 @@ import (
 	"github.com/slcp/slcp/internal/csa/csafile"
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/weight"
 )
 
 // TakesMoves reports whether a merge with this allowance finds its corners by moves, and not by fences.
@@ -25,20 +26,18 @@ func TakesMoves(ctx context.Context, env job.Env, a, b *csafile.CSA) (moves bool
 var Ways = []string{"rows", "marks", "gaps", "corners"}
 
 // MergeBy is Merge in one of the Ways, whether it pays or not. Only DNA has gaps, so others get marks.
-func MergeBy(ctx context.Context, env job.Env, path string, a, b *csafile.CSA, way string) error {
-	return with(ctx, env, path, a, b, func(m *merger) error {
-		rankings := map[string]ranking{"rows": m.rankRows, "marks": m.rankMarks, "gaps": m.rankMarks, "corners": m.rankCorners}
-		if a.Alphabet == alphabet.DNA {
-			rankings["gaps"] = m.rankGaps
-		}
-		return m.interleave(ctx, rankings[way], bytesPerRank)
-	})
+func MergeBy(ctx context.Context, env job.Env, path string, a, b *csafile.CSA, name string) error {
+	w := way(name)
+	if w == byGaps && a.Alphabet != alphabet.DNA {
+		w = byMarks
+	}
+	return with(ctx, env, path, a, b, func(m *merger) error { return m.interleave(ctx, m.ranking(w), weight.RankedSymbol) })
 }
 
 // ChosenWay returns which of the Ways a merge with this allowance takes. Gaps count as marks, in which they end.
 func ChosenWay(ctx context.Context, env job.Env, a, b *csafile.CSA) (way string, err error) {
 	err = with(ctx, env, filepath.Join(env.Dir, "unwritten"), a, b, func(m *merger) error {
-		found, err := m.chooseRanking(ctx)(ctx, func(uint64) {})
+		found, err := m.ranking(m.prepare(ctx))(ctx, func(uint64) {})
 		if err != nil {
 			return err
 		}
@@ -59,7 +58,7 @@ func ChosenWay(ctx context.Context, env job.Env, a, b *csafile.CSA) (way string,
 // TakesText reports whether a merge with this allowance reads a packed text.
 func TakesText(ctx context.Context, env job.Env, a, b *csafile.CSA) (text bool, err error) {
 	err = with(ctx, env, filepath.Join(env.Dir, "unwritten"), a, b, func(m *merger) error {
-		m.chooseRanking(ctx)
+		m.prepare(ctx)
 		text = m.text != nil
 		return nil
 	})

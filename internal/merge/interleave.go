@@ -11,6 +11,7 @@ import (
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/par"
+	"github.com/slcp/slcp/internal/sys/weight"
 )
 
 // interleaver writes the merged BWT and renumbers the anchors of both sides.
@@ -31,9 +32,8 @@ type ranking func(ctx context.Context, progress job.Meter) (masks, error)
 
 func (m *merger) logPath() string { return m.stem() + "-windows.log" }
 
-// interleave writes the result. It ranks unless the log has all the windows. Of its progress,
-// ranking has the share that it would take at the cost of so many bytes of CSA a symbol.
-func (m *merger) interleave(ctx context.Context, rank ranking, bytesPerSymbol uint64) (err error) {
+// interleave writes the result. It ranks unless the log has all the windows. A symbol of the ranking has that weight.
+func (m *merger) interleave(ctx context.Context, rank ranking, symbolWeight uint64) (err error) {
 	in := &interleaver{merger: m, logged: make([]bool, m.geometry.Windows(m.rows()))}
 	if in.out, err = csafile.NewWriter(m.env, m.a.Alphabet, m.geometry); err != nil {
 		return err
@@ -41,8 +41,8 @@ func (m *merger) interleave(ctx context.Context, rank ranking, bytesPerSymbol ui
 	defer in.out.Close()
 	defer in.close()
 	progress, symbols, bytes := job.Meter(m.env.Advance), min(m.a.Symbols, m.b.Symbols), uint64(m.a.File.Size()+m.b.File.Size())
-	rewriting := job.Portion(symbols, bytes, bytes+bytesPerSymbol*m.small.Symbols)
-	committing := rewriting / 3
+	rewriting := job.Portion(symbols, weight.RewrittenByte*bytes, weight.RewrittenByte*bytes+symbolWeight*m.small.Symbols)
+	committing := weight.Commit.Of(rewriting)
 	err = in.fill(ctx, rank, progress.Spread(symbols-rewriting, m.small.Symbols), progress.Spread(rewriting-committing, uint64(len(in.logged))))
 	if err != nil {
 		return err
@@ -65,8 +65,8 @@ func (in *interleaver) fill(ctx context.Context, rank ranking, ranked, shuffled 
 	brief := int64(m.env.Threads) << (m.geometry.WindowShift + 8)
 	missing := len(in.logged)
 	if m.a.File.Size()+m.b.File.Size() > brief {
-		key := worklog.Key{CSA: m.a.File.ID, Windows: uint64(len(in.logged)), Setting: m.b.File.ID}
-		if in.log, err = worklog.Open(ctx, m.env, m.logPath(), key); err != nil {
+		key := worklog.Key{m.a.File.ID, uint64(len(in.logged)), m.b.File.ID}
+		if in.log, err = worklog.Open(ctx, m.env, m.logPath(), key, len(in.logged)); err != nil {
 			return err
 		}
 		defer func() { err = errors.Join(err, in.log.Close()) }()
@@ -142,7 +142,7 @@ func (in *interleaver) put(w *interleaveWorker, window int, m *mask) (err error)
 	if w.record, err = in.out.BWT.Copy(w.record, w.shuffler.worker, shuffle); err != nil {
 		return err
 	}
-	if err := in.log.Append(worklog.Record{Window: window, Note: anchors, Data: mem.Cast[byte](w.record)}); err != nil {
+	if err := in.log.Append(worklog.Record{Number: window, Note: anchors, Data: mem.Cast[byte](w.record)}); err != nil {
 		return err
 	}
 	in.adopt(window, w.record)

@@ -10,6 +10,7 @@ import (
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/par"
+	"github.com/slcp/slcp/internal/sys/weight"
 )
 
 const (
@@ -17,8 +18,6 @@ const (
 	marksPerSymbol, marksPerRun = 32, 64
 	// fewestMarkRounds keeps a round a small part of the merge, whatever its checkpoint costs.
 	fewestMarkRounds = 4
-	// rowsPerRank are copied into lines in the time that a symbol is ranked.
-	rowsPerRank = 24
 )
 
 // marks is a bit for each row of the result, which is set if the row comes from small.
@@ -32,12 +31,12 @@ type marks struct {
 type marking struct {
 	kind  string // of its checkpoints, which are tables of the marks of each window after all the rounds so far
 	worth uint64 // symbols; see roundSymbols
-	// start prepares a search, and reports the rows of both CSAs. The caller closes the marker, even after an error.
-	start func(ctx context.Context, k *marks, search *rank.Search, progress job.Meter) (marker, error)
+	// start prepares a search, and reports the rows of both CSAs. The caller closes the setter, even after an error.
+	start func(ctx context.Context, k *marks, search *rank.Search, progress job.Meter) (setter, error)
 }
 
-// A marker is a marking under way.
-type marker interface {
+// A setter is a marking under way.
+type setter interface {
 	sink() rank.Sink
 	// settle brings the marks up to date after a round, and reports so many units of progress.
 	settle(ctx context.Context, progress job.Meter, units uint64) error
@@ -58,7 +57,7 @@ func (m *merger) besideMarks() int64 {
 }
 
 // mark ranks all of small, and returns the marks.
-func (m *merger) mark(ctx context.Context, way marking, progress job.Meter) (_ masks, err error) {
+func (m *merger) mark(ctx context.Context, how marking, progress job.Meter) (_ masks, err error) {
 	k, done := &marks{merger: m}, false
 	if k.words, err = mem.Alloc[uint64](int(m.marksMemory() / 8)); err != nil {
 		return nil, err
@@ -68,7 +67,7 @@ func (m *merger) mark(ctx context.Context, way marking, progress job.Meter) (_ m
 			k.close()
 		}
 	}()
-	if err := k.fill(ctx, way, progress); err != nil {
+	if err := k.fill(ctx, how, progress); err != nil {
 		return nil, err
 	}
 	if err := k.count(ctx); err != nil {
@@ -95,42 +94,42 @@ func (k *marks) eachWindow(ctx context.Context, visit func(i int, words []uint64
 	})
 }
 
-func (k *marks) fill(ctx context.Context, way marking, progress job.Meter) error {
+func (k *marks) fill(ctx context.Context, how marking, progress job.Meter) error {
 	m := k.merger
 	all, symbols := pieces{0, m.small.Text.Len()}, m.small.Symbols
-	starting := job.Portion(symbols, m.rows(), m.rows()+rowsPerRank*symbols)
+	starting := weight.CopyToLines.Of(symbols)
 	rounds := progress.Spread(symbols-starting, symbols)
-	chain, err := m.resume(ctx, way.kind, all, rounds)
+	chain, err := m.resume(ctx, how.kind, all, rounds)
 	if err == nil && len(chain) > 0 {
-		err = k.reload(ctx, chain[0].path, way.kind)
+		err = k.reload(ctx, chain[0].path, how.kind)
 	}
 	if err != nil || reach(chain, all.end) == 0 {
 		progress(starting)
 		return err
 	}
 	ranker := m.newRanker()
-	marker, err := way.start(ctx, k, &ranker.search, progress.Spread(starting, m.rows()))
-	defer marker.close()
+	setter, err := how.start(ctx, k, &ranker.search, progress.Spread(starting, m.rows()))
+	defer setter.close()
 	if err != nil {
 		return err
 	}
 	sinks := make([]rank.Sink, m.env.Threads)
 	for i := range sinks {
-		sinks[i] = marker.sink()
+		sinks[i] = setter.sink()
 	}
 	for reach(chain, all.end) > 0 {
-		next, last := m.nextRound(chain, all, way.worth)
+		next, last := m.nextRound(chain, all, how.worth)
 		count := m.symbolsIn(next)
-		settling := count / choreShare
+		settling := weight.BesideSearch.Of(count)
 		first, err := ranker.rank(ctx, sinks, next, last, rounds.Spread(count-settling, count))
 		if err != nil {
 			return err
 		}
 		brief := next == all && symbols <= 2*leastWindows*m.windowOfEachThread()
-		if err := marker.settle(ctx, rounds, settling); err != nil || brief {
+		if err := setter.settle(ctx, rounds, settling); err != nil || brief {
 			return err
 		}
-		file, err := k.save(way.kind, pieces{next.first, all.end}, first)
+		file, err := k.save(how.kind, pieces{next.first, all.end}, first)
 		if err != nil {
 			return err
 		}

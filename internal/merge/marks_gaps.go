@@ -18,31 +18,6 @@ const gapsOfAKind, gapsOfBKind = "merge-gaps-a", "merge-gaps-b"
 // a packed text is quick, and is a small part of a build, so it can afford to lose more.
 const rowsPerRanked, rowsPerRankedFromText = 8, 3
 
-// takeText opens the packed text that the sort of small has left, if gaps can make use of it. Failing
-// that, it may take the text of large, which then has the part of small.
-func (m *merger) takeText(ctx context.Context) {
-	const mostLarger = 1.5 // beyond which reading the CSA of small takes less time
-	if m.tryText(ctx) || float64(m.large.Symbols) > mostLarger*float64(m.small.Symbols) {
-		return
-	}
-	if m.swap(); !m.tryText(ctx) {
-		m.swap()
-	}
-}
-
-func (m *merger) tryText(ctx context.Context) bool {
-	text, err := rank.OpenText(ctx, m.env.Threads, m.small.File, m.small.Text)
-	if err != nil {
-		return false // the CSA gives the same
-	}
-	if !m.gapsFit(text.File.Size()) {
-		text.Close()
-		return false
-	}
-	m.text = text
-	return true
-}
-
 // removeText removes the packed text, if one was read.
 func (m *merger) removeText() error {
 	text := m.text
@@ -72,25 +47,25 @@ func (m *merger) gapsFitWithoutText() bool {
 
 // rankGaps ranks all of small into a gap array, and turns that into marks.
 func (m *merger) rankGaps(ctx context.Context, progress job.Meter) (masks, error) {
-	way := marking{kind: gapsOfBKind, worth: min(m.large.Symbols/rowsPerRanked, m.small.Symbols/fewestMarkRounds), start: startGaps}
+	how := marking{kind: gapsOfBKind, worth: min(m.large.Symbols/rowsPerRanked, m.small.Symbols/fewestMarkRounds), start: startGaps}
 	if m.smallIsFirst() {
-		way.kind = gapsOfAKind
+		how.kind = gapsOfAKind
 	}
 	if m.text != nil {
-		way.worth = m.large.Symbols / rowsPerRankedFromText
+		how.worth = m.large.Symbols / rowsPerRankedFromText
 	}
-	return m.mark(ctx, way, progress)
+	return m.mark(ctx, how, progress)
 }
 
-// gapMarker is a marker that counts the suffixes at each rank, and so needs no rows of small.
-type gapMarker struct {
+// gapSetter is a setter that counts the suffixes at each rank, and so needs no rows of small.
+type gapSetter struct {
 	marks *marks
 	gaps  *lines.Gaps
 	small *lines.Ranks // or nil
 }
 
-func startGaps(ctx context.Context, k *marks, search *rank.Search, progress job.Meter) (_ marker, err error) {
-	m, g := k.merger, &gapMarker{marks: k}
+func startGaps(ctx context.Context, k *marks, search *rank.Search, progress job.Meter) (_ setter, err error) {
+	m, g := k.merger, &gapSetter{marks: k}
 	m.large.File.Evict()
 	if m.text != nil {
 		m.small.File.Evict()
@@ -107,7 +82,7 @@ func startGaps(ctx context.Context, k *marks, search *rank.Search, progress job.
 }
 
 // recount gives the gaps the suffixes of a checkpoint, which are in the marks.
-func (g *gapMarker) recount(ctx context.Context) error {
+func (g *gapSetter) recount(ctx context.Context) error {
 	k, m := g.marks, g.marks.merger
 	if k.before == nil {
 		return nil
@@ -125,9 +100,9 @@ func (g *gapMarker) recount(ctx context.Context) error {
 	})
 }
 
-func (g *gapMarker) sink() rank.Sink { return gapSink{gaps: g.gaps} }
+func (g *gapSetter) sink() rank.Sink { return gapSink{gaps: g.gaps} }
 
-func (g *gapMarker) settle(ctx context.Context, progress job.Meter, units uint64) error {
+func (g *gapSetter) settle(ctx context.Context, progress job.Meter, units uint64) error {
 	m := g.marks.merger
 	if err := g.marks.clear(ctx); err != nil {
 		return err
@@ -135,7 +110,7 @@ func (g *gapMarker) settle(ctx context.Context, progress job.Meter, units uint64
 	return g.gaps.Unary(ctx, m.env.Threads, g.marks.words, progress.Spread(units, m.large.Symbols))
 }
 
-func (g *gapMarker) close() {
+func (g *gapSetter) close() {
 	g.gaps.Close()
 	g.small.Close()
 	if text := g.marks.merger.text; text != nil {

@@ -23,15 +23,15 @@ func (m *merger) rankMarks(ctx context.Context, progress job.Meter) (masks, erro
 	return m.mark(ctx, marking{kind: marksKind, worth: worth, start: startRows}, progress)
 }
 
-// rowMarker is a marker that adds each suffix's row in small to its rank.
-type rowMarker struct {
+// rowSetter is a setter that adds each suffix's row in small to its rank.
+type rowSetter struct {
 	marks        *marks
 	bwt          rank.BWT
 	small, large *lines.Ranks // each may be nil
 }
 
-func startRows(ctx context.Context, k *marks, search *rank.Search, progress job.Meter) (_ marker, err error) {
-	m, r := k.merger, &rowMarker{marks: k}
+func startRows(ctx context.Context, k *marks, search *rank.Search, progress job.Meter) (_ setter, err error) {
+	m, r := k.merger, &rowSetter{marks: k}
 	spare := m.besideMarks()
 	if r.small, err = m.readByLines(ctx, search, spare+m.small.File.Size(), progress); err != nil {
 		return r, err
@@ -46,14 +46,14 @@ func startRows(ctx context.Context, k *marks, search *rank.Search, progress job.
 	return r, err
 }
 
-func (r *rowMarker) sink() rank.Sink { return &markSink{marks: r.marks, bwt: r.bwt} }
+func (r *rowSetter) sink() rank.Sink { return &markSink{marks: r.marks, bwt: r.bwt} }
 
-func (*rowMarker) settle(_ context.Context, progress job.Meter, units uint64) error {
+func (*rowSetter) settle(_ context.Context, progress job.Meter, units uint64) error {
 	progress(units)
 	return nil
 }
 
-func (r *rowMarker) close() {
+func (r *rowSetter) close() {
 	r.small.Close()
 	r.large.Close()
 }

@@ -12,16 +12,11 @@ import (
 	"github.com/slcp/slcp/internal/csa/walk"
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/weight"
 )
 
-const (
-	// anchorBytes is what either pass holds for each anchor.
-	anchorBytes = 16
-	// So many bytes of CSA are rewritten in the time that a symbol is ranked, or its corner gathered.
-	bytesPerRank, bytesPerGathered = 8, 1
-	// choreShare is the part of its progress that ranking gives to each chore around the search.
-	choreShare = 16
-)
+// anchorBytes is what either pass holds for each anchor.
+const anchorBytes = 16
 
 // Merge writes durably to path the CSA of a's sequences followed by b's.
 // It pays for their mapped pages out of env.Memory, and reports the symbols of the smaller as progress.
@@ -30,25 +25,8 @@ const (
 // the same call takes them up. It removes them when it succeeds.
 func Merge(ctx context.Context, env job.Env, path string, a, b *csafile.CSA) error {
 	return with(ctx, env, path, a, b, func(m *merger) error {
-		return m.interleave(ctx, m.chooseRanking(ctx), bytesPerRank)
+		return m.interleave(ctx, m.ranking(m.prepare(ctx)), weight.RankedSymbol)
 	})
-}
-
-// chooseRanking returns the quickest that fits.
-func (m *merger) chooseRanking(ctx context.Context) ranking {
-	repeats := m.small.Symbols > symbolsPerRun*(m.a.Runs+m.b.Runs)
-	m.takeText(ctx)
-	switch {
-	case m.text != nil || m.gapsFitWithoutText():
-		return m.rankGaps
-	case repeats && m.movesFit():
-		return m.rankCorners
-	case m.marksFit():
-		return m.rankMarks
-	case repeats:
-		return m.rankCorners
-	}
-	return m.rankRows
 }
 
 // Shard does one of shards equal parts of the ranking, numbered from 0, into the file at path.
@@ -84,7 +62,7 @@ func Gather(ctx context.Context, env job.Env, path string, a, b *csafile.CSA, sh
 			}
 			return m.openPath(ctx, whole)
 		}
-		return m.interleave(ctx, gather, bytesPerGathered)
+		return m.interleave(ctx, gather, weight.GatheredSymbol)
 	})
 }
 

@@ -5,13 +5,13 @@ import (
 
 	"github.com/slcp/slcp/internal/csa/csafile"
 	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/weight"
 )
 
 // MergeWronglyBy is MergeBy with a fault: every search starts one row too low. b must be the smaller, and a have two sequences.
-func MergeWronglyBy(ctx context.Context, env job.Env, path string, a, b *csafile.CSA, way string) error {
+func MergeWronglyBy(ctx context.Context, env job.Env, path string, a, b *csafile.CSA, name string) error {
 	return with(ctx, env, path, a, b, func(m *merger) error {
 		m.markerRank--
-		rankings := map[string]ranking{"rows": m.rankRows, "marks": m.rankMarks, "gaps": m.rankGaps, "corners": m.rankCorners}
-		return m.interleave(ctx, rankings[way], bytesPerRank)
+		return m.interleave(ctx, m.ranking(way(name)), weight.RankedSymbol)
 	})
 }

@@ -11,22 +11,22 @@ import (
 )
 
 // moves is the BWT of large as a move structure (Nishimoto and Tabei, 2021). A rank is held as a
-// cursor into a list of runs, and each run has the cursor to which backward search takes its first row.
+// runRank into a list of runs, and each run has the runRank to which backward search takes its first row.
 // A step then reads one or two cache lines, and they hold the run's corner too.
 //
 // A run is cut after each anchor, so a row that moves back to its start passes none.
 type moves struct {
 	runs      []moveRun // with an empty one before them, and one for rank n after
 	starts    []uint64  // the first row of every groupRuns-th
-	directory []cursor  // of every 1<<shift-th row
+	directory []runRank // of every 1<<shift-th row
 	shift     uint
 }
 
-// cursor is the number of a run times 2^offsetBits, plus an offset that may reach into later runs.
-type cursor = uint64
+// runRank is the number of a run times 2^offsetBits, plus an offset that may reach into later runs.
+type runRank = uint64
 
 type moveRun struct {
-	move  uint64 // the cursor that it leads to, times 2^symbolBits, plus its symbol
+	move  uint64 // the runRank that it leads to, times 2^symbolBits, plus its symbol
 	state uint64 // the least row of small that has landed in it, times 2^lengthBits, plus its length
 }
 
@@ -56,8 +56,8 @@ func (r *moveRun) lower(row uint64) bool {
 	return true
 }
 
-// cursorOf returns that of a rank.
-func (t *moves) cursorOf(rank uint64) cursor {
+// runRankOf returns that of a rank.
+func (t *moves) runRankOf(rank uint64) runRank {
 	return t.directory[rank>>t.shift] + rank&(1<<t.shift-1)
 }
 
@@ -84,19 +84,19 @@ func (t *moves) replaceByStarts(runs []uint64) {
 	}
 }
 
-// prefetch starts loading the runs of some lanes' cursors.
-func (t *moves) prefetch(lanes []uint8, cursors []cursor) {
+// prefetch starts loading the runs of some lanes' runRanks.
+func (t *moves) prefetch(lanes []uint8, runRanks []runRank) {
 	var ahead [walk.Lanes]uint64
 	for i, lane := range lanes {
-		ahead[i] = runWords * (cursors[lane] >> offsetBits)
+		ahead[i] = runWords * (runRanks[lane] >> offsetBits)
 	}
 	mem.Prefetch(mem.Cast[uint64](t.runs), ahead[:len(lanes)])
 }
 
-func (t *moves) rankOf(p cursor) uint64 { return t.start(p>>offsetBits) + p%(1<<offsetBits) }
+func (t *moves) rankOf(p runRank) uint64 { return t.start(p>>offsetBits) + p%(1<<offsetBits) }
 
-// settle returns the run that holds a cursor, and the offset in it.
-func (t *moves) settle(p cursor) (run, offset uint64) {
+// settle returns the run that holds a runRank, and the offset in it.
+func (t *moves) settle(p runRank) (run, offset uint64) {
 	run, offset = p>>offsetBits, p%(1<<offsetBits)
 	for limit := run + longScan; offset >= t.runs[run].length(); run++ {
 		if run == limit {
@@ -122,8 +122,8 @@ func (t *moves) leap(run, offset uint64) (first, rest uint64) {
 	return group * groupRuns, rank - t.starts[group]
 }
 
-// move returns the cursor that a symbol takes an offset in a run to, unless it is that of neither neighbour.
-func (t *moves) move(run, offset uint64, symbol uint16) (next cursor, ok bool) {
+// move returns the runRank that a symbol takes an offset in a run to, unless it is that of neither neighbour.
+func (t *moves) move(run, offset uint64, symbol uint16) (next runRank, ok bool) {
 	r := &t.runs[run]
 	if offset == 0 && r.symbol() != symbol { // between two runs, a row may lengthen either
 		r = &t.runs[run-1]
@@ -135,21 +135,21 @@ func (t *moves) move(run, offset uint64, symbol uint16) (next cursor, ok bool) {
 // oddLanes lists the lanes that step has left as they were.
 type oddLanes [walk.Lanes]uint8
 
-// step moves each of as many cursors as there are rows by its symbol, and prefetches where it leads.
+// step moves each of as many runRanks as there are rows by its symbol, and prefetches where it leads.
 // It counts the lanes that it leaves: those that lie far on, cannot move, or lower a run's least row.
-func (t *moves) step(rows []uint64, symbols []uint16, cursors []cursor, odd *oddLanes) int {
+func (t *moves) step(rows []uint64, symbols []uint16, runRanks []runRank, odd *oddLanes) int {
 	if machine.AVX2 && len(rows) > 0 {
-		return stepAMD64(t.runs, rows, symbols[:len(rows)], cursors[:len(rows)], odd)
+		return stepAMD64(t.runs, rows, symbols[:len(rows)], runRanks[:len(rows)], odd)
 	}
-	return stepGo(t.runs, rows, symbols, cursors, odd)
+	return stepGo(t.runs, rows, symbols, runRanks, odd)
 }
 
 // stepGo is the twin of stepAMD64.
-func stepGo(runs []moveRun, rows []uint64, symbols []uint16, cursors []cursor, odd *oddLanes) (count int) {
+func stepGo(runs []moveRun, rows []uint64, symbols []uint16, runRanks []runRank, odd *oddLanes) (count int) {
 	var ahead [2 * walk.Lanes]uint64
 	t := moves{runs: runs}
 	for i, row := range rows {
-		run, offset := cursors[i]>>offsetBits, cursors[i]%(1<<offsetBits)
+		run, offset := runRanks[i]>>offsetBits, runRanks[i]%(1<<offsetBits)
 		for limit := run + longScan; offset >= runs[run].length() && run < limit; run++ {
 			offset -= runs[run].length()
 		}
@@ -159,7 +159,7 @@ func stepGo(runs []moveRun, rows []uint64, symbols []uint16, cursors []cursor, o
 			count++
 			continue
 		}
-		cursors[i] = next
+		runRanks[i] = next
 		ahead[2*i], ahead[2*i+1] = runWords*(next>>offsetBits), runWords*(next>>offsetBits+groupRuns-1)
 	}
 	mem.Prefetch(mem.Cast[uint64](runs), ahead[:2*len(rows)])

@@ -10,7 +10,7 @@
 	CMOVLCC DX, AX;                 \
 	CMOVQCC R13, BX
 
-// func stepAMD64(runs []moveRun, rows []uint64, symbols []uint16, cursors []cursor, odd *oddLanes) (count int)
+// func stepAMD64(runs []moveRun, rows []uint64, symbols []uint16, runRanks []runRank, odd *oddLanes) (count int)
 //
 // A lane's next run is fetched while the other lanes take their steps. The runs are made in
 // memory, and checked then to lead only to each other.
@@ -18,7 +18,7 @@ TEXT ·stepAMD64(SB), NOSPLIT, $0-112
 	MOVQ runs_base+0(FP), R8
 	MOVQ rows_base+24(FP), R9
 	MOVQ symbols_base+48(FP), SI
-	MOVQ cursors_base+72(FP), DI
+	MOVQ runRanks_base+72(FP), DI
 	MOVQ odd+96(FP), R10
 	XORL CX, CX
 

@@ -37,7 +37,7 @@ func (m *merger) newMoves(ctx context.Context, shape moveShape, progress job.Met
 	var errs [3]error
 	t.runs, errs[0] = mem.Alloc[moveRun](int(shape.most))
 	t.starts, errs[1] = mem.Alloc[uint64](int(shape.most/groupRuns + 1))
-	t.directory, errs[2] = mem.Alloc[cursor](int(shape.buckets))
+	t.directory, errs[2] = mem.Alloc[runRank](int(shape.buckets))
 	if err := errors.Join(errs[:]...); err != nil {
 		return t, err
 	}
@@ -53,7 +53,7 @@ func (m *merger) newMoves(ctx context.Context, shape moveShape, progress job.Met
 			if r.symbol() != noSymbol && target+r.length() > m.large.Symbols {
 				m.large.File.Fail("a run leads past its last row")
 			}
-			run, offset := t.settle(t.cursorOf(target))
+			run, offset := t.settle(t.runRankOf(target))
 			r.move = (run<<offsetBits|offset)<<symbolBits | uint64(r.symbol())
 		}
 	})
@@ -69,7 +69,7 @@ func newMoveRun(target uint64, symbol uint16, length uint64) moveRun {
 	return moveRun{target<<symbolBits | uint64(symbol), noRow<<lengthBits | length}
 }
 
-// listRuns fills the moves, with a row in the stead of each cursor that a run leads to.
+// listRuns fills the moves, with a row in the stead of each runRank that a run leads to.
 func (m *merger) listRuns(ctx context.Context, t *moves, longest uint64, progress job.Meter) error {
 	anchors, err := newSide(ctx, m.env.Threads, m.large, 0)
 	defer anchors.free()

@@ -11,7 +11,7 @@ import (
 )
 
 // stepByRanks is the step of one lane, worked out from the first row of every run.
-func stepByRanks(runs []moveRun, starts []uint64, row uint64, symbol uint16, from cursor) (to cursor, moved bool) {
+func stepByRanks(runs []moveRun, starts []uint64, row uint64, symbol uint16, from runRank) (to runRank, moved bool) {
 	first := int(from >> offsetBits)
 	rank := starts[first] + from%(1<<offsetBits)
 	holder := sort.Search(len(starts), func(i int) bool { return starts[i] > rank }) - 1
@@ -46,22 +46,22 @@ func checkStep(t *testing.T) {
 	moved := 0
 	for range 200 {
 		lanes := 1 + r.IntN(walk.Lanes)
-		rows, symbols, cursors := make([]uint64, lanes), make([]uint16, lanes), make([]cursor, lanes)
+		rows, symbols, runRanks := make([]uint64, lanes), make([]uint16, lanes), make([]runRank, lanes)
 		for i := range lanes {
 			rows[i], symbols[i] = 1<<40+r.Uint64N(50), uint16(1+r.IntN(2))
-			cursors[i] = (1+r.Uint64N(800))<<offsetBits | r.Uint64N(150)>>r.IntN(6)
+			runRanks[i] = (1+r.Uint64N(800))<<offsetBits | r.Uint64N(150)>>r.IntN(6)
 		}
 		var wantOdd []uint8
-		want := make([]cursor, lanes)
+		want := make([]runRank, lanes)
 		for i := range lanes {
 			var ok bool
-			if want[i], ok = stepByRanks(list.runs, starts, rows[i], symbols[i], cursors[i]); !ok {
+			if want[i], ok = stepByRanks(list.runs, starts, rows[i], symbols[i], runRanks[i]); !ok {
 				wantOdd = append(wantOdd, uint8(i))
 			}
 		}
 		var odd oddLanes
-		if count := list.step(rows, symbols, cursors, &odd); !slices.Equal(odd[:count], wantOdd) || !slices.Equal(cursors, want) {
-			t.Fatalf("the cursors are %v and the odd lanes %v, want %v and %v", cursors, odd[:count], want, wantOdd)
+		if count := list.step(rows, symbols, runRanks, &odd); !slices.Equal(odd[:count], wantOdd) || !slices.Equal(runRanks, want) {
+			t.Fatalf("the runRanks are %v and the odd lanes %v, want %v and %v", runRanks, odd[:count], want, wantOdd)
 		}
 		moved += lanes - len(wantOdd)
 	}

@@ -9,10 +9,8 @@ import (
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/sort/chunksort"
 	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/weight"
 )
-
-// commitShare is the part of a sort's progress that goes to writing its file.
-const commitShare = 12
 
 // Sort writes the CSA of a chunk to path, and closes the chunk.
 func Sort(ctx context.Context, env job.Env, chunk *chunksort.Chunk, a alphabet.Alphabet, g job.Geometry, path string) error {
@@ -24,8 +22,9 @@ func Sort(ctx context.Context, env job.Env, chunk *chunksort.Chunk, a alphabet.A
 	defer out.Close()
 	var withheld atomic.Uint64
 	anchors, err := chunk.SortInto(ctx, out.BWT, func(symbols int64) {
-		withheld.Add(uint64(symbols) / commitShare)
-		env.Advance(uint64(symbols) - uint64(symbols)/commitShare)
+		forWriting := weight.WritingCSA.Of(uint64(symbols))
+		withheld.Add(forWriting)
+		env.Advance(uint64(symbols) - forWriting)
 	})
 	if err != nil {
 		return err

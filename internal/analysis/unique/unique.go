@@ -50,8 +50,8 @@ type finder struct {
 
 // worker is one goroutine's block. Its first and last spans may go on in other blocks.
 type worker struct {
-	pieces []piece
-	// rows and next have an entry for each position of the pieces, one after the other.
+	streaks []streak
+	// rows and next have an entry for each position of the streaks, one after the other.
 	rows, next []uint64
 	lookups    []uint64
 	slots      []uint32 // in rows, of the lookups
@@ -145,9 +145,9 @@ func (f *finder) closeSpan(next Span) error {
 func (f *finder) prepare(b *arrays.Block) error {
 	w := &f.workers[b.Worker]
 	plcp := b.Values[0]
-	w.pieces = w.pieces[:0]
+	w.streaks = w.streaks[:0]
 	for s, part := range f.forward(b) {
-		f.addPieces(w, b, s, part)
+		f.addStreaks(w, b, s, part)
 	}
 	if err := f.findRows(w, b); err != nil {
 		return err
@@ -155,12 +155,12 @@ func (f *finder) prepare(b *arrays.Block) error {
 	if err := f.matchNext(w); err != nil {
 		return err
 	}
-	spans, pieces, next := slices.Grow(w.spans[:0], len(w.next)), w.pieces, w.next
+	spans, streaks, next := slices.Grow(w.spans[:0], len(w.next)), w.streaks, w.next
 	for s, part := range f.forward(b) {
 		record, start := s.Sequence/f.segments.Strands, f.segments.Starts[s.Sequence]
-		for ; len(pieces) > 0 && b.Start+uint64(pieces[0].from) < part.To; pieces = pieces[1:] {
-			for i, before := range plcp[pieces[0].from:pieces[0].to] {
-				position, length := b.Start+uint64(pieces[0].from)+uint64(i), max(before, next[i])+1
+		for ; len(streaks) > 0 && b.Start+uint64(streaks[0].from) < part.To; streaks = streaks[1:] {
+			for i, before := range plcp[streaks[0].from:streaks[0].to] {
+				position, length := b.Start+uint64(streaks[0].from)+uint64(i), max(before, next[i])+1
 				if f.k > 0 && length > f.k || max(length, f.k) > s.To-position {
 					continue
 				}
@@ -169,7 +169,7 @@ func (f *finder) prepare(b *arrays.Block) error {
 					spans = append(spans, span)
 				}
 			}
-			next = next[pieces[0].len():]
+			next = next[streaks[0].len():]
 		}
 	}
 	w.spans = spans

@@ -47,6 +47,10 @@ func Load(space *workspace.Workspace, threads int, notice func(message string)) 
 	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
+	if j.OlderSorts != nil {
+		notice("warning: an older slcp was sorting a chunk, and its checkpoints of that are discarded; finished chunks are kept")
+		j.OlderSorts = nil
+	}
 	if j.Result != nil {
 		meant := j.Result.Manifest
 		current, err := store.ReadManifest(filepath.Join(space.Index, store.ManifestName))
@@ -102,11 +106,11 @@ func (j *Journal) CommitPart(lo, hi uint64, pins ...Pin) error {
 	for _, pin := range pins {
 		j.addPin(pin)
 	}
-	overtaken := j.dropParses(lo, hi)
+	overtaken := j.dropSorts(lo, hi)
 	if err := errors.Join(csa.Close(), j.write()); err != nil {
 		return err
 	}
-	j.removeParses(append(overtaken, lo))
+	j.removeSorts(append(overtaken, lo))
 	return nil
 }
 

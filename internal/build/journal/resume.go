@@ -121,10 +121,10 @@ var (
 	mergeFile = regexp.MustCompile(`^slcp-` + partPrefix + `\d+-\d+-.*\.(ckpt|log)$`)
 )
 
-// stale reports whether a file is of a part or a parse that the journal does not name.
+// stale reports whether a file is of a part or a sort that the journal does not name.
 func (j *Journal) stale(path string) bool {
-	if parseFile.MatchString(filepath.Base(path)) {
-		return !slices.ContainsFunc(j.Parses, func(first uint64) bool { return slices.Contains(j.sortFiles(first), path) })
+	if sortFile.MatchString(filepath.Base(path)) {
+		return !j.namesSortFile(path)
 	}
 	named := slices.ContainsFunc(j.Parts, func(p Part) bool { return j.Path(p) == path })
 	return partFile.MatchString(filepath.Base(path)) && !named

@@ -22,9 +22,9 @@ type State struct {
 	Pins  []Pin  `json:"Marks"` // by Sequences
 	Read  *Read  // nil until all input has been read
 
-	Parses []uint64 `json:",omitempty"` // the first sequence of each unfinished parse or induced sort that has checkpoints
-	// ParseEnds has, by its first sequence, the one up to which each was last pinned.
-	ParseEnds map[uint64]uint64 `json:",omitempty"`
+	Sorts map[uint64]Sort `json:",omitempty"` // by their first sequences
+	// OlderSorts is what releases have in place of Sorts whose checkpoints are in other formats.
+	OlderSorts []uint64 `json:"Parses,omitempty"`
 
 	Proof *Proof `json:",omitempty"` // nil until the CSA of the whole is proved
 	// LCP is the result so far, once its LCP files are written. Their log can then make room on the disk.
@@ -111,7 +111,7 @@ type Result struct {
 
 // Precious reports whether starting over would lose sorting or merging.
 func (s *State) Precious() bool {
-	return len(s.Parses) > 0 || slices.ContainsFunc(s.Parts, func(p Part) bool { return p.Own })
+	return len(s.Sorts) > 0 || slices.ContainsFunc(s.Parts, func(p Part) bool { return p.Own })
 }
 
 // Wrote reports whether files that follow the CSA are written.
@@ -120,7 +120,10 @@ func (s *State) Wrote() bool { return s.LCP != nil || s.Result != nil }
 // Reached returns how many of the first sequences are in parts, or in the checkpoints of parses.
 func (s *State) Reached() (sequences uint64) {
 	for {
-		next := s.ParseEnds[sequences]
+		var next uint64
+		if sort := s.Sorts[sequences]; !sort.Induced {
+			next = sort.End
+		}
 		if i := slices.IndexFunc(s.Parts, func(p Part) bool { return p.Lo <= sequences && sequences < p.Hi }); i >= 0 {
 			next = s.Parts[i].Hi
 		}

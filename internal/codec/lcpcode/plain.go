@@ -17,13 +17,13 @@ const (
 // Plain is a view of a window's part of the 2n-bit PLCP vector, with select.
 type Plain []uint64
 
-// plainCursor gives the slot of the one of each position, for positions that never fall.
-type plainCursor struct {
+// plainReader gives the slot of the one of each position, for positions that never fall.
+type plainReader struct {
 	steps []Step
 	base  uint64
 }
 
-func (c *plainCursor) one(i uint64) uint64 {
+func (c *plainReader) one(i uint64) uint64 {
 	c.steps = seek(c.steps, i)
 	return c.steps[0].end() - c.base + i
 }
@@ -38,8 +38,8 @@ func seek(steps []Step, i uint64) []Step {
 }
 
 // group returns the first one of the group that starts at position i, and whether the group is long.
-// The cursor is left at the group's last position.
-func (c *plainCursor) group(i, size uint64) (first uint64, long bool) {
+// The reader is left at the group's last position.
+func (c *plainReader) group(i, size uint64) (first uint64, long bool) {
 	first = c.one(i)
 	return first, c.one(min(i+groupOnes, size)-1)-first > longGroup
 }
@@ -53,7 +53,7 @@ func AppendPlain(dst []uint64, steps []Step) []uint64 {
 	width, groups := widthOf(length), (size+groupOnes-1)/groupOnes
 
 	var listed uint64
-	for i, c := uint64(0), (plainCursor{steps, base}); i < size; i += groupOnes {
+	for i, c := uint64(0), (plainReader{steps, base}); i < size; i += groupOnes {
 		if _, long := c.group(i, size); long {
 			listed += min(groupOnes, size-i)
 		}
@@ -64,7 +64,7 @@ func AppendPlain(dst []uint64, steps []Step) []uint64 {
 	out[0], out[1], out[2] = size|width<<24, base, lists|vector<<32
 
 	listed = 0
-	for i, c := uint64(0), (plainCursor{steps, base}); i < size; i += groupOnes {
+	for i, c := uint64(0), (plainReader{steps, base}); i < size; i += groupOnes {
 		each := c
 		first, long := c.group(i, size)
 		entry := first << 1

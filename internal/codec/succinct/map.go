@@ -142,7 +142,7 @@ func (m Map) Between(lo, hi uint64) iter.Seq2[uint32, uint64] {
 	}
 }
 
-// nextValues decodes up to 64 values level by level. next holds a cursor in each level,
+// nextValues decodes up to 64 values level by level. next holds an offset in each level,
 // which stands in for rank; that of the first is a multiple of 64.
 func (m Map) nextValues(next *[maxLevels]uint64, values []uint64) {
 	l, first := m.level(0), next[0]

@@ -112,13 +112,13 @@ func (a *auditor) free() {
 // inTasks does so many claims in tasks, as the step of the audit for a level or for the top.
 func (a *auditor) inTasks(ctx context.Context, level, claims int, task func(room []claim, lo, hi int) error) error {
 	tasks, steps := (claims+taskClaims-1)/taskClaims, uint64(a.Shape.top())
-	progress := gauge{a.env, a.n*uint64(level)/steps - a.n*uint64(level-1)/steps, tasks}
+	progress := job.Meter(a.env.Advance).Spread(a.n*uint64(level)/steps-a.n*uint64(level-1)/steps, uint64(tasks))
 	return par.For(ctx, a.env.Threads, tasks, func(worker, i int) error {
 		lo, hi := i*taskClaims, min((i+1)*taskClaims, claims)
 		if cap(a.claims[worker]) < hi-lo {
 			a.claims[worker] = make([]claim, hi-lo)
 		}
-		defer progress.done(i, i+1)
+		defer progress(1)
 		return task(a.claims[worker][:hi-lo], lo, hi)
 	})
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/sys/par"
+	"github.com/slcp/slcp/internal/sys/weight"
 )
 
 // maxLocus bounds the rows that an edge of a band moves over, and so a worker's memory.
@@ -34,7 +35,7 @@ func (b *builder) findBands(ctx context.Context) ([]band, error) {
 	// is best spread over many bands.
 	locus := min(max(2*markers, 1<<s.BandShift), maxLocus)
 	runs := findHomopolymers(bwt, locus)
-	progress := b.gauge(bandsWeight, len(edges))
+	progress := b.meter(weight.Bands, len(edges))
 	err := par.Ranges(ctx, b.env.Threads, len(edges), 16*psi.Batch, func(lo, hi int) {
 		for batch := range slices.Chunk(edges[lo:hi], psi.Batch) {
 			snap(bwt, batch, int(s.Context), locus)
@@ -42,7 +43,7 @@ func (b *builder) findBands(ctx context.Context) ([]band, error) {
 				batch[i] = snapInHomopolymer(runs, edge, int(s.Context))
 			}
 		}
-		progress.done(lo, hi)
+		progress(uint64(hi - lo))
 	})
 	if err != nil {
 		return nil, err

@@ -8,6 +8,7 @@ import (
 
 	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/sys/job"
+	"github.com/slcp/slcp/internal/sys/weight"
 )
 
 const (
@@ -83,7 +84,8 @@ func emit(ctx context.Context, env job.Env, csa CSA, s Shape, logs Logs, out sin
 			short.Need = max(short.Need+short.Need/8, LikelyMemory(csa.BWT.Rows(), csa.File.Size(), s))
 		}
 	}()
-	b, err := newBuilder(ctx, env, csa, s, csa.BWT.Rows()/s.weight())
+	allWeights := weight.Bands + s.Levels*(weight.Push+weight.Load+weight.Put) + weight.TopWalk + weight.TopWrite
+	b, err := newBuilder(ctx, env, csa, s, csa.BWT.Rows()/allWeights)
 	if err != nil {
 		return h, err
 	}
@@ -93,7 +95,7 @@ func emit(ctx context.Context, env job.Env, csa CSA, s Shape, logs Logs, out sin
 	put := func(number int, m *ownedMap) error {
 		const firstLevel = 2 // the entry and the exit are small
 		h.maps[number] = m.params
-		return m.write(out, b.gauge(putWeight*count(number >= firstLevel), int(m.params.bytes()/8)))
+		return m.write(out, b.meter(weight.Put*count(number >= firstLevel), int(m.params.bytes()/8)))
 	}
 	if err := put(0, b.ownedEntry); err != nil {
 		return h, err
@@ -114,17 +116,15 @@ func emit(ctx context.Context, env job.Env, csa CSA, s Shape, logs Logs, out sin
 	for range (maxLevels - b.highest()) * mapSections {
 		out.Section()
 	}
-	defer env.Advance(b.n % s.weight())
+	defer env.Advance(b.n % allWeights)
 	return h, b.writeTop(ctx, sweepers, out)
 }
 
-// write adds the sections of a map. The gauge counts their words.
-func (m *ownedMap) write(out sink, progress gauge) error {
-	written := 0
+// write adds the sections of a map. It reports their words.
+func (m *ownedMap) write(out sink, progress job.Meter) error {
 	put := func(words []uint64) {
 		out.Write(words)
-		progress.done(written, written+len(words))
-		written += len(words)
+		progress(uint64(len(words)))
 	}
 	for i, section := range m.words {
 		out.Section()
@@ -205,6 +205,11 @@ func (b *builder) free() {
 // hold counts further bytes as resident, if that leaves room for a worker.
 func (b *builder) hold(bytes int64) error {
 	return b.books.Reserve("the ladder", bytes, workerMemory(b.runs))
+}
+
+// meter returns that of a phase with a weight, which takes so many steps.
+func (b *builder) meter(weight uint64, steps int) job.Meter {
+	return job.Meter(b.env.Advance).Spread(weight*b.progressUnit, uint64(steps))
 }
 
 // dropBelow releases the level under one whose rungs have been found.

@@ -7,6 +7,7 @@ import (
 	"github.com/slcp/slcp/internal/disk/worklog"
 	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/par"
+	"github.com/slcp/slcp/internal/sys/weight"
 )
 
 const rungBytes = 16
@@ -15,7 +16,7 @@ const rungBytes = 16
 // It does another job while it looks for the rungs.
 func (b *builder) addLevel(ctx context.Context, level int, other func() error, found func(level int)) (err error) {
 	tasks := b.tasks(level)
-	made, err := b.openShelf(ctx, level, len(tasks))
+	made, err := b.openLog(ctx, level, len(tasks))
 	if err != nil {
 		return err
 	}
@@ -56,16 +57,16 @@ func (b *builder) allocate(level int, p mapParams) (err error) {
 	return err
 }
 
-// findRungs does the tasks that a shelf lacks. The note of each is its tallest height.
-func (b *builder) findRungs(ctx context.Context, level int, tasks [][]band, to shelf, other func() error) error {
+// findRungs does the tasks that a log lacks. The note of each is its tallest height.
+func (b *builder) findRungs(ctx context.Context, level int, tasks [][]band, to *worklog.Log, other func() error) error {
 	type worker struct {
 		pusher
 		rungs []rung
 	}
 	threads := b.books.Spare().Workers(workerMemory(b.runs))
-	workers, progress := make([]worker, threads), b.gauge(pushWeight, len(tasks))
+	workers, progress := make([]worker, threads), b.meter(weight.Push, len(tasks))
 	return par.Beside(ctx, threads, len(tasks), other, func(i, task int) (err error) {
-		defer progress.done(task, task+1)
+		defer progress(1)
 		if to.Has(task) {
 			return nil
 		}
@@ -78,7 +79,7 @@ func (b *builder) findRungs(ctx context.Context, level int, tasks [][]band, to s
 		for _, r := range w.rungs {
 			tallest = max(tallest, r.height())
 		}
-		return to.Append(worklog.Record{Window: task, Note: tallest, Data: mem.Cast[byte](w.rungs)})
+		return to.Append(worklog.Record{Number: task, Note: tallest, Data: mem.Cast[byte](w.rungs)})
 	})
 }
 
@@ -99,15 +100,15 @@ func (b *builder) tasks(level int) (tasks [][]band) {
 	return tasks
 }
 
-// load fills a map with the rungs on a shelf.
-func (b *builder) load(ctx context.Context, m *ownedMap, tasks [][]band, from shelf) error {
+// load fills a map with the rungs in a log.
+func (b *builder) load(ctx context.Context, m *ownedMap, tasks [][]band, from *worklog.Log) error {
 	fillers, next := make([]filler, len(tasks)), uint64(0)
 	for task, bands := range tasks {
 		fillers[task] = filler{rungMap: m.rungMap, next: next, key: bands[0].address}
 		next += uint64(from.Size(task) / rungBytes)
 	}
 	threads := b.books.Spare().Workers(workerMemory(b.runs))
-	buffers, moves, progress := make([][]rung, threads), make([][]uint64, threads), b.gauge(loadWeight, len(tasks))
+	buffers, moves, progress := make([][]rung, threads), make([][]uint64, threads), b.meter(weight.Load, len(tasks))
 	return par.For(ctx, threads, len(tasks), func(worker, task int) (err error) {
 		if buffers[worker], err = readInto(buffers[worker], from, task, from.Size(task)/rungBytes); err != nil {
 			return err
@@ -117,7 +118,7 @@ func (b *builder) load(ctx context.Context, m *ownedMap, tasks [][]band, from sh
 		} else {
 			moves[worker], err = m.fillSpilled(f, buffers[worker], moves[worker])
 		}
-		progress.done(task, task+1)
+		progress(1)
 		return err
 	})
 }

@@ -32,7 +32,7 @@ func (s *Surveyor) startPairs(first int) (next int) {
 	next = min(first+pairLanes, len(s.found))
 	for i := first; i < next; i++ {
 		// Row 0 has no left match. It is a marker, which does not match itself either.
-		row := s.found[i].value
+		row := s.found[i].Value
 		s.matcher.levels[0].push(pair{max(row, 1) - 1, row, 0, uint64(i)}, 1)
 	}
 	return next
@@ -54,7 +54,7 @@ func (s *Surveyor) matchRows(prefixes *Prefixes) {
 		if symbol := prefixes.runOf(rungs[2*i]); symbol != 0 && goesOn {
 			common, goesOn = s.enterRun(uint16(symbol), prefixes.length, &p)
 		}
-		s.plcp[p.number].value = p.length + common
+		s.plcp[p.number].Value = p.length + common
 		batch[kept], rows[2*kept], rows[2*kept+1] = p, p.left, p.right
 		kept += count(goesOn)
 	}

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/slcp/slcp/internal/codec/radix"
 	"github.com/slcp/slcp/internal/csa/psi"
 )
 
@@ -27,7 +28,7 @@ type pusher struct {
 
 	waiting, moved, arrived []interval
 	runs                    []psi.Run
-	order, spare            []keyed
+	order, spare            []radix.Pair
 }
 
 // push appends the rungs of some consecutive bands.
@@ -200,12 +201,12 @@ func (p *pusher) appendArrived(dst []rung, bands []band) []rung {
 	first, last := bands[0], bands[len(bands)-1]
 	p.order = p.order[:0]
 	for i, in := range p.arrived {
-		p.order = append(p.order, keyed{in.source - first.address, uint64(i)})
+		p.order = append(p.order, radix.Pair{Key: in.source - first.address, Value: uint64(i)})
 	}
 	p.spare = slices.Grow(p.spare[:0], len(p.order))[:len(p.order)]
-	p.order, p.spare = sortKeyed(p.order, p.spare, bits.Len64(last.address+last.length-first.address))
+	p.order, p.spare = radix.SortPairs(p.order, p.spare, bits.Len64(last.address+last.length-first.address))
 	for _, item := range p.order {
-		in := p.arrived[item.value]
+		in := p.arrived[item.Value]
 		dst = append(dst, newRung(in.at, uint64(in.length), in.height, count(in.linked)))
 	}
 	return dst

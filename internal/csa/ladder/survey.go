@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/slcp/slcp/internal/codec/radix"
 	"github.com/slcp/slcp/internal/csa/anchor"
 	"github.com/slcp/slcp/internal/csa/walk"
 	"github.com/slcp/slcp/internal/sys/mem"
@@ -29,11 +30,11 @@ type Surveyor struct {
 	lo, hi       uint64
 	lanes        []walk.Lane
 	wanted, rows []uint64
-	minimal      bool    // whether the minimal positions are sought
-	full         bool    // whether one has been left out
-	found        []keyed // the offset of each from lo, and its row
-	plcp         []keyed // the value of each, once Match has run
-	room         []keyed // under those two
+	minimal      bool         // whether the minimal positions are sought
+	full         bool         // whether one has been left out
+	found        []radix.Pair // the offset of each from lo, and its row
+	plcp         []radix.Pair // the value of each, once Match has run
+	room         []radix.Pair // under those two
 	matcher      matcher
 }
 
@@ -43,7 +44,7 @@ func SurveyorMemory(minimal uint64) int64 { return 32*int64(minimal) + 512<<10 }
 // NewSurveyor returns one that finds up to so many minimal positions at a time,
 // or none if that is 0. The caller defers Close.
 func (l *Ladder) NewSurveyor(minimal uint64) (*Surveyor, error) {
-	room, err := mem.AllocSparse[keyed](2 * int(minimal))
+	room, err := mem.AllocSparse[radix.Pair](2 * int(minimal))
 	return &Surveyor{Ladder: l, minimal: minimal > 0, room: room}, err
 }
 
@@ -102,7 +103,7 @@ func (s *Surveyor) walk(ctx context.Context) error {
 		s.leaving = s.leaving[:0]
 		return ErrFull
 	}
-	sorted, spare := sortKeyed(s.found, s.room[len(s.room)/2:][:len(s.found)], bits.Len64(s.hi-s.lo))
+	sorted, spare := radix.SortPairs(s.found, s.room[len(s.room)/2:][:len(s.found)], bits.Len64(s.hi-s.lo))
 	s.found, s.plcp = sorted, spare
 	return nil
 }
@@ -184,7 +185,7 @@ func (s *Surveyor) enter(level int, t trip, end uint64, minimal bool) (next uint
 		}
 		if minimal && t.position >= s.lo {
 			if s.full = len(s.found) == cap(s.found); !s.full {
-				s.found = append(s.found, keyed{t.position - s.lo, t.at})
+				s.found = append(s.found, radix.Pair{Key: t.position - s.lo, Value: t.at})
 			}
 		}
 		return next
@@ -206,5 +207,5 @@ func (s *Surveyor) Len() int { return len(s.found) }
 
 // Minimal returns the i-th of them in text order, its row, and its PLCP value once Match has run.
 func (s *Surveyor) Minimal(i int) (position, row, value uint64) {
-	return s.lo + s.found[i].key, s.found[i].value, s.plcp[i].value
+	return s.lo + s.found[i].Key, s.found[i].Value, s.plcp[i].Value
 }

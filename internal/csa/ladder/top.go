@@ -11,6 +11,7 @@ import (
 	"github.com/slcp/slcp/internal/disk/extsort"
 	"github.com/slcp/slcp/internal/disk/worklog"
 	"github.com/slcp/slcp/internal/sys/par"
+	"github.com/slcp/slcp/internal/sys/weight"
 )
 
 const (
@@ -114,7 +115,7 @@ func (b *builder) writeTop(ctx context.Context, sweepers []sweeper, out sink) er
 	out.Section()
 	sorter.Slots = topSlots * env.Threads
 	positions, packed := make([][]uint64, env.Threads), make([][]uint64, sorter.Slots)
-	progress := b.gauge(topWriteWeight, int((size+windowLen-1)/windowLen))
+	progress := b.meter(weight.TopWrite, int((size+windowLen-1)/windowLen))
 	return sorter.Drain(ctx, func(worker int, w extsort.Window[uint64]) error {
 		length := int(min(size-uint64(w.Index)*windowLen, windowLen))
 		b.file.Require(len(w.Records) == length, "Ψ does not visit every row once")
@@ -123,7 +124,7 @@ func (b *builder) writeTop(ctx context.Context, sweepers []sweeper, out sink) er
 			positions[worker][record>>width] = record
 		}
 		packed[w.Slot] = succinct.AppendPacked(packed[w.Slot][:0], positions[worker], width)
-		progress.done(w.Index, w.Index+1)
+		progress(1)
 		return nil
 	}, func(slot int) error {
 		out.Write(packed[slot])
@@ -134,14 +135,14 @@ func (b *builder) writeTop(ctx context.Context, sweepers []sweeper, out sink) er
 // collectTop passes every top row to add, with its position. A task is a batch of sweepers.
 func (b *builder) collectTop(ctx context.Context, threads int, sweepers []sweeper, add func(worker int, addresses, positions []uint64) error) (err error) {
 	tasks := slices.Collect(slices.Chunk(sweepers, lanes))
-	var log shelf // nil without checkpoints, since nothing else reads it
+	var log *worklog.Log // nil without checkpoints, since nothing else reads it
 	if b.logs != "" {
-		if log, err = b.openShelf(ctx, b.Shape.top(), len(tasks)); err != nil {
+		if log, err = b.openLog(ctx, b.Shape.top(), len(tasks)); err != nil {
 			return err
 		}
 		defer func() { err = errors.Join(err, log.Close()) }()
 	}
-	workers, progress := make([]topRows, threads), b.gauge(topWalkWeight, len(tasks))
+	workers, progress := make([]topRows, threads), b.meter(weight.TopWalk, len(tasks))
 	return par.For(ctx, threads, len(tasks), func(worker, task int) (err error) {
 		rows := &workers[worker]
 		rows.addresses, rows.positions = rows.addresses[:0], rows.positions[:0]
@@ -153,7 +154,7 @@ func (b *builder) collectTop(ctx context.Context, threads int, sweepers []sweepe
 		if err != nil {
 			return err
 		}
-		progress.done(task, task+1)
+		progress(1)
 		return add(worker, rows.addresses, rows.positions)
 	})
 }
@@ -169,7 +170,7 @@ func (t *topRows) meet(c *sweeper, address uint64) bool {
 	return true
 }
 
-func (t *topRows) save(log shelf, task int) error {
+func (t *topRows) save(log *worklog.Log, task int) error {
 	t.record = t.record[:0]
 	var last uint64
 	for i, position := range t.positions {
@@ -177,10 +178,10 @@ func (t *topRows) save(log shelf, task int) error {
 		t.record = binary.AppendVarint(t.record, int64(position-last))
 		last = position
 	}
-	return log.Append(worklog.Record{Window: task, Note: uint64(len(t.positions)), Data: t.record})
+	return log.Append(worklog.Record{Number: task, Note: uint64(len(t.positions)), Data: t.record})
 }
 
-func (t *topRows) restore(log shelf, task int) (err error) {
+func (t *topRows) restore(log *worklog.Log, task int) (err error) {
 	if t.record, err = readInto(t.record, log, task, log.Size(task)); err != nil {
 		return err
 	}

@@ -63,15 +63,15 @@ func checkWalk(t *testing.T, table *lines.Table, csa *csafile.CSA, x *naive.Arra
 	rows := make([]uint64, csa.Symbols)
 	for _, part := range [][2]uint64{{0, csa.Symbols / 2}, {csa.Symbols / 2, csa.Symbols}} {
 		w.Walk(walk.Split(nil, csa.Text, part[0], part[1]), func() { w.Collect(rows, 0, 1) })
-		var cursor lines.Cursor
+		var spot lines.Spot
 		for position := w.Start; position < w.End; position++ {
 			v := w.Values[position-w.Start]
 			right := v == want[position]
 			if want[position] == 0 {
 				right = v > 0 && v < lines.Minimal && inOneRun(x, x.ISA[position+1], uint64(v))
 			}
-			cursor = cursor.Moved(position - w.Start - cursor.Offset())
-			if row := w.Row(&cursor); !right || row != x.ISA[position] || row != rows[position] {
+			spot = spot.Moved(position - w.Start - spot.Offset())
+			if row := w.Row(&spot); !right || row != x.ISA[position] || row != rows[position] {
 				t.Fatalf("position %d has the value %#x and the row %d", position, v, row)
 			}
 		}

@@ -200,34 +200,34 @@ func (w *Walker) Collect(dst []uint64, first, period uint64) {
 	}
 }
 
-// A Cursor is a position up to End that never falls. The zero value is at the start.
-type Cursor struct {
+// A Spot is a position up to End that never falls. The zero value is at the start.
+type Spot struct {
 	offset uint32 // from Start
 	lane   uint32
 }
 
 // Offset returns the position, less Start.
-func (c Cursor) Offset() uint64 { return uint64(c.offset) }
+func (c Spot) Offset() uint64 { return uint64(c.offset) }
 
-// Moved returns the cursor so many positions on.
-func (c Cursor) Moved(steps uint64) Cursor { return Cursor{c.offset + uint32(steps), c.lane} }
+// Moved returns the spot so many positions on.
+func (c Spot) Moved(steps uint64) Spot { return Spot{c.offset + uint32(steps), c.lane} }
 
-// cell returns where the row at a cursor is, after the walk.
-func (w *Walker) cell(c *Cursor) uint64 {
+// cell returns where the row at a spot is, after the walk.
+func (w *Walker) cell(c *Spot) uint64 {
 	for w.ends[c.lane] < c.offset {
 		c.lane++
 	}
 	return uint64(w.firsts[w.ends[c.lane]-c.offset]) + uint64(w.byID[c.lane%Lanes])
 }
 
-// Row returns that at a cursor, after the walk.
-func (w *Walker) Row(c *Cursor) uint64 { return w.rows[w.cell(c)] }
+// Row returns that at a spot, after the walk.
+func (w *Walker) Row(c *Spot) uint64 { return w.rows[w.cell(c)] }
 
-// Rows is Row for many cursors, whose cache misses it overlaps.
-func (w *Walker) Rows(dst []uint64, cursors []Cursor) {
-	dst = dst[:len(cursors)]
-	for i := range cursors {
-		dst[i] = w.cell(&cursors[i])
+// Rows is Row for many spots, whose cache misses it overlaps.
+func (w *Walker) Rows(dst []uint64, spots []Spot) {
+	dst = dst[:len(spots)]
+	for i := range spots {
+		dst[i] = w.cell(&spots[i])
 	}
 	for i, cell := range dst {
 		dst[i] = w.rows[cell]

@@ -7,7 +7,7 @@ import "math/bits"
 func (v *Vector) Heads(bitmap []uint64, lo, hi uint64, lone uint16) {
 	var list [narrowRuns]run
 	for symbol := range uint16(v.Symbols()) {
-		m := headMarker{bitmap: bitmap, lo: lo, hi: hi, everyRow: symbol == 0 || symbol == lone, end: MaxRows}
+		m := headSetter{bitmap: bitmap, lo: lo, hi: hi, everyRow: symbol == 0 || symbol == lone, end: MaxRows}
 		// The row before lo says whether lo goes on with a run.
 		for b := range v.blocksOver(symbol, max(lo, 1)-1, hi) {
 			if b.kind() != kindBitmap {
@@ -26,15 +26,15 @@ func (v *Vector) Heads(bitmap []uint64, lo, hi uint64, lone uint16) {
 	}
 }
 
-// headMarker takes the rows of one symbol in rising order. A run may come in several pieces.
-type headMarker struct {
+// headSetter takes the rows of one symbol in rising order. A run may come in several pieces.
+type headSetter struct {
 	bitmap   []uint64
 	lo, hi   uint64
 	everyRow bool
 	end      uint64 // of the piece before
 }
 
-func (m *headMarker) add(start, end uint64) {
+func (m *headSetter) add(start, end uint64) {
 	switch {
 	case start == end:
 		return
@@ -48,4 +48,4 @@ func (m *headMarker) add(start, end uint64) {
 	m.end = end
 }
 
-func (m *headMarker) mark(row uint64) { m.bitmap[(row-m.lo)/64] |= 1 << ((row - m.lo) % 64) }
+func (m *headSetter) mark(row uint64) { m.bitmap[(row-m.lo)/64] |= 1 << ((row - m.lo) % 64) }

@@ -20,8 +20,8 @@ const (
 // CSA has size suffixes that match it as far as it has been searched.
 type bounds struct{ lo, size uint64 }
 
-// piece is what is known of one.
-type piece struct {
+// finding is what is known of a piece.
+type finding struct {
 	bounds bounds
 	rank   uint64 // at its left end, or Unknown
 	probed bool   // a probe starts at its right end
@@ -31,7 +31,7 @@ type piece struct {
 type round struct {
 	search *Search
 	pieces Pieces
-	known  []piece // and one more
+	known  []finding // and one more
 
 	mu     sync.Mutex
 	moved  sync.Cond
@@ -40,14 +40,14 @@ type round struct {
 	broken bool
 }
 
-func (r *round) piece(k uint64) *piece { return &r.known[k-r.pieces.First] }
+func (r *round) piece(k uint64) *finding { return &r.known[k-r.pieces.First] }
 
 func (s *Search) newRound(p Pieces, last uint64) *round {
 	count := p.End - p.First
-	r := &round{search: s, pieces: p, known: make([]piece, count+1), queue: make([]uint64, 0, count)}
+	r := &round{search: s, pieces: p, known: make([]finding, count+1), queue: make([]uint64, 0, count)}
 	r.moved.L = &r.mu
 	for i := range r.known {
-		r.known[i] = piece{bounds: bounds{size: Unknown}, rank: Unknown}
+		r.known[i] = finding{bounds: bounds{size: Unknown}, rank: Unknown}
 	}
 	r.piece(p.End).rank = last
 	return r

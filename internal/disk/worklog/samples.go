@@ -45,7 +45,8 @@ type Samples struct {
 
 // OpenSamples opens or creates the log for the CSA with that ID.
 func OpenSamples(ctx context.Context, env job.Env, path string, csa uint64, g Grid) (*Samples, error) {
-	log, err := Open(ctx, env, path, Key{CSA: csa, Windows: uint64(g.Geometry.Windows(g.Symbols)), Setting: g.Rate})
+	windows := g.Geometry.Windows(g.Symbols)
+	log, err := Open(ctx, env, path, Key{csa, uint64(windows), g.Rate}, windows)
 	if err != nil {
 		return nil, err
 	}
@@ -73,7 +74,7 @@ func (l *Samples) put(window int, rows []uint64, note uint64) error {
 	if l.Has(window) {
 		return nil
 	}
-	return l.Append(Record{Window: window, Note: note, Data: mem.Cast[byte](succinct.AppendPacked(nil, rows, l.Rows(nil).Width))})
+	return l.Append(Record{Number: window, Note: note, Data: mem.Cast[byte](succinct.AppendPacked(nil, rows, l.Rows(nil).Width))})
 }
 
 // Words returns the packed rows of a finished window, in dst if it has room.

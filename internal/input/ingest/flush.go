@@ -41,7 +41,7 @@ func (s *sink) flush() error {
 	}
 	s.Tracker.Advance(0, symbols)
 	b.clear()
-	if err := s.log.writeIfFull(); err != nil {
+	if err := s.log.writeIfFull(s.ctx); err != nil {
 		return err
 	}
 	return s.settle()

@@ -63,7 +63,7 @@ func (j Job) Run(ctx context.Context, inputs []seqio.Input) (_ digest.Digest, er
 	s.next = s.retired.Sequences
 	err = j.Reader.ReadAll(ctx, seqio.Batch{Inputs: inputs, Progress: func(bytes int64) { j.Tracker.Advance(bytes, 0) }, Each: s.readInput})
 	if err == nil && s.log.begun() {
-		err = s.log.addBookmark(j.Reader.EndBookmark(), s.retired)
+		err = s.log.addBookmark(ctx, j.Reader.EndBookmark(), s.retired)
 	}
 	if err != nil {
 		return digest.Digest{}, err
@@ -151,7 +151,7 @@ func (s *sink) bookmark() error {
 	if err := s.flush(); err != nil {
 		return err
 	}
-	return s.log.addBookmark(b, s.retired)
+	return s.log.addBookmark(s.ctx, b, s.retired)
 }
 
 func (s *sink) Symbols(codes []byte) error {

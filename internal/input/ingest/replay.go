@@ -1,10 +1,10 @@
 package ingest
 
 import (
+	"context"
 	"encoding/binary"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 
@@ -14,29 +14,34 @@ import (
 
 // reopen takes up the log of an earlier run as far as its last bookmark that is of the same
 // inputs and passes only sequences that are done. It returns nil if there is none.
-func (l *log) reopen() (found *bookmark, err error) {
+func (l *log) reopen(ctx context.Context) (found *bookmark, err error) {
 	if _, err := os.Lstat(l.Path); errors.Is(err, fs.ErrNotExist) || !l.active() {
 		return nil, nil
 	}
-	if l.file, err = l.FS.Open(l.Path, 0); err != nil {
+	if err := l.open(ctx); err != nil {
 		return nil, err
 	}
-	for p, sound := (page{}).next(l.file); sound; p, sound = p.next(l.file) {
-		if p.kind != bookmarkPage {
+	kept := 0
+	for i := range l.pages.Len() {
+		if l.pages.Note(i) != bookmarkPage {
 			continue
 		}
+		text, err := l.pages.Read(i)
+		if err != nil {
+			return nil, err
+		}
 		b := new(bookmark)
-		if json.Unmarshal(p.data, b) != nil || b.From.Input >= len(l.stamps) || b.Stamp != l.stamps[b.From.Input] || b.Tally.Sequences > l.Done {
+		if json.Unmarshal(text, b) != nil || b.From.Input >= len(l.stamps) || b.Stamp != l.stamps[b.From.Input] || b.Tally.Sequences > l.Done {
 			break
 		}
-		found, l.size, l.last = b, p.end, b.Tally.Symbols
+		found, kept, l.last = b, i+1, b.Tally.Symbols
 	}
-	return found, l.file.Truncate(l.size)
+	return found, l.pages.Keep(kept)
 }
 
 // replay does for the records before a bookmark all that reading them would, but for spooling their text.
 func (s *sink) replay(inputs []seqio.Input) error {
-	b, err := s.log.reopen()
+	b, err := s.log.reopen(s.ctx)
 	if b == nil || err != nil {
 		return err
 	}
@@ -46,15 +51,15 @@ func (s *sink) replay(inputs []seqio.Input) error {
 		bytes += b.From.Entrance.Offset
 	}
 	s.Tracker.Advance(bytes, b.Tally.Symbols)
-	for p := (page{}); p.end < s.log.size; {
-		var sound bool
-		if p, sound = p.next(s.log.file); !sound {
-			return fmt.Errorf("%s changed while in use; run the same command again", s.log.Path)
-		}
-		if p.kind != recordsPage {
+	for i := range s.log.pages.Len() {
+		if s.log.pages.Note(i) != recordsPage {
 			continue
 		}
-		if err := s.replayPage(p.data, inputs); err != nil {
+		page, err := s.log.pages.Read(i)
+		if err != nil {
+			return err
+		}
+		if err := s.replayPage(page, inputs); err != nil {
 			return err
 		}
 	}

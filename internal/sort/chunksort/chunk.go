@@ -20,10 +20,10 @@ type Chunk struct {
 	reported int64 // by Cut, as progress
 
 	// It has one of these two.
-	parse   *pfp.Parse
-	text    *sais.Text
-	anchors int64             // of text
-	log     *sais.Checkpoints // of text, or nil
+	parse       *pfp.Parse
+	text        *sais.Text
+	anchors     int64  // of text
+	fingerprint uint64 // of text
 }
 
 // Lengths lists the sequences taken.
@@ -89,7 +89,7 @@ func copierOf(out Output) pfp.Copier {
 
 func (c *Chunk) induce(ctx context.Context, out Output, progress func(symbols int64)) ([]uint64, error) {
 	anchors := make([]uint64, c.anchors)
-	bwt, err := c.text.BWT(ctx, anchors, c.log, progress)
+	bwt, err := c.text.BWT(ctx, anchors, c.opt.Checkpoints, c.fingerprint, progress)
 	if err != nil {
 		return nil, err
 	}

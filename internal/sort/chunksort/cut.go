@@ -66,7 +66,7 @@ func Cut(ctx context.Context, seqs Sequences, opt Options) (*Chunk, error) {
 	if err := c.resumeInduced(); err != nil {
 		return nil, err
 	}
-	parse, err := c.Method == Parsed || opt.Checkpoints.Begun(), error(nil)
+	parse, err := c.Method == Parsed || opt.Checkpoints.ParseBegun(), error(nil)
 	if c.Method == Auto && !parse {
 		parse, err = c.parsingPays()
 	}
@@ -81,6 +81,27 @@ func Cut(ctx context.Context, seqs Sequences, opt Options) (*Chunk, error) {
 		return nil, err
 	}
 	return chunk, nil
+}
+
+// resumeInduced makes the cut that of an induced sort which an earlier run has begun, as far as the memory allows.
+func (c *cut) resumeInduced() error {
+	if c.Checkpoints == nil || c.Checkpoints.Induced == 0 {
+		return nil
+	}
+	sequences := int64(c.Checkpoints.Induced)
+	logged, err := c.longest(func(e extent) bool { return e.sequences <= sequences })
+	if logged.sequences == sequences && c.estimate(logged) <= c.Memory {
+		c.Method, c.Share, c.MaxSymbols = Induced, c.Memory, logged.symbols
+	}
+	return err
+}
+
+// fingerprint returns that of the sequences at the front, if checkpoints need it.
+func (c *cut) fingerprint(e extent) uint64 {
+	if c.Checkpoints == nil {
+		return 0
+	}
+	return c.Checkpoints.Input.Fingerprint(int(e.sequences))
 }
 
 // parsingPays reports whether parsing is quicker, or may take more of the text and so spare a merge.
@@ -139,7 +160,7 @@ func (c *cut) source() pfp.Source {
 	return pfp.Source{
 		Symbols: c.seqs, Length: c.lengths(func(extent) bool { return true }, new(extent)), Sigma: c.Sigma,
 		AnchorShift: c.AnchorShift, WindowShift: c.WindowShift, Threads: c.Threads, Memory: c.Memory, Progress: c.Progress,
-		Expected: c.Expected, Lender: c.Lender, Checkpoints: c.Checkpoints,
+		Lender: c.Lender, Checkpoints: c.Checkpoints,
 	}
 }
 
@@ -210,7 +231,7 @@ func (c *cut) induced() (*Chunk, error) {
 		}
 		need := e.memory(c.Sigma, text.LMS) + 8*(int64(len(lengths))-e.sequences)
 		if need <= c.Memory || e.sequences == 1 && e.memory(c.Sigma, text.LMS) <= c.Memory {
-			return &Chunk{opt: c.Options, lengths: lengths[:e.sequences], text: text, log: c.inducedCheckpoints(e), anchors: e.anchors, memory: min(need, c.Memory)}, nil
+			return &Chunk{opt: c.Options, lengths: lengths[:e.sequences], text: text, fingerprint: c.fingerprint(e), anchors: e.anchors, memory: min(need, c.Memory)}, nil
 		}
 		c.density = max(c.density, float64(text.LMS)/float64(e.symbols)) * 1.03
 		text.Close()

@@ -7,7 +7,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/slcp/slcp/internal/sort/pfp"
-	"github.com/slcp/slcp/internal/sort/sais"
+	"github.com/slcp/slcp/internal/sort/resume"
 	"github.com/slcp/slcp/internal/sys/job"
 )
 
@@ -47,13 +47,9 @@ type Options struct {
 	// Progress, if not nil, hears of the work that Cut does on a parsed chunk, in symbols.
 	// It gets a negative number for work that is given up.
 	Progress func(symbols int64)
-	// Lender, of the sequences, and Checkpoints, of their parse, are both nil or both set.
+	// Lender, of the sequences, and Checkpoints, of their sort, are both nil or both set.
 	Lender      pfp.Lender
-	Checkpoints *pfp.Checkpoints
-	// InducedCheckpoints, if not nil, returns those for an induced sort of the first sequences.
-	InducedCheckpoints func(sequences int) *sais.Checkpoints
-	// InducedBegun is how many sequences an earlier run has such checkpoints of.
-	InducedBegun int
+	Checkpoints *resume.Checkpoints
 }
 
 // shortage returns the error for a first sequence that cannot be sorted in the memory given.

@@ -18,7 +18,7 @@ type block struct {
 	misses  *array[miss]
 }
 
-func newBlock(books *ledger, width uint) *block {
+func newBlock(books *owner, width uint) *block {
 	return &block{text: newTape(books, width), spans: newArray[span](books), symbols: newArray[uint32](books), misses: newArray[miss](books)}
 }
 

@@ -6,7 +6,9 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/slcp/slcp/internal/codec/bitpack"
 	"github.com/slcp/slcp/internal/sys/par"
+	"github.com/slcp/slcp/internal/sys/weight"
 )
 
 // A tally measures the nodes with some prefixes.
@@ -62,7 +64,7 @@ func (s *sorter) chooseBuckets(ctx context.Context) error {
 	prefixBits := min(bits.Len(uint(l.phrases.size.spelled/256))+1, maxPrefixBits)
 	prefixes := 1 << prefixBits
 	s.shift = uint(64 - prefixBits)
-	dealers := max(1, min(l.threads, len(s.forest.edges.items)/grain, int(l.books.left()/2)/(tallyBytes*prefixes)))
+	dealers := max(1, min(l.threads, len(s.forest.edges.items)/grain, int(l.books.Left()/2)/(tallyBytes*prefixes)))
 	s.shares = make([][]int, dealers)
 	counted, err := allocate[tally](l.books, dealers*prefixes)
 	if err != nil {
@@ -94,11 +96,11 @@ func (s *sorter) count(ctx context.Context, dealer int, tallies []tally) error {
 			isLong := oneIf(first.position() < f.long)
 			each, bit := tally{1 - isLong, first.detail(), isLong}, text.bitOf(first.position())
 			for range e.nodes() {
-				tallies[bitsAt(text.words, bit)>>shift].add(each)
+				tallies[bitpack.At(text.words, bit)>>shift].add(each)
 				bit += text.width
 			}
 		}
-		s.level.did(countStep, hi-lo, all)
+		s.level.did(weight.CountStep, hi-lo, all)
 	})
 	if err != nil {
 		return err
@@ -108,7 +110,7 @@ func (s *sorter) count(ctx context.Context, dealer int, tallies []tally) error {
 			rows, runs := f.measure(lo + i)
 			tallies[text.from(node.position())>>shift].add(tally{oneIf(node.position() >= f.long), rows, runs})
 		}
-		s.level.did(countStep, hi-lo, all)
+		s.level.did(weight.CountStep, hi-lo, all)
 	})
 }
 

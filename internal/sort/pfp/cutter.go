@@ -14,7 +14,7 @@ type stream struct {
 	anchors *array[int] // their positions
 }
 
-func newStream(books *ledger) stream {
+func newStream(books *owner) stream {
 	return stream{symbols: newArray[uint32](books), origin: 1, anchors: newArray[int](books)}
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/slcp/slcp/internal/sys/mem"
+	"github.com/slcp/slcp/internal/sys/weight"
 )
 
 // dealSize is how many nodes a dealer finds before it writes them.
@@ -33,7 +34,7 @@ func (s *sorter) deal(ctx context.Context, index, first int, starts []int) error
 	edges, listed := s.forest.edges.items, s.forest.listed.items
 	err := s.eachShare(ctx, index, len(edges), func(lo, hi int) {
 		d.dealEdges(edges[lo:hi], keys)
-		s.level.did(dealStep, (hi-lo)*work, len(edges)*s.work)
+		s.level.did(weight.DealStep, (hi-lo)*work, len(edges)*s.work)
 	})
 	if err != nil {
 		return err

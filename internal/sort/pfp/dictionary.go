@@ -34,7 +34,7 @@ type longPhrase struct {
 	wholeCopy           int // what copy was before they were squeezed
 }
 
-func newDictionary(books *ledger, threads int, width uint, longest int) (*dictionary, error) {
+func newDictionary(books *owner, threads int, width uint, longest int) (*dictionary, error) {
 	d := &dictionary{text: newTape(books, width), bounds: newArray[site](books), longs: newArray[longPhrase](books), longest: longest}
 	known, err := newTable(books, threads)
 	d.known = known

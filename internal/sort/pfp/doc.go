@@ -31,7 +31,7 @@
 //  4. The tries make a forest, to which each worker grafts its own grove (forest.go). It holds
 //     the nodes that are one run as edges, of 8 bytes for some tens of them, and gives each other node a list.
 //  5. The nodes are counted into buckets (buckets.go), and dealt in as many batches as memory requires
-//     (deal.go, sorter.go). Each bucket is radix sorted (radix.go), has those ties settled that matter
+//     (deal.go, sorter.go). Each bucket is radix sorted (tags.go), has those ties settled that matter
 //     (ties.go), and is written as runs (nodes.go, writer.go): O(N) time. Those of the text go out by window (windows.go).
 //  6. Ties between long nodes could take quadratic time, so the few long phrases, such as
 //     tandem repeats, go through induced sorting instead (long.go). Runs of one letter are
@@ -40,9 +40,9 @@
 // An anchor goes up as an offset in a phrase of each level, lands on a node, and comes down as a row.
 //
 // The peak is about 1.7D bytes for DNA; size.go has the model. Since r is not known while reading, every
-// array is paid for in a ledger (ledger.go). If r is far beyond the model, Read goes on with fewer
+// array is paid for as it grows (arrays.go). If r is far beyond the model, Read goes on with fewer
 // sequences, and spells the text of the others from the dictionaries (restore.go).
-// A gauge spreads progress over the steps (gauge.go), and Novelty tells beforehand how large D will be (novelty.go).
+// Each step counts its own work (progress.go), and Novelty tells beforehand how large D will be (novelty.go).
 //
 // A parse that takes more than some seconds keeps checkpoints (checkpoints.go, record.go): the growth
 // of the dictionaries while it reads (phrases.go), what one level hands to the next and then

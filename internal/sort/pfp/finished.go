@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/slcp/slcp/internal/disk/worklog"
-	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/par"
 )
@@ -34,19 +33,17 @@ type finished struct {
 }
 
 func (p *Parse) finishedKey() worklog.Key {
-	windows := (p.size.symbols-1)/p.windows.size + 1
-	setting := p.size.sequences<<24 | recordVersion<<16 | int(p.keeper.src.WindowShift)<<8 | p.heading.anchorShift
-	return worklog.Key{CSA: p.heading.fingerprint, Windows: 2 * uint64(windows), Setting: uint64(setting)}
+	return append(p.src.key(), p.heading.fingerprint, uint64(p.size.sequences), uint64(p.size.symbols), uint64(p.windows.size))
 }
 
 // openFinished makes the windows that are put from now on go to the log.
 func (p *Parse) openFinished(ctx context.Context, copier Copier) error {
-	key := p.finishedKey()
-	log, err := worklog.Open(ctx, job.Env{FS: p.keeper.FS, Threads: p.keeper.src.Threads}, p.keeper.Files.Windows, key)
+	windows := (p.size.symbols-1)/p.windows.size + 1
+	log, err := p.keeper.OpenLog(ctx, p.heading.prefix(), p.keeper.Files.Windows, p.finishedKey(), 2*windows)
 	if err != nil {
 		return err
 	}
-	p.windows.finished = &finished{log: log, copier: copier, windows: int(key.Windows / 2), copies: make([][]uint64, len(p.windows.grouped))}
+	p.windows.finished = &finished{log: log, copier: copier, windows: windows, copies: make([][]uint64, len(p.windows.grouped))}
 	if p.copies, err = os.Open(p.keeper.Files.Windows); err != nil {
 		return err
 	}
@@ -70,7 +67,7 @@ func (f *finished) keep(worker, window, size int, put func() error) (err error) 
 	if f.copies[worker], err = f.copier.Copy(f.copies[worker][:0], worker, put); err != nil {
 		return err
 	}
-	if err := f.log.Append(worklog.Record{Window: window, Data: mem.Cast[byte](f.copies[worker])}); err != nil {
+	if err := f.log.Append(worklog.Record{Number: window, Data: mem.Cast[byte](f.copies[worker])}); err != nil {
 		return err
 	}
 	f.copier.Place(window, uint64(size), f.copies[worker], worklog.Offset(f.log, window))
@@ -89,7 +86,7 @@ func (p *Parse) receipt(anchors []uint64, lo, hi int) error {
 			data, last = binary.AppendUvarint(binary.AppendUvarint(data, uint64(i-last)), row), i
 		}
 	}
-	return f.log.Append(worklog.Record{Window: f.windows + (hi-1)/p.windows.size, Data: data})
+	return f.log.Append(worklog.Record{Number: f.windows + (hi-1)/p.windows.size, Data: data})
 }
 
 // replay places the windows that have receipts, fills in their anchors, and moves the windower past them.

@@ -21,7 +21,7 @@ type forest struct {
 	longNodes *array[item] // the nodes in the long phrases, in order
 }
 
-func newForest(books *ledger, width uint, long int) *forest {
+func newForest(books *owner, width uint, long int) *forest {
 	return &forest{
 		text: newTape(books, width), long: long, edges: newArray[edge](books), listed: newArray[site](books),
 		lists: newArray[byte](books), starts: newArray[int](books), longNodes: newArray[item](books),

@@ -24,7 +24,7 @@ func (it item) index() int { return it.site.position() }
 
 // dealItems lists n things by the top bits of their keys, and passes each group to finish on some
 // worker. Progress hears of each thing twice.
-func dealItems(ctx context.Context, books *ledger, threads, n int, key func(i int) uint64, finish func(worker int, group []item), progress func(things int)) (*array[item], error) {
+func dealItems(ctx context.Context, books *owner, threads, n int, key func(i int) uint64, finish func(worker int, group []item), progress func(things int)) (*array[item], error) {
 	shift := uint(64 - min(bits.Len(uint(n/16))+1, 15))
 	groups, dealers := 1<<(64-shift), max(min(threads, n/(64*grain)), 1)
 	counts, err := allocate[int](books, dealers*groups)

@@ -6,6 +6,4 @@ package pfp
 
 func triggersAVX2(found []uint64, text []byte) { triggersGo(found, text) }
 
-func packBMI2(words []uint64, codes []byte, width uint) { packGo(words, codes, width) }
-
 func pickAVX2(p *picker, edges []edge) (count, taken int) { return pickGo(p, edges) }

@@ -20,7 +20,7 @@ import (
 func parseCopies(t *testing.T, src *Source, copies int) (*Parse, error) {
 	p := newParse(src)
 	t.Cleanup(p.Close)
-	up, err := newParser(src, p.books, &p.gauge)
+	up, err := newParser(src, p.books, &p.progress)
 	if err == nil {
 		err = up.read(t.Context(), nil)
 	}
@@ -29,6 +29,7 @@ func parseCopies(t *testing.T, src *Source, copies int) (*Parse, error) {
 	}
 	p.take(up.taken, src)
 	p.size.symbols *= copies
+	p.progress.shareOut(up.levels[:], p.size.symbols)
 	top, err := up.order(t.Context())
 	if err != nil {
 		return nil, err

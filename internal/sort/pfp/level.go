@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/slcp/slcp/internal/sys/par"
+	"github.com/slcp/slcp/internal/sys/weight"
 )
 
 // levels counts the text and the parses above it. A symbol of the top one stands for about 16,000 letters.
@@ -43,20 +44,20 @@ type level struct {
 
 	crowded sync.Mutex // is held while a trie has helpers
 
-	books   *ledger
-	threads int
-	gauge   *gauge
-	cost    int // of a symbol of its phrases, to the gauge
+	books    *owner
+	threads  int
+	progress *progress
+	weight   uint64 // of a symbol of its phrases
 }
 
 // newLevel returns the empty level of an index. That of the text is 0.
-func newLevel(src *Source, books *ledger, g *gauge, index int) (l *level, err error) {
-	l = &level{offsets: newArray[uint32](books), books: books, threads: src.Threads, gauge: g}
+func newLevel(src *Source, books *owner, done *progress, index int) (l *level, err error) {
+	l = &level{offsets: newArray[uint32](books), books: books, threads: src.Threads, progress: done}
 	if index == 0 {
-		l.overlap, l.largest, l.cost = w, src.Sigma, textCost
+		l.overlap, l.largest, l.weight = w, src.Sigma, weight.TextSymbol
 		l.phrases, err = newDictionary(books, src.Threads, widthFor(src.Sigma), longestText)
 	} else {
-		l.overlap, l.cost = 1, upperCost
+		l.overlap, l.weight = 1, weight.UpperSymbol
 		l.phrases, err = newDictionary(books, src.Threads, phraseWidth, longestUpper)
 	}
 	return l, err
@@ -75,22 +76,22 @@ type run struct{ symbol, length uint32 }
 // A column is the BWT of a level's text, with the rows of the anchors.
 type column struct {
 	runs   *array[run]
-	starts *array[cursor] // of pieces, which make tasks
+	starts *array[runStart] // of slabs, which make tasks
 	rows   *array[uint64]
 }
 
-// A cursor is the start of a run.
-type cursor struct{ run, row int }
+// A runStart is the start of a run.
+type runStart struct{ run, row int }
 
-func newColumn(books *ledger) column {
-	return column{newArray[run](books), newArray[cursor](books), newArray[uint64](books)}
+func newColumn(books *owner) column {
+	return column{newArray[run](books), newArray[runStart](books), newArray[uint64](books)}
 }
 
-// append copies the pieces of a batch side by side.
-func (c column) append(ctx context.Context, threads int, batch []piece) error {
+// append copies the slabs of a batch side by side.
+func (c column) append(ctx context.Context, threads int, batch []slab) error {
 	first, runs := len(c.starts.items), len(c.runs.items)
 	for _, p := range batch {
-		if err := c.starts.push(cursor{runs, p.row}); err != nil {
+		if err := c.starts.push(runStart{runs, p.row}); err != nil {
 			return err
 		}
 		runs += len(p.runs)
@@ -124,11 +125,11 @@ func (l *level) descend(ctx context.Context, above column, saved func() error) (
 	if err := below.rows.resize(anchors); err != nil {
 		return below, err
 	}
-	if err := s.makeRoom(l.books.left() / 3); err != nil {
+	if err := s.makeRoom(l.books.Left() / 3); err != nil {
 		return below, err
 	}
-	defer l.did(writeStep, 1, 1)
-	return below, s.sort(ctx, 0, below.rows.items, func(batch []piece, _ int) error { return below.append(ctx, l.threads, batch) })
+	defer l.did(weight.WriteStep, 1, 1)
+	return below, s.sort(ctx, 0, below.rows.items, func(batch []slab, _ int) error { return below.append(ctx, l.threads, batch) })
 }
 
 // prepare does all that comes before sorting the nodes. It frees the level and the BWT of its parse, once they are saved.

@@ -10,7 +10,7 @@ import (
 type bucketSorter struct {
 	sorter  *sorter
 	part    int // the most nodes that the radix takes
-	radix   radix
+	radix   tagSorter
 	untier  untier
 	out     writer
 	anchors []uint64 // takes their rows
@@ -19,7 +19,7 @@ type bucketSorter struct {
 
 func newBucketSorter(s *sorter, part int) (*bucketSorter, error) {
 	text := s.forest.text.packed()
-	r, err := newRadix(s.level.books, part)
+	r, err := newTagSorter(s.level.books, part)
 	return &bucketSorter{sorter: s, part: part, radix: r, untier: untier{text: text, indexed: s.forest.listed.items, letterBits: text.width}}, err
 }
 

@@ -6,12 +6,10 @@ import (
 	"math"
 
 	"github.com/slcp/slcp/internal/sys/par"
+	"github.com/slcp/slcp/internal/sys/weight"
 )
 
 const sampleRate = 16 // one distinct phrase in this many is remembered
-
-// sampledShare is how many symbols of the sample count as one of progress, until Novelty takes them back.
-const sampledShare = 64
 
 // earlySymbols is the least text that proves a longer one repetitive.
 const earlySymbols = 16 << 20
@@ -21,16 +19,16 @@ const earlySymbols = 16 << 20
 // The share is infinite if even the sample does not fit.
 func Novelty(ctx context.Context, src Source, enough float64) (share float64, err error) {
 	src.Threads = max(src.Threads, 1)
-	books := &ledger{limit: src.Memory}
+	books := newOwner(src.Memory)
 	defer books.close()
-	g := gauge{progress: src.Progress}
-	defer g.takeBack()
+	sampled := progress{tell: src.Progress}
+	defer sampled.takeBack()
 	s := sample{reader: newReader(&src, books, size{}, nil)}
 	s.seen, err = newTable(books, src.Threads)
 	for err == nil {
 		err = s.next(ctx)
 		read := s.reader.offset
-		g.sampled(int(read))
+		sampled.reach(weight.Novelty.Of(uint64(read)))
 		share = float64(s.novel) / float64(max(read, 1))
 		if err == nil && (s.reader.ended || share < enough && read >= earlySymbols) {
 			return share, nil

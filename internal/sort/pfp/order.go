@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 
+	"github.com/slcp/slcp/internal/codec/bitpack"
 	"github.com/slcp/slcp/internal/sys/par"
+	"github.com/slcp/slcp/internal/sys/weight"
 )
 
 // order numbers the phrases of all levels in lexicographic order, and returns the BWT of the top level's parse.
@@ -61,7 +63,7 @@ func (l *level) order(ctx context.Context) (*array[uint32], error) {
 			group[i].key = uint64(bounds[it.index()]) // so that the bounds need no second array
 		}
 	}
-	sorted, err := dealItems(ctx, l.books, l.threads, len(bounds), key, finish, func(phrases int) { l.did(orderStep, phrases, 2*len(bounds)) })
+	sorted, err := dealItems(ctx, l.books, l.threads, len(bounds), key, finish, func(phrases int) { l.did(weight.OrderStep, phrases, 2*len(bounds)) })
 	if err != nil {
 		return nil, err
 	}
@@ -88,9 +90,9 @@ func (l *level) renumber(ctx context.Context, ranks []uint32) error {
 	defer old.words.free()
 	l.phrases.text = narrow
 	from, to := old.packed(), narrow.packed()
-	return par.Ranges(ctx, l.threads, old.length, packGroup*grain, func(lo, hi int) {
-		out := bitWriter{words: to.words[to.wordOf(lo):]}
-		var some [packGroup]uint32
+	return par.Ranges(ctx, l.threads, old.length, bitpack.Group*grain, func(lo, hi int) {
+		out := bitpack.Writer{Words: to.words[to.wordOf(lo):]}
+		var some [bitpack.Group]uint32
 		for ; lo < hi; lo += len(some) {
 			// The loads overlap if they wait for no branch of the writer.
 			count := min(hi-lo, len(some))
@@ -98,9 +100,9 @@ func (l *level) renumber(ctx context.Context, ranks []uint32) error {
 				some[i] = ranks[from.symbol(lo+i)]
 			}
 			for _, symbol := range some[:count] {
-				out.put(uint64(symbol), to.width)
+				out.Put(uint64(symbol), to.width)
 			}
 		}
-		out.flush()
+		out.Flush()
 	})
 }

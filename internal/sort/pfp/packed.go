@@ -3,6 +3,8 @@ package pfp
 import (
 	"cmp"
 	"math/bits"
+
+	"github.com/slcp/slcp/internal/codec/bitpack"
 )
 
 // marker is the symbol between two sequences. A letter's symbol is its code plus one, and
@@ -26,16 +28,11 @@ func (t packed) bitOf(position int) uint { return uint(position)*t.width + 64 }
 
 func (t packed) wordOf(position int) uint64 { return uint64(t.bitOf(position) / 64) }
 
-// bitsAt returns the 64 bits that start at the given one.
-func bitsAt(words []uint64, bit uint) uint64 {
-	return words[bit/64]<<(bit%64) | words[bit/64+1]>>1>>(^bit%64)
-}
-
 // from returns the symbols from a position on, the first in the top bits.
-func (t packed) from(position int) uint64 { return bitsAt(t.words, t.bitOf(position)) }
+func (t packed) from(position int) uint64 { return bitpack.At(t.words, t.bitOf(position)) }
 
 // before returns the symbols before a position, the last in the low bits.
-func (t packed) before(position int) uint64 { return bitsAt(t.words, t.bitOf(position)-64) }
+func (t packed) before(position int) uint64 { return bitpack.At(t.words, t.bitOf(position)-64) }
 
 func (t packed) symbol(position int) uint32 { return uint32(t.from(position) >> (-t.width % 64)) }
 
@@ -50,7 +47,7 @@ func (t packed) setMarker(position int) {
 func commonBits(a packed, i int, b packed, j, most int) uint {
 	x, y, limit := a.bitOf(i), b.bitOf(j), uint(most)*a.width
 	for done := uint(0); done < limit; done += 64 {
-		if differ := bitsAt(a.words, x+done) ^ bitsAt(b.words, y+done); differ != 0 {
+		if differ := bitpack.At(a.words, x+done) ^ bitpack.At(b.words, y+done); differ != 0 {
 			return min(done+uint(bits.LeadingZeros64(differ)), limit)
 		}
 	}
@@ -70,7 +67,7 @@ func equal(a packed, i int, b packed, j, length int) bool {
 // compare orders the strings that start at two positions. Neither is a prefix of the other.
 func (t packed) compare(i, j int) int {
 	for x, y := t.bitOf(i), t.bitOf(j); i != j; x, y = x+64, y+64 {
-		if order := cmp.Compare(bitsAt(t.words, x), bitsAt(t.words, y)); order != 0 {
+		if order := cmp.Compare(bitpack.At(t.words, x), bitpack.At(t.words, y)); order != 0 {
 			return order
 		}
 	}
@@ -81,8 +78,8 @@ func (t packed) compare(i, j int) int {
 // It counts the bits that they have alike, and returns the first string's bit before those.
 func (t packed) lastDifference(i, j int) (common uint, bit uint64) {
 	for x, y := t.bitOf(i)-64, t.bitOf(j)-64; ; x, y = x-64, y-64 {
-		word := bitsAt(t.words, x)
-		alike := uint(bits.TrailingZeros64(word ^ bitsAt(t.words, y)))
+		word := bitpack.At(t.words, x)
+		alike := uint(bits.TrailingZeros64(word ^ bitpack.At(t.words, y)))
 		common += alike
 		if alike < 64 {
 			return common, word >> alike & 1
@@ -95,10 +92,10 @@ func (t packed) hash(position, length int) uint32 {
 	const a, b = 0x9e3779b97f4a7c15, 0xd6e8feb86659fd93
 	bit, left, hash := t.bitOf(position), uint(length)*t.width, uint64(length)
 	for ; left > 128; bit, left = bit+128, left-128 {
-		hash = fold(bitsAt(t.words, bit)^a, bitsAt(t.words, bit+64)^b^hash)
+		hash = fold(bitpack.At(t.words, bit)^a, bitpack.At(t.words, bit+64)^b^hash)
 	}
-	first := bitsAt(t.words, bit) &^ (^uint64(0) >> left)
-	second := bitsAt(t.words, bit+64) >> (128 - left)
+	first := bitpack.At(t.words, bit) &^ (^uint64(0) >> left)
+	second := bitpack.At(t.words, bit+64) >> (128 - left)
 	return uint32(fold(fold(first^a, second^b^hash), a))
 }
 
@@ -115,7 +112,7 @@ type tape struct {
 	length int
 }
 
-func newTape(books *ledger, width uint) tape {
+func newTape(books *owner, width uint) tape {
 	return tape{words: newArray[uint64](books), width: width}
 }
 
@@ -138,9 +135,9 @@ func (t *tape) append(from packed, lo, hi int) error {
 	}
 	words, kept := t.words.items[to/64:], to%64
 	bit, count := from.bitOf(lo), uint(hi-lo)*t.width
-	words[0] = words[0]&^(^uint64(0)>>kept) | bitsAt(from.words, bit)>>kept
+	words[0] = words[0]&^(^uint64(0)>>kept) | bitpack.At(from.words, bit)>>kept
 	for i, done := 1, 64-kept; done < count; i, done = i+1, done+64 {
-		words[i] = bitsAt(from.words, bit+done)
+		words[i] = bitpack.At(from.words, bit+done)
 	}
 	return nil
 }
@@ -166,4 +163,23 @@ func oneIf(condition bool) int {
 		return 1
 	}
 	return 0
+}
+
+// packLetters writes the symbols of codes, which come in whole groups.
+func packLetters(to packed, codes []byte) {
+	bitpack.Letters(to.words[1:wordsFor(len(codes), to.width)], codes, to.width)
+}
+
+// phraseWidth is that of an upper level while it is read, when its alphabet still grows.
+const phraseWidth = 32
+
+// packPhrases writes symbols of phraseWidth.
+func packPhrases(to packed, symbols []uint32) {
+	words := to.words[1:]
+	for ; len(symbols) >= 2; symbols, words = symbols[2:], words[1:] {
+		words[0] = uint64(symbols[0])<<phraseWidth | uint64(symbols[1])
+	}
+	if len(symbols) == 1 {
+		words[0] = uint64(symbols[0]) << phraseWidth
+	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/slcp/slcp/internal/sort/resume"
 	"github.com/slcp/slcp/internal/sys/par"
 )
 
@@ -27,25 +28,24 @@ type Source struct {
 	Least func() (sequences int, err error)
 	// Progress, if not nil, hears of Read's share of the symbols. What Read gives up again is negative.
 	Progress func(symbols int64)
-	// Expected, if not nil, guesses the symbols of the whole text for that. It gives 0 if it cannot.
-	Expected func() int64
 	// Lender, of Symbols, and Checkpoints are both nil or both set.
 	Lender      Lender
-	Checkpoints *Checkpoints
+	Checkpoints *resume.Checkpoints
 }
 
 var errTooFew = errors.New("too few sequences fit")
 
 // Parse is a run of whole sequences with only its last step left: sorting the nodes of the text.
 type Parse struct {
-	size    size
-	planned int64 // the memory that the model gave it
-	books   *ledger
-	nodes   *sorter
-	windows *windower
-	gauge   gauge
+	size     size
+	planned  int64 // the memory that the model gave it
+	books    *owner
+	nodes    *sorter
+	windows  *windower
+	progress progress
 
-	keeper  *keeper
+	src     *Source
+	keeper  *resume.Keeper
 	heading heading        // of its checkpoints
 	phrases *phraseLog     // nil unless the text may have to be restored
 	saving  errgroup.Group // writes a checkpoint
@@ -53,21 +53,21 @@ type Parse struct {
 }
 
 func newParse(src *Source) *Parse {
-	return &Parse{books: &ledger{limit: src.Memory}, gauge: gauge{progress: src.Progress, expected: src.Expected}, keeper: newKeeper(src)}
+	return &Parse{src: src, books: newOwner(src.Memory), progress: progress{tell: src.Progress}, keeper: resume.NewKeeper(src.Checkpoints, src.Threads)}
 }
 
 // Read parses as many sequences as can be sorted in src.Memory, which may be none.
 // It takes up the checkpoints of an earlier run as far as they are sound and fit.
 func Read(ctx context.Context, src Source) (*Parse, error) {
 	src.Threads, src.AnchorShift = max(src.Threads, 1), min(src.AnchorShift, 62)
-	if src.Checkpoints.Begun() {
+	if src.Checkpoints.ParseBegun() {
 		p := newParse(&src)
 		err := p.resumeForest(ctx, &src)
 		if err == nil {
 			return p, nil
 		}
 		p.Close()
-		p.gauge.takeBack()
+		p.progress.takeBack()
 		if !errors.Is(err, errNoForest) && !errors.Is(err, errFull) {
 			return nil, err
 		}
@@ -106,7 +106,7 @@ func firstOf(length func(int) (int64, bool, error), count int) func(int) (int64,
 
 // read goes up the levels, and down again to the first. It takes up checkpoints of at most so many sequences.
 func (p *Parse) read(ctx context.Context, src *Source, most int) error {
-	up, err := newParser(src, p.books, &p.gauge)
+	up, err := newParser(src, p.books, &p.progress)
 	if err != nil {
 		return err
 	}
@@ -128,6 +128,7 @@ func (p *Parse) read(ctx context.Context, src *Source, most int) error {
 	if err := up.levels[0].squeeze(); err != nil {
 		return err
 	}
+	p.progress.shareOut(up.levels[:], p.size.symbols)
 	bwt, left, err := p.resumeUppers(ctx, up)
 	if err == nil && left < 0 {
 		left = levels - 1
@@ -153,7 +154,7 @@ func (p *Parse) take(s size, src *Source) {
 // checkTaken returns errTooFew if the parse is not worth finishing.
 func (p *Parse) checkTaken(src *Source) (err error) {
 	least := 1
-	if src.Least != nil && !p.keeper.durable() {
+	if src.Least != nil && !p.keeper.Durable() {
 		least, err = src.Least()
 	}
 	if err == nil && p.size.sequences < max(least, 1) {
@@ -194,7 +195,7 @@ func (p *Parse) makeRoom(src *Source) (err error) {
 	if p.windows, err = newWindower(src, p.books, p.size.symbols, p.nodes.work); err != nil {
 		return err
 	}
-	return p.nodes.makeRoom(p.books.left())
+	return p.nodes.makeRoom(p.books.Left())
 }
 
 // callerBytes is the memory of the lengths and the anchors that the caller will hold.
@@ -204,10 +205,10 @@ func callerBytes(sequences, anchors int) int64 { return 8 * int64(sequences+anch
 func (p *Parse) Sequences() int { return p.size.sequences }
 
 // Reported returns how many symbols Read has reported as done.
-func (p *Parse) Reported() int64 { return p.gauge.reported }
+func (p *Parse) Reported() int64 { return p.progress.told }
 
 // Memory bounds what Read held and Sort will hold.
-func (p *Parse) Memory() int64 { return max(p.books.peak, p.planned) }
+func (p *Parse) Memory() int64 { return max(p.books.Peak(), p.planned) }
 
 // giveUp is Close for a parse that will not be sorted. It restores the text to its Lender,
 // takes back its progress, and removes its checkpoints.
@@ -215,7 +216,7 @@ func (p *Parse) giveUp(ctx context.Context) error {
 	if err := p.giveBack(ctx); err != nil || p.keeper.Checkpoints == nil {
 		return err
 	}
-	return p.keeper.remove(p.keeper.Files.All()...)
+	return p.keeper.Remove(p.keeper.Files.OfParse()...)
 }
 
 // giveBack is giveUp that leaves the checkpoints for a parse of fewer sequences.
@@ -223,7 +224,7 @@ func (p *Parse) giveBack(ctx context.Context) error {
 	defer p.Close()
 	_ = p.saving.Wait() // the parse has failed already
 	p.books.close()
-	p.gauge.takeBack()
+	p.progress.takeBack()
 	if p.phrases == nil || p.size.sequences == 0 {
 		return nil
 	}

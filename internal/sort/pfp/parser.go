@@ -14,10 +14,10 @@ type parser struct {
 	taken size // at the last end of a sequence that is known to fit
 }
 
-func newParser(src *Source, books *ledger, g *gauge) (p *parser, err error) {
+func newParser(src *Source, books *owner, done *progress) (p *parser, err error) {
 	p = &parser{src: src, top: newStream(books)}
 	for i := 0; i < levels && err == nil; i++ {
-		p.levels[i], err = newLevel(src, books, g, i)
+		p.levels[i], err = newLevel(src, books, done, i)
 	}
 	return p, err
 }
@@ -41,7 +41,7 @@ func (p *parser) read(ctx context.Context, log *phraseLog) error {
 		if err := p.src.skip(p.taken); err != nil {
 			return err
 		}
-		p.levels[0].gauge.read(p.taken)
+		p.levels[0].progress.read(p.taken.symbols)
 	}
 	if log == nil || log.last.note != lastRecord {
 		if err := p.readOn(ctx, log); err != nil && !errors.Is(err, errFull) {
@@ -90,7 +90,7 @@ func (p *parser) take(wave size) error {
 		return errFull
 	}
 	p.taken = wave
-	p.levels[0].gauge.read(wave)
+	p.levels[0].progress.read(wave.symbols)
 	if p.src.Lender != nil {
 		p.src.Lender.Release(int64(wave.symbols - wave.sequences))
 	}

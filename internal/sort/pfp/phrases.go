@@ -2,32 +2,30 @@ package pfp
 
 import (
 	"context"
-	"errors"
-	"io"
 	"math"
-	"os"
-	"path/filepath"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/slcp/slcp/internal/disk/worklog"
+	"github.com/slcp/slcp/internal/sort/resume"
 	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/par"
-	"github.com/slcp/slcp/internal/sys/vfs"
 )
 
 // A phraseLog is a copy on disk of what reading makes, which sorting uses up. Those arrays only
 // grow, so each record holds what some further sequences have added. Its note is lastRecord or 0.
 type phraseLog struct {
-	keeper *keeper
-	file   vfs.File
-	last   heading // of the last record
-	end    int64
-	syncs  errgroup.Group // behind the reading
+	src     *Source
+	keeper  *resume.Keeper
+	records *worklog.Series
+	last    heading        // of the last record
+	syncs   errgroup.Group // behind the reading
 
-	next   heading       // of the record in hand
-	begun  time.Time     // likewise
-	writer *recordWriter // of that, or nil
+	next    heading       // of the record in hand
+	begun   time.Time     // likewise
+	forSync bool          // likewise
+	writer  *recordWriter // of that, or nil
 }
 
 const (
@@ -59,17 +57,20 @@ func (p *parser) lengths(s size, moreWords int) []int {
 }
 
 // openPhrases gives a new parser what the log holds, if there are checkpoints.
-func (p *Parse) openPhrases(ctx context.Context, up *parser, most int) (err error) {
+func (p *Parse) openPhrases(ctx context.Context, up *parser, most int) error {
 	k := p.keeper
 	if k.Checkpoints == nil {
 		return nil
 	}
-	if err := k.remove(k.Files.Forest); err != nil {
+	if err := k.Remove(k.Files.Forest); err != nil {
 		return err
 	}
-	if p.phrases, err = openPhraseLog(k); err != nil {
+	records, err := worklog.OpenSeries(ctx, k.Env(), k.Files.Phrases, p.src.key())
+	if err != nil {
 		return err
 	}
+	p.phrases = &phraseLog{src: p.src, keeper: k, records: records}
+	p.phrases.syncs.SetLimit(1)
 	return p.phrases.resume(ctx, up, most)
 }
 
@@ -83,55 +84,42 @@ func (p *Parse) closePhrases() (err error) {
 	return err
 }
 
-func openPhraseLog(k *keeper) (*phraseLog, error) {
-	file, err := k.FS.Open(k.Files.Phrases, os.O_CREATE)
-	if err != nil {
-		return nil, err
-	}
-	l := &phraseLog{keeper: k, file: file}
-	l.syncs.SetLimit(1)
-	return l, nil
-}
-
-// load gives a new parser the records up to the first that is damaged or that accept refuses.
-func (l *phraseLog) load(ctx context.Context, p *parser, accept func(heading) bool) (last heading, end int64, err error) {
-	for {
-		r, err := findRecord(ctx, l.file, end, accept)
-		if r == nil {
-			return last, end, err
-		}
+// loadPhrases gives a new parser the records up to the first that accept refuses, and counts them.
+func (p *parser) loadPhrases(ctx context.Context, records *worklog.Series, accept func(heading) bool) (last heading, count int, err error) {
+	into := func(heading) []section {
 		for _, level := range p.levels { // The record has the last word again.
 			text := &level.phrases.text
 			text.words.items = text.words.items[:text.packed().wordOf(text.length)]
 		}
-		if err := r.appendTo(ctx, l.file, p.grown()); err != nil {
-			return last, end, err
-		}
-		if err := p.resize(r.size); err != nil {
-			return last, end, err
-		}
-		last, end = r.heading, r.end
+		return p.grown()
 	}
+	for ; count < records.Len(); count++ {
+		h, accepted, err := readRecord(ctx, records.Reader(count), accept, into)
+		if !accepted {
+			return last, count, err
+		}
+		if err := p.resize(h.size); err != nil {
+			return last, count, err
+		}
+		last = h
+	}
+	return last, count, nil
 }
 
 // resume takes up the records of at most so many sequences, and drops the others.
-func (l *phraseLog) resume(ctx context.Context, p *parser, most int) (err error) {
-	l.last, l.end, err = l.load(ctx, p, func(h heading) bool { return h.size.sequences <= most && l.keeper.accepts(h) })
-	if err != nil {
+func (l *phraseLog) resume(ctx context.Context, p *parser, most int) error {
+	last, count, err := p.loadPhrases(ctx, l.records, func(h heading) bool { return h.size.sequences <= most && l.src.accepts(h) })
+	if l.last = last; err != nil {
 		return err
 	}
-	l.keeper.pinned = l.last.prefix()
-	// Some file systems write out a file that was truncated as soon as it is closed.
-	if _, err := l.file.ReadAt(make([]byte, 1), l.end); errors.Is(err, io.EOF) {
-		return nil
-	}
-	return l.file.Truncate(l.end)
+	l.keeper.Resumed(last.prefix())
+	return l.records.Keep(count)
 }
 
 // advance is the log's share of a round: an instalment of its next record, once that is due.
 func (l *phraseLog) advance(ctx context.Context, p *parser) error {
 	if l.writer == nil {
-		if p.taken.sequences == l.last.size.sequences || !l.keeper.due() {
+		if p.taken.sequences == l.last.size.sequences || !l.keeper.Due() {
 			return nil
 		}
 		l.begin(p, 0)
@@ -156,9 +144,9 @@ func (l *phraseLog) finish(ctx context.Context, p *parser) error {
 // begin starts a record of the sequences that the parser has taken since the last.
 func (l *phraseLog) begin(p *parser, note int) {
 	k := l.keeper
-	l.next, l.begun = k.heading(p.taken), time.Now()
+	l.next, l.begun, l.forSync = l.src.heading(p.taken), time.Now(), k.Due() || k.Durable()
 	l.next.note = note
-	l.writer = newRecordWriter(l.file, l.end, l.next, l.sections(p), k.due() || k.durable())
+	l.writer = newRecordWriter(l.records.Begin(0, l.forSync), l.next, l.sections(p))
 }
 
 // sections returns those of the record in hand, where they are now.
@@ -176,8 +164,8 @@ func (l *phraseLog) write(ctx context.Context, p *parser, most int) error {
 	if err := w.write(ctx, l.sections(p), most); err != nil || w.left > 0 {
 		return err
 	}
-	l.last, l.end, l.writer = l.next, w.at, nil
-	if !w.forSync {
+	l.last, l.writer = l.next, nil
+	if !l.forSync {
 		return nil
 	}
 	return l.commit()
@@ -185,22 +173,16 @@ func (l *phraseLog) write(ctx context.Context, p *parser, most int) error {
 
 // commit makes the records a checkpoint.
 func (l *phraseLog) commit() error {
-	k := l.keeper
-	l.syncs.Go(func() error {
-		if err := l.file.Sync(); err != nil {
-			return err
-		}
-		return k.FS.SyncDir(filepath.Dir(k.Files.Phrases))
-	})
-	k.since = time.Now()
-	return k.pin(l.last)
+	l.syncs.Go(l.records.Sync)
+	l.keeper.Saved()
+	return l.keeper.Pin(l.last.prefix())
 }
 
 // close releases the file. The log may be nil.
 func (l *phraseLog) close() {
 	if l != nil {
 		_ = l.syncs.Wait() // whoever relies on the records has asked
-		_ = l.file.Close()
+		_ = l.records.Close()
 	}
 }
 

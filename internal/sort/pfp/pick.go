@@ -1,6 +1,9 @@
 package pfp
 
-import "github.com/slcp/slcp/internal/sys/machine"
+import (
+	"github.com/slcp/slcp/internal/codec/bitpack"
+	"github.com/slcp/slcp/internal/sys/machine"
+)
 
 // A keyRange is the keys from the first to so many further. Their top halves decide whether they are in it.
 type keyRange struct{ first, further uint64 }
@@ -39,7 +42,7 @@ func pickGo(p *picker, edges []edge) (count, taken int) {
 		for range edges[taken].nodes() {
 			// The node is written in any case and kept only if it belongs, which spares a branch.
 			p.found[count] = node
-			count += oneIf(keys.holds(bitsAt(text.words, bit)))
+			count += oneIf(keys.holds(bitpack.At(text.words, bit)))
 			node, bit = node+nextNode, bit+text.width
 		}
 	}

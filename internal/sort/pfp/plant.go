@@ -8,6 +8,7 @@ import (
 
 	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/par"
+	"github.com/slcp/slcp/internal/sys/weight"
 )
 
 // A planting is what the workers share while they make a forest.
@@ -35,13 +36,13 @@ func (l *level) plant(ctx context.Context, above column) (*forest, error) {
 		return nil, err
 	}
 	defer anchors.free()
-	pieces := len(above.starts.items)
-	planters := make([]*planter, l.planters(pieces))
+	slabs := len(above.starts.items)
+	planters := make([]*planter, l.planters(slabs))
 	for i := range planters {
 		planters[i] = &planter{planting: p, trie: newTrie(l)}
 		defer planters[i].trie.free()
 	}
-	err = par.For(ctx, len(planters), pieces, func(worker, piece int) error { return planters[worker].plantPiece(ctx, piece) })
+	err = par.For(ctx, len(planters), slabs, func(worker, slab int) error { return planters[worker].plantSlab(ctx, slab) })
 	for i := 0; i < len(planters) && err == nil; i++ {
 		err = planters[i].graft()
 	}
@@ -50,7 +51,7 @@ func (l *level) plant(ctx context.Context, above column) (*forest, error) {
 
 // planters returns how many workers may have a grove, for so many tasks.
 func (l *level) planters(tasks int) int {
-	return max(1, min(l.threads, tasks, int(l.books.left()/8/planterBytes)))
+	return max(1, min(l.threads, tasks, int(l.books.Left()/8/planterBytes)))
 }
 
 // sortAnchors lists them by row.
@@ -103,20 +104,20 @@ const (
 	runsAhead    = 32      // runs whose phrases are prefetched at once
 )
 
-// plantPiece makes the tries that start in a piece of the BWT of the parse.
-func (w *planter) plantPiece(ctx context.Context, piece int) error {
+// plantSlab makes the tries that start in a slab of the BWT of the parse.
+func (w *planter) plantSlab(ctx context.Context, slab int) error {
 	p, l := w.planting, w.planting.level
-	runs, at, end := p.above.runs.items, p.above.starts.items[piece], len(p.above.runs.items)
-	if piece+1 < len(p.above.starts.items) {
-		end = p.above.starts.items[piece+1].run
+	runs, at, end := p.above.runs.items, p.above.starts.items[slab], len(p.above.runs.items)
+	if slab+1 < len(p.above.starts.items) {
+		end = p.above.starts.items[slab+1].run
 	}
-	defer l.did(plantStep, end-at.run, len(runs))
+	defer l.did(weight.PlantStep, end-at.run, len(runs))
 	anchors := p.anchors[sort.Search(len(p.anchors), func(i int) bool { return p.rowOf(p.anchors[i]) >= at.row }):]
 	var inHand ending
 	if at.run > 0 {
 		inHand = l.endingOf(runs[at.run-1].symbol)
 	}
-	own := false // the trie in hand started in this piece
+	own := false // the trie in hand started in this slab
 	for ; at.run < len(runs) && (own || at.run < end); at.run++ {
 		if at.run%runsAhead == 0 {
 			l.prefetchPhrases(runs[at.run:])

@@ -4,13 +4,15 @@ import (
 	"errors"
 	"math/bits"
 	"slices"
+
+	"github.com/slcp/slcp/internal/codec/bitpack"
 )
 
 // A reader deals the text into rounds of blocks. A marker comes before the first sequence, at
 // position 0, and after each one.
 type reader struct {
 	src       *Source
-	books     *ledger
+	books     *owner
 	blockSize int
 	sets      [2][]*letterBlock // one round is scanned while the round before is added
 	rooms     []letterRoom      // by worker
@@ -45,7 +47,7 @@ type letterRoom struct {
 const blockBytes = 3
 
 // newReader starts after the sequences that were taken.
-func newReader(src *Source, books *ledger, taken size, anchors *array[int]) *reader {
+func newReader(src *Source, books *owner, taken size, anchors *array[int]) *reader {
 	const blocksEach = 24
 	total := int(src.Memory / 16 / blockBytes / 2) // of a set
 	r := &reader{
@@ -133,8 +135,8 @@ func (r *reader) listAnchors(symbols int) error {
 // scan reads a block, packs it and lists its spans.
 func (r *reader) scan(worker int, b *letterBlock) error {
 	room, length := &r.rooms[worker], b.length+b.beyond
-	groups := length/packGroup + 1
-	err := errors.Join(room.codes.resize(groups*packGroup+triggerSlack), room.triggers.resize(groups), b.text.resize(groups*packGroup))
+	groups := length/bitpack.Group + 1
+	err := errors.Join(room.codes.resize(groups*bitpack.Group+triggerSlack), room.triggers.resize(groups), b.text.resize(groups*bitpack.Group))
 	if err != nil {
 		return err
 	}
@@ -142,9 +144,9 @@ func (r *reader) scan(worker int, b *letterBlock) error {
 	if err := r.readCodes(b, codes[:length]); err != nil {
 		return err
 	}
-	packLetters(text, codes[:groups*packGroup])
+	packLetters(text, codes[:groups*bitpack.Group])
 	findTriggers(triggers, codes)
-	clearBits(triggers, length-w+1, groups*packGroup)
+	clearBits(triggers, length-w+1, groups*bitpack.Group)
 	start := 0 // of a sequence
 	for _, at := range b.markers {
 		text.setMarker(int(at))

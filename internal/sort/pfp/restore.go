@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+
+	"github.com/slcp/slcp/internal/disk/worklog"
 )
 
 // Lender is a source of text that need not keep what has been parsed, so that it takes little
@@ -20,13 +22,18 @@ const restoreLen = 64 << 10
 
 // restore gives the lender the text of all the sequences in the log. It holds the dictionaries meanwhile.
 func (l *phraseLog) restore(ctx context.Context) error {
-	books := &ledger{limit: 1 << 62} // They have fitted before.
+	books := newOwner(1 << 62) // They have fitted before.
 	defer books.close()
-	p, err := newParser(l.keeper.src, books, new(gauge))
+	p, err := newParser(l.src, books, new(progress))
 	if err != nil {
 		return err
 	}
-	last, _, err := l.load(ctx, p, func(heading) bool { return true })
+	records, err := worklog.ReadSeries(ctx, l.src.Threads, l.keeper.Files.Phrases, l.src.key()) // which checks them again
+	if err != nil {
+		return err
+	}
+	defer func() { _ = records.Close() }() // only read
+	last, _, err := p.loadPhrases(ctx, records, func(heading) bool { return true })
 	if err == nil && last.size != l.last.size {
 		err = fmt.Errorf("%s changed while in use; run the command again to redo that part", l.keeper.Files.Phrases)
 	}

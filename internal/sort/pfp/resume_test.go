@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/slcp/slcp/internal/csa/psi"
+	"github.com/slcp/slcp/internal/sort/resume"
 	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/vfs"
 	"github.com/slcp/slcp/internal/testkit/naive"
@@ -25,17 +26,17 @@ import (
 // pins is an Input whose fingerprints all follow from one number.
 type pins struct {
 	seed   uint64
-	pinned []Prefix
+	pinned []resume.Prefix
 }
 
 func (p *pins) Fingerprint(sequences int) uint64 { return p.seed<<32 + uint64(sequences) }
 
-func (p *pins) Pin(prefix Prefix) error {
+func (p *pins) Pin(prefix resume.Prefix) error {
 	p.pinned = append(p.pinned, prefix)
 	return nil
 }
 
-func (p *pins) Holds(prefix Prefix) bool { return slices.Contains(p.pinned, prefix) }
+func (p *pins) Holds(prefix resume.Prefix) bool { return slices.Contains(p.pinned, prefix) }
 
 // unsynced is a file system that spares the tests the waiting.
 type unsynced struct{ vfs.OS }
@@ -51,10 +52,10 @@ func (unsynced) SyncDir(string) error { return nil }
 
 func (unsyncedFile) Sync() error { return nil }
 
-func checkpoints(t *testing.T, every time.Duration) *Checkpoints {
+func checkpoints(t *testing.T, every time.Duration) *resume.Checkpoints {
 	dir := t.TempDir()
 	in := func(name string) string { return filepath.Join(dir, name) }
-	return &Checkpoints{FS: unsynced{}, Files: Files{in("phrases"), in("uppers"), in("forest"), in("windows")}, Every: every, Input: new(pins)}
+	return &resume.Checkpoints{FS: unsynced{}, Files: resume.Files{Phrases: in("phrases"), Uppers: in("uppers"), Forest: in("forest"), Windows: in("windows")}, Every: every, Input: new(pins)}
 }
 
 // copier copies a window as the symbol, the number of runs and the runs of each call. It passes on what is in the file.
@@ -169,7 +170,7 @@ func sortInJobs(t *testing.T, r *rand.Rand, c naive.Chunk, src Source) {
 		if try(t, c, src, stop).finished {
 			return
 		}
-		if path := src.Checkpoints.Files.All()[r.IntN(4)]; r.IntN(3) == 0 {
+		if path := src.Checkpoints.Files.OfParse()[r.IntN(4)]; r.IntN(3) == 0 {
 			damage(t, r, path)
 		}
 	}
@@ -197,7 +198,7 @@ func TestResumingRepeatsLittle(t *testing.T) {
 	src.AnchorShift, src.WindowShift, src.Threads, src.Checkpoints = 5, 8, 1, checkpoints(t, 0)
 	var read, sorted int64
 	var seen []string
-	for stop := n / 40; ; stop += n / 40 {
+	for stop := n / 20; ; stop += n / 20 {
 		a := try(t, c, src, stop)
 		if a.read > n/2 || a.sorted > n/2 {
 			t.Fatalf("one run read %d and sorted %d of %d symbols", a.read, a.sorted, n)
@@ -206,7 +207,7 @@ func TestResumingRepeatsLittle(t *testing.T) {
 		if a.finished {
 			break
 		}
-		for _, path := range src.Checkpoints.Files.All() {
+		for _, path := range src.Checkpoints.Files.OfParse() {
 			if _, err := os.Stat(path); err == nil && !slices.Contains(seen, path) {
 				seen = append(seen, path)
 			}
@@ -266,7 +267,7 @@ func TestTheFirstCheckpointMayFallDueAfterReading(t *testing.T) {
 func TestProgressComesInSmallSteps(t *testing.T) {
 	lower(t, &maxBlock, 256)
 	lower(t, &grain, 4)
-	c := naive.PangenomeChunk(rand.New(rand.NewPCG(1, 12)), 20000, 5)
+	c := naive.PangenomeChunk(rand.New(rand.NewPCG(1, 12)), 20000, 8)
 	src := source(c)
 	var steps []int64
 	src.WindowShift, src.Threads, src.Progress = 8, 1, func(symbols int64) { steps = append(steps, symbols) }

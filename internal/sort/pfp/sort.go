@@ -7,6 +7,7 @@ import (
 	"sort"
 
 	"github.com/slcp/slcp/internal/disk/worklog"
+	"github.com/slcp/slcp/internal/sys/weight"
 )
 
 // noRow is that of an anchor whose bucket has not been sorted.
@@ -18,7 +19,7 @@ const noRow = math.MaxUint64
 func (p *Parse) Sort(ctx context.Context, put Put, copier Copier, progress func(symbols int64)) (anchors []uint64, err error) {
 	defer p.free()
 	defer func() { err = errors.Join(err, p.windows.finished.close(), p.saving.Wait(), p.closePhrases()) }()
-	p.gauge.reportTo(progress)
+	p.progress.tell = progress
 	anchors = make([]uint64, p.size.anchors)
 	for i := range anchors {
 		anchors[i] = noRow
@@ -32,18 +33,18 @@ func (p *Parse) Sort(ctx context.Context, put Put, copier Copier, progress func(
 		if err := p.replay(ctx, anchors); err != nil {
 			return nil, err
 		}
-		text.did(dealStep+sortStep+writeStep, w.next, w.rows)
+		text.did(weight.DealStep+weight.SortStep+weight.WriteStep, w.next, w.rows)
 	}
 	buckets := p.nodes.buckets
 	first := sort.Search(len(buckets), func(i int) bool { return buckets[i].row+buckets[i].rows > w.next })
-	err = p.nodes.sort(ctx, first, anchors, func(batch []piece, end int) error {
+	err = p.nodes.sort(ctx, first, anchors, func(batch []slab, end int) error {
 		from := w.next
-		if logs && w.finished == nil && from == 0 && (k.durable() || k.due()) {
+		if logs && w.finished == nil && from == 0 && (k.Durable() || k.Due()) {
 			if err := errors.Join(p.makeDurable(), p.openFinished(ctx, copier)); err != nil {
 				return err
 			}
 		}
-		if err := w.write(ctx, batch, end, put, func(rows int) { text.did(writeStep, rows, w.rows) }); err != nil {
+		if err := w.write(ctx, batch, end, put, func(rows int) { text.did(weight.WriteStep, rows, w.rows) }); err != nil {
 			return err
 		}
 		return p.receipt(anchors, from, w.next)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/slcp/slcp/internal/sys/par"
+	"github.com/slcp/slcp/internal/sys/weight"
 )
 
 // A sorter puts the nodes of a forest in order, a batch of buckets at a time.
@@ -22,8 +23,8 @@ type sorter struct {
 	workers []*bucketSorter
 }
 
-// A piece is the BWT from some row on.
-type piece struct {
+// A slab is the BWT from some row on.
+type slab struct {
 	row  int
 	runs []run
 }
@@ -56,7 +57,7 @@ func (s *sorter) makeRoom(bytes int64) error {
 	}
 	bytes -= 8 * int64(largest)
 	part := min(nodes, maxPart, max(int(bytes/4)/radixBytes, radixFrom-1))
-	left := books.left()
+	left := books.Left()
 	for range max(1, min(s.level.threads, len(s.buckets), int(bytes/2/radixMemory(part)))) {
 		worker, err := newBucketSorter(s, part)
 		if err != nil {
@@ -64,14 +65,14 @@ func (s *sorter) makeRoom(bytes int64) error {
 		}
 		s.workers = append(s.workers, worker)
 	}
-	bytes -= left - books.left()
+	bytes -= left - books.Left()
 	wanted := min(total, maxBatch/8, max(total/aimBatches+largest, minBatch/8))
 	return s.arena.resize(max(min(wanted, largest+int(bytes/8)), largest))
 }
 
 // sort passes the BWT to take in order from the first bucket given, a batch at a time, with the
 // row where that ends. The runs are valid during the call, and the anchors in them have their rows.
-func (s *sorter) sort(ctx context.Context, first int, anchors []uint64, take func(batch []piece, end int) error) error {
+func (s *sorter) sort(ctx context.Context, first int, anchors []uint64, take func(batch []slab, end int) error) error {
 	for lo := first; lo < len(s.buckets); {
 		starts := s.layOut(lo)
 		batch := s.buckets[lo:][:len(starts)]
@@ -84,20 +85,20 @@ func (s *sorter) sort(ctx context.Context, first int, anchors []uint64, take fun
 			order[i] = i
 		}
 		slices.SortFunc(order, func(a, b int) int { return batch[b].work() - batch[a].work() })
-		pieces := make([]piece, len(batch))
+		slabs := make([]slab, len(batch))
 		err = par.For(ctx, len(s.workers), len(batch), func(worker, task int) error {
 			i := order[task]
 			b := &batch[i]
 			room := s.arena.items[starts[i]-b.runWords():][:b.words()]
-			pieces[i] = piece{b.row, s.workers[worker].sort(b, room, anchors)}
-			s.level.did(sortStep, b.work(), s.work)
+			slabs[i] = slab{b.row, s.workers[worker].sort(b, room, anchors)}
+			s.level.did(weight.SortStep, b.work(), s.work)
 			return nil
 		})
 		if err != nil {
 			return err
 		}
 		last := batch[len(batch)-1]
-		if err := take(pieces, last.row+last.rows); err != nil {
+		if err := take(slabs, last.row+last.rows); err != nil {
 			return err
 		}
 		lo += len(batch)

@@ -4,62 +4,43 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"io/fs"
 	"math"
-	"os"
-	"path/filepath"
-	"time"
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/disk/worklog"
+	"github.com/slcp/slcp/internal/sys/weight"
 )
 
 // Between reading and the last sort, a checkpoint is the arrays that one step hands to the next.
 
 // save replaces a file by one record.
-func (k *keeper) save(ctx context.Context, path string, h heading, arrays ...section) error {
+func (p *Parse) save(ctx context.Context, path string, h heading, arrays []section) error {
 	var sections [][]byte
 	for _, a := range arrays {
 		sections = append(sections, a.all())
 	}
-	file, err := k.FS.Open(path+frame.PartSuffix, os.O_CREATE|os.O_TRUNC)
-	if err != nil {
-		return err
-	}
-	if err = newRecordWriter(file, 0, h, sections, true).write(ctx, sections, math.MaxInt); err == nil {
-		err = file.Sync()
-	}
-	if err := errors.Join(err, file.Close()); err != nil {
-		return errors.Join(err, k.FS.Remove(path+frame.PartSuffix))
-	}
-	if err := k.FS.Rename(path+frame.PartSuffix, path); err != nil {
-		return err
-	}
-	return k.FS.SyncDir(filepath.Dir(path))
+	return worklog.Replace(ctx, p.keeper.Env(), path, p.src.key(), func(out *worklog.Writer) error {
+		return newRecordWriter(out, h, sections).write(ctx, sections, math.MaxInt)
+	})
 }
 
-// loadSaved reads a file into the arrays that into gives for it. It returns nil if the file is
-// missing, damaged or not accepted.
-func loadSaved(ctx context.Context, path string, accept func(heading) bool, into func(heading) []section) (*record, error) {
-	file, err := os.Open(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
-	}
+// load is readRecord for a file that save wrote. One that is missing or damaged is not accepted.
+func (p *Parse) load(ctx context.Context, path string, accept func(heading) bool, into func(heading) []section) (h heading, accepted bool, err error) {
+	saved, err := worklog.ReadSeries(ctx, p.src.Threads, path, p.src.key())
 	if err != nil {
-		return nil, err
+		return h, false, err
 	}
-	defer func() { _ = file.Close() }() // only read
-	r, err := findRecord(ctx, file, 0, accept)
-	if r == nil {
-		return nil, err
+	defer func() { _ = saved.Close() }() // only read
+	if saved.Len() == 0 {
+		return h, false, nil
 	}
-	return r, r.appendTo(ctx, file, into(r.heading))
+	return readRecord(ctx, saved.Reader(0), accept, into)
 }
 
 // makeDurable makes a checkpoint of the phrases, if the parse has had none.
 func (p *Parse) makeDurable() error {
-	if p.keeper.durable() {
+	if p.keeper.Durable() {
 		return nil
 	}
 	return p.phrases.commit()
@@ -88,7 +69,7 @@ func (p *parser) handedDown(bwt column, left int) []section {
 // Its note is the number of levels left.
 func (p *Parse) saveUppers(ctx context.Context, up *parser, bwt column, left int) error {
 	k := p.keeper
-	if !k.due() {
+	if !k.Due() {
 		return nil
 	}
 	if err := p.makeDurable(); err != nil {
@@ -97,8 +78,8 @@ func (p *Parse) saveUppers(ctx context.Context, up *parser, bwt column, left int
 	h := p.heading
 	h.note = left
 	arrays := up.handedDown(bwt, left)
-	p.saving.Go(func() error { return k.save(ctx, k.Files.Uppers, h, arrays...) })
-	k.since = time.Now()
+	p.saving.Go(func() error { return p.save(ctx, k.Files.Uppers, h, arrays) })
+	k.Saved()
 	return nil
 }
 
@@ -110,19 +91,19 @@ func (p *Parse) resumeUppers(ctx context.Context, up *parser) (bwt column, left 
 	}
 	belongs := func(h heading) bool {
 		known := h.note >= 0 && h.note < levels
-		h.note, h.sections = p.heading.note, p.heading.sections
+		h.note = p.heading.note
 		return known && h == p.heading
 	}
-	r, err := loadSaved(ctx, k.Files.Uppers, belongs, func(h heading) []section {
+	h, found, err := p.load(ctx, k.Files.Uppers, belongs, func(h heading) []section {
 		up.passOver(h.note)
 		bwt = newColumn(p.books)
 		return up.handedDown(bwt, h.note)
 	})
-	if r == nil || err != nil {
+	if !found {
 		return bwt, -1, err
 	}
-	k.since = time.Now()
-	return bwt, r.note, nil
+	k.Saved()
+	return bwt, h.note, nil
 }
 
 // passOver stands for the sorting of all dictionaries, and the descent of the upper levels but so many.
@@ -131,12 +112,12 @@ func (p *parser) passOver(left int) {
 	p.top.free()
 	for i, l := range p.levels {
 		if i > left {
-			l.did(allSteps, 1, 1)
+			l.did(weight.AllSteps, 1, 1)
 			l.orderedLong(uint64(l.phrases.size.long))
 			l.free()
 			continue
 		}
-		l.did(orderStep, 1, 1)
+		l.did(weight.OrderStep, 1, 1)
 		l.phrases.bounds.free()
 		if i > 0 {
 			l.largest = p.taken.levels[i-1].phrases
@@ -154,7 +135,7 @@ func (f *forest) arrays() []section {
 // The earlier checkpoints then go. Its note is the number of symbols in the long phrases.
 func (p *Parse) saveForest(ctx context.Context) error {
 	k := p.keeper
-	if !k.due() {
+	if !k.Due() {
 		return nil
 	}
 	if err := errors.Join(p.makeDurable(), p.closePhrases()); err != nil {
@@ -163,10 +144,10 @@ func (p *Parse) saveForest(ctx context.Context) error {
 	h := p.heading
 	h.note = p.nodes.forest.long
 	p.saving.Go(func() error {
-		if err := k.save(ctx, k.Files.Forest, h, p.nodes.forest.arrays()...); err != nil {
+		if err := p.save(ctx, k.Files.Forest, h, p.nodes.forest.arrays()); err != nil {
 			return err
 		}
-		return k.remove(k.Files.Phrases, k.Files.Uppers)
+		return k.Remove(k.Files.Phrases, k.Files.Uppers)
 	})
 	return nil
 }
@@ -178,23 +159,25 @@ var errNoForest = errors.New("no forest is saved")
 // all has fitted, so it never has to restore it.
 func (p *Parse) resumeForest(ctx context.Context, src *Source) error {
 	k := p.keeper
-	up, err := newParser(src, p.books, &p.gauge)
+	up, err := newParser(src, p.books, &p.progress)
 	if err != nil {
 		return err
 	}
 	f := newForest(p.books, widthFor(src.Sigma), 0)
-	r, err := loadSaved(ctx, k.Files.Forest, k.accepts, func(heading) []section { return f.arrays() })
-	if r == nil || err != nil {
+	h, found, err := p.load(ctx, k.Files.Forest, src.accepts, func(heading) []section { return f.arrays() })
+	if !found {
 		return cmp.Or(err, errNoForest)
 	}
-	p.heading, k.pinned, f.long = r.heading, r.prefix(), r.note
-	p.take(r.size, src)
-	p.gauge.read(r.size)
+	p.heading, f.long = h, h.note
+	k.Resumed(h.prefix())
+	p.take(h.size, src)
+	p.progress.read(h.size.symbols)
 	for i, l := range up.levels {
-		l.phrases.size = r.size.squeezed().levels[i]
+		l.phrases.size = h.size.squeezed().levels[i]
 	}
+	p.progress.shareOut(up.levels[:], h.size.symbols)
 	up.passOver(0)
-	up.levels[0].did(plantStep, 1, 1)
+	up.levels[0].did(weight.PlantStep, 1, 1)
 	up.levels[0].orderedLong(uint64(f.long))
 	if p.nodes, err = newSorter(ctx, up.levels[0], f); err != nil {
 		return err
@@ -202,7 +185,7 @@ func (p *Parse) resumeForest(ctx context.Context, src *Source) error {
 	if err := p.makeRoom(src); err != nil {
 		return err
 	}
-	if err := k.remove(k.Files.Phrases, k.Files.Uppers); err != nil {
+	if err := k.Remove(k.Files.Phrases, k.Files.Uppers); err != nil {
 		return err
 	}
 	return src.skip(p.size)

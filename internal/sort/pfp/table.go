@@ -20,7 +20,7 @@ type slot struct{ hash, symbol uint32 }
 // slotsFor returns the size of a table that has just grown to take so many symbols.
 func slotsFor(symbols int) int { return symbols*15/7 + 16 }
 
-func newTable(books *ledger, threads int) (table, error) {
+func newTable(books *owner, threads int) (table, error) {
 	slots, err := allocate[slot](books, slotsFor(0))
 	return table{slots: slots, threads: threads}, err
 }

@@ -3,6 +3,7 @@ package pfp
 import (
 	"slices"
 
+	"github.com/slcp/slcp/internal/codec/bitpack"
 	"github.com/slcp/slcp/internal/sys/mem"
 )
 
@@ -128,6 +129,6 @@ func (u *untier) fetchKeys(items []*item, depth uint) {
 	mem.Prefetch(u.text.words, ahead[:len(items)])
 	letters := uint64(1)<<u.letterBits - 1
 	for i, it := range items {
-		it.key = bitsAt(u.text.words, bits[i])&^letters | it.key&letters
+		it.key = bitpack.At(u.text.words, bits[i])&^letters | it.key&letters
 	}
 }

@@ -8,7 +8,7 @@ import (
 // An upperReader deals the stream of an upper level into blocks. Its triggers are single symbols.
 type upperReader struct {
 	in        *stream
-	books     *ledger
+	books     *owner
 	blockSize int
 	blocks    []*block
 	salt      uint32 // keeps a run of triggers from being one at the next level too
@@ -16,7 +16,7 @@ type upperReader struct {
 }
 
 // newUpperReader returns that of a level from 1 on. The top one has no triggers.
-func newUpperReader(in *stream, books *ledger, level, blockSize int) *upperReader {
+func newUpperReader(in *stream, books *owner, level, blockSize int) *upperReader {
 	r := &upperReader{in: in, books: books, blockSize: max(blockSize, 1), salt: uint32(level) * multiplier}
 	if level < levels-1 {
 		r.below = math.MaxUint32 / uint32(upperSpacing)

@@ -25,26 +25,26 @@ type windower struct {
 }
 
 // newWindower makes room for a BWT that has at most so many runs.
-func newWindower(src *Source, books *ledger, rows, runs int) (*windower, error) {
+func newWindower(src *Source, books *owner, rows, runs int) (*windower, error) {
 	w := &windower{size: 1 << src.WindowShift, rows: rows, symbols: src.Sigma + 1, held: newArray[run](books)}
 	runs = min(runs, w.size)
 	err := w.held.reserve(runs)
-	for range max(1, min(src.Threads, int(books.left()/8)/(8*runs))) {
+	for range max(1, min(src.Threads, int(books.Left()/8)/(8*runs))) {
 		grouped := newArray[psi.Ones](books)
 		w.grouped, err = append(w.grouped, grouped), errors.Join(err, grouped.resize(runs))
 	}
 	return w, err
 }
 
-// A spot is the start of a run in a batch.
-type spot struct{ piece, run, row int }
+// A slabRun is the start of a run in a batch.
+type slabRun struct{ slab, run, row int }
 
-// seek returns the spot of the run that has a row, searching from an earlier one.
-func seek(batch []piece, at spot, row int) spot {
-	for i := at.piece + 1; i < len(batch) && batch[i].row <= row; i++ {
-		at = spot{i, 0, batch[i].row}
+// seek returns the slabRun of the run that has a row, searching from an earlier one.
+func seek(batch []slab, at slabRun, row int) slabRun {
+	for i := at.slab + 1; i < len(batch) && batch[i].row <= row; i++ {
+		at = slabRun{i, 0, batch[i].row}
 	}
-	for _, r := range batch[at.piece].runs[at.run:] {
+	for _, r := range batch[at.slab].runs[at.run:] {
 		if at.row+int(r.length) > row {
 			break
 		}
@@ -53,29 +53,29 @@ func seek(batch []piece, at spot, row int) spot {
 	return at
 }
 
-// runsBetween yields the runs from a spot to the one that has the row before end, and the row of the first of each slice.
-func runsBetween(batch []piece, at spot, end int) iter.Seq2[int, []run] {
+// runsBetween yields the runs from a slabRun to the one that has the row before end, and the row of the first of each slice.
+func runsBetween(batch []slab, at slabRun, end int) iter.Seq2[int, []run] {
 	last := seek(batch, at, end-1)
 	return func(yield func(int, []run) bool) {
 		at := at
-		for ; at.piece < last.piece; at = (spot{at.piece + 1, 0, batch[at.piece+1].row}) {
-			if !yield(at.row, batch[at.piece].runs[at.run:]) {
+		for ; at.slab < last.slab; at = (slabRun{at.slab + 1, 0, batch[at.slab+1].row}) {
+			if !yield(at.row, batch[at.slab].runs[at.run:]) {
 				return
 			}
 		}
-		yield(at.row, batch[at.piece].runs[at.run:last.run+1])
+		yield(at.row, batch[at.slab].runs[at.run:last.run+1])
 	}
 }
 
 // write puts the windows that end in a batch, which ends at the given row, and holds the rest.
 // The batch may start before the first row that has not been put.
-func (w *windower) write(ctx context.Context, batch []piece, end int, put Put, progress func(rows int)) error {
-	batch = append([]piece{{w.next, w.held.items}}, batch...)
+func (w *windower) write(ctx context.Context, batch []slab, end int, put Put, progress func(rows int)) error {
+	batch = append([]slab{{w.next, w.held.items}}, batch...)
 	stop := end - end%w.size
 	if end == w.rows {
 		stop = end
 	}
-	spots := slices.Repeat([]spot{{row: w.next}}, len(w.grouped)) // each worker gets its windows in rising order
+	spots := slices.Repeat([]slabRun{{row: w.next}}, len(w.grouped)) // each worker gets its windows in rising order
 	err := par.For(ctx, len(w.grouped), (stop-w.next+w.size-1)/w.size, func(worker, i int) error {
 		lo := w.next + i*w.size
 		hi := min(lo+w.size, stop)

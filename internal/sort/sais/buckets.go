@@ -6,6 +6,7 @@ import (
 	"errors"
 	"sync/atomic"
 
+	"github.com/slcp/slcp/internal/codec/radix"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/par"
 )
@@ -26,7 +27,7 @@ type lmsSort struct {
 	text    *Text
 	layout  layout
 	entries []uint64
-	keeper  *keeper
+	log     *lmsLog
 	naming  bool // order them by their substrings only
 
 	credit  atomic.Int64 // the work that may still go into ties
@@ -37,16 +38,16 @@ type lmsSort struct {
 // run reports so many units of progress.
 func (s *lmsSort) run(ctx context.Context, progress job.Meter, units uint64) error {
 	var reported atomic.Uint64
-	if !s.keeper.has(namingRecord) || s.keeper.covers(0, len(s.entries)) {
+	if !s.log.has(namingRecord) || s.log.covers(0, len(s.entries)) {
 		s.credit.Store(int64(tieEffort * workAhead * (s.text.Symbols + 1<<16)))
 		err := s.sortBuckets(ctx, func(more uint64) { reported.Add(more); progress(more) }, units)
 		if err == nil {
-			return s.keeper.restoreSegments(ctx, s.workers())
+			return s.log.restoreSegments(ctx, s.workers())
 		}
 		if !errors.Is(err, errTies) {
 			return err
 		}
-		if err := s.keeper.noteNaming(ctx); err != nil {
+		if err := s.log.noteNaming(ctx); err != nil {
 			return err
 		}
 	}
@@ -67,7 +68,7 @@ func (s *lmsSort) name(ctx context.Context, progress job.Meter, units uint64) er
 	if err := sort(ctx, s, progress, units-byBuckets); err != nil {
 		return err
 	}
-	return s.keeper.saveRest(ctx, s.workers())
+	return s.log.saveRest(ctx, s.workers())
 }
 
 // workers returns how many may have a buffer.
@@ -78,7 +79,7 @@ func (s *lmsSort) workers() int {
 // wanted reports whether a bucket is to be sorted: it is not empty, nor in the log.
 func (s *lmsSort) wanted(bucket int) bool {
 	lo, hi := s.starts[bucket], s.starts[bucket+1]
-	return lo < hi && (s.naming || !s.keeper.covers(lo, hi))
+	return lo < hi && (s.naming || !s.log.covers(lo, hi))
 }
 
 func (s *lmsSort) sortBuckets(ctx context.Context, progress job.Meter, units uint64) error {
@@ -92,7 +93,7 @@ func (s *lmsSort) sortBuckets(ctx context.Context, progress job.Meter, units uin
 		lo, hi := s.starts[bucket], s.starts[bucket+1]
 		if s.wanted(bucket) {
 			if refiners[worker] == nil {
-				refiners[worker] = &refiner{whole: s, text: s.text, layout: s.layout, radix: newRadix(ctx, s.text.bufferLen(s.text.threads))}
+				refiners[worker] = &refiner{whole: s, text: s.text, layout: s.layout, ctx: ctx, radix: radix.NewSorter(ctx, s.text.bufferLen(s.text.threads))}
 			}
 			if err := s.sortBucket(ctx, refiners[worker], lo, hi); err != nil {
 				return err
@@ -111,5 +112,5 @@ func (s *lmsSort) sortBucket(ctx context.Context, r *refiner, lo, hi int) error 
 	if err := cmp.Or(r.err, ctx.Err()); err != nil || s.naming { // the radix sort stops without a word
 		return err
 	}
-	return s.keeper.sorted(ctx, lo, hi, r.radix.buffer)
+	return s.log.sorted(ctx, lo, hi, r.radix.Buffer)
 }

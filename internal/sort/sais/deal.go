@@ -3,6 +3,7 @@ package sais
 import (
 	"context"
 
+	"github.com/slcp/slcp/internal/codec/bitpack"
 	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/machine"
 	"github.com/slcp/slcp/internal/sys/mem"
@@ -136,7 +137,7 @@ func (s *lmsSort) listWindows(sp *span, lms []uint64) []uint64 {
 	}
 	words, width := s.text.words[1:], s.layout.symbolBits
 	for i, e := range lms {
-		windows[i] = bitsAt(words, uint(e>>1)*width)
+		windows[i] = bitpack.At(words, uint(e>>1)*width)
 	}
 	return windows
 }

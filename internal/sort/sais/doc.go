@@ -20,7 +20,7 @@
 //     For DNA, a vector pass for each letter picks the entries that go to its queue (picking.go).
 //
 // A sort that proves long logs the sorted LMS suffixes bucket by bucket, and in step 3 two arrays for each level
-// (checkpoints.go, recursion.go). A later run loads the text again, and sorts the buckets that are missing.
+// (log.go, recursion.go). A later run loads the text again, and sorts the buckets that are missing.
 // Step 4 has no checkpoint: it takes a fifth of the time, and its state is 8 bytes for each chain.
 //
 // Step 3 sets the peak: the text and 12 bytes for each LMS suffix, or 4n bytes for DNA.

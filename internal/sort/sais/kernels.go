@@ -3,6 +3,7 @@ package sais
 import (
 	"slices"
 
+	"github.com/slcp/slcp/internal/codec/bitpack"
 	"github.com/slcp/slcp/internal/sys/machine"
 	"github.com/slcp/slcp/internal/sys/mem"
 )
@@ -114,7 +115,7 @@ func markTiesGo(l *layout, group, words []uint64) {
 			if e&last == 0 {
 				tie = 0
 			}
-			some[i], previous = bitsAt(words, uint(l.position(e))*l.symbolBits)<<(l.low%64)&l.contextMask|e&l.lowMask|tie, e
+			some[i], previous = bitpack.At(words, uint(l.position(e))*l.symbolBits)<<(l.low%64)&l.contextMask|e&l.lowMask|tie, e
 		}
 	}
 }

@@ -34,10 +34,7 @@ func stepAllAVX2(l *layout, dst, entries []uint64)
 func stepAllAVX512(l *layout, dst, entries []uint64)
 
 //go:noescape
-func packBytesAVX2(words, rising, level []uint64, codes []byte, width uint)
-
-//go:noescape
-func spreadBMI2(to, from []uint64, next *[1 << digitBits]uint32, shift uint)
+func slopesAVX2(rising, level []uint64, codes []byte)
 
 //go:noescape
 func countBMI2(l *layout, sp *span, words []uint64, counts []int)

@@ -9,13 +9,12 @@ var (
 	pickAVX512       = pickGo
 	stepAllAVX2      = stepAllGo
 	stepAllAVX512    = stepAllGo
-	spreadBMI2       = spreadGo
 	markTiesBMI2     = markTiesGo
 )
 
 // The twins of these are methods, which their callers choose.
 var (
-	packBytesAVX2 func(words, rising, level []uint64, codes []byte, width uint)
-	countBMI2     func(l *layout, sp *span, words []uint64, counts []int)
-	scatterBMI2   func(l *layout, sp *span, words []uint64, ends []int, entries []uint64)
+	slopesAVX2  func(rising, level []uint64, codes []byte)
+	countBMI2   func(l *layout, sp *span, words []uint64, counts []int)
+	scatterBMI2 func(l *layout, sp *span, words []uint64, ends []int, entries []uint64)
 )

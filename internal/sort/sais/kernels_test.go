@@ -65,7 +65,7 @@ func TestLoadingAndDealingAgreeWithTheirTwins(t *testing.T) {
 			c := naive.Chunk{Sigma: sigma, Sequences: [][]byte{naive.Fresh(r, sigma, 9000), {}, naive.Fresh(r, sigma, r.IntN(5000))}}
 			text := load(t, c, uint(3+r.IntN(9)), 2)
 			s := &lmsSort{text: text, layout: newLayout(text.Shape), entries: make([]uint64, text.LMS)}
-			s.keeper, _ = newKeeper(t.Context(), nil, text, s.entries)
+			s.log, _ = newLog(t.Context(), nil, 0, text, s.entries)
 			if err := s.deal(t.Context(), func(uint64) {}, 0); err != nil {
 				t.Fatal(err)
 			}

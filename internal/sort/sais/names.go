@@ -39,7 +39,7 @@ func sortByNames[I Index](ctx context.Context, s *lmsSort, progress job.Meter, u
 		}
 		defer mem.Free(spare)
 	}
-	if err := sortInts(ctx, names, sa, spare, distinct, recursion{keeper: s.keeper, progress: progress, units: units}); err != nil {
+	if err := sortInts(ctx, names, sa, spare, distinct, recursion{log: s.log, progress: progress, units: units}); err != nil {
 		return err
 	}
 

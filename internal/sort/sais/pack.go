@@ -3,6 +3,7 @@ package sais
 import (
 	"encoding/binary"
 
+	"github.com/slcp/slcp/internal/codec/bitpack"
 	"github.com/slcp/slcp/internal/sys/machine"
 	"github.com/slcp/slcp/internal/sys/mem"
 )
@@ -30,7 +31,7 @@ const signedUpTo = 127
 
 // pack fills in the results of a block, by way of room.
 func (t *Text) pack(b block, room []uint64) {
-	if machine.PDEP && t.Sigma <= signedUpTo {
+	if machine.AVX2 && t.Sigma <= signedUpTo {
 		t.packBytes(b, room)
 	} else {
 		t.packQuarters(b, room)
@@ -39,23 +40,30 @@ func (t *Text) pack(b block, room []uint64) {
 
 func (t *Text) packBytes(b block, room []uint64) {
 	const markers = ^uint64(0) // each byte is the code -1
-	room = room[:8*len(b.rising)+1]
+	groups := len(b.rising)
+	room, words := room[:8*groups+1], room[8*groups+1:] // which bitpack may write past, unlike those of the block
 	for i := range room {
 		room[i] = markers
 	}
 	spaced := mem.Cast[byte](room)
 	t.eachPart(b, func(offset int, codes []byte) { copy(spaced[offset:], codes) })
-	packBytesAVX2(b.words, b.rising, b.level, spaced, t.packing.width)
+	slopesAVX2(b.rising, b.level, spaced)
+	bitpack.Letters(words, spaced[:bitpack.Group*groups], t.packing.width)
+	copy(b.words, words[:groups*int(t.packing.width)])
 }
 
 func (t *Text) packQuarters(b block, room []uint64) {
 	clear(room)
 	stored := mem.Cast[uint16](room)
 	t.eachPart(b, func(offset int, codes []byte) { widen(stored[offset:][:len(codes)], codes) })
+	out, unit := bitpack.Writer{Words: b.words}, uint64(1)<<t.packing.width
 	for i := range b.rising {
 		group := (*[17]uint64)(room[16*i:])
 		b.rising[i], b.level[i] = slopes(group)
-		packGroup(b.words[i*int(t.packing.width):], group, t.packing.width)
+		for _, four := range group[:16] {
+			twos := four&evenQuarters*unit + four>>16&evenQuarters
+			out.Put(uint64(uint32(twos))*unit*unit+twos>>32, 4*t.packing.width)
+		}
 	}
 }
 
@@ -91,22 +99,4 @@ func slopes(group *[17]uint64) (rising, level uint64) {
 		notFalling = notFalling<<4 | ((next|tops)-own)>>15&eachQuarter*gatherTops>>60
 	}
 	return ^notRising, notRising & notFalling
-}
-
-// packGroup writes 64 symbols, the first in the top bits.
-func packGroup(words []uint64, group *[17]uint64, width uint) {
-	var word uint64
-	free, unit := uint(64), uint64(1)<<(width%64)
-	for _, four := range group[:16] {
-		four = four&evenQuarters*unit + four>>16&evenQuarters
-		four = uint64(uint32(four))*unit*unit + four>>32
-		if 4*width < free {
-			free -= 4 * width
-			word |= four << (free % 64)
-			continue
-		}
-		over := 4*width - free
-		words[0], words = word|four>>(over%64), words[1:]
-		word, free = four<<1<<(^over%64), 64-over
-	}
 }

@@ -10,7 +10,7 @@ import (
 
 // A recursion is what one level of sortInts knows of the whole: where it keeps checkpoints, and its share of the progress.
 type recursion struct {
-	keeper   *keeper // or nil
+	log      *lmsLog // or nil
 	level    int
 	progress job.Meter
 	units    uint64
@@ -23,7 +23,7 @@ const (
 )
 
 func (r recursion) below() recursion {
-	return recursion{r.keeper, r.level + 1, r.progress, r.units / scanShares * belowShares}
+	return recursion{r.log, r.level + 1, r.progress, r.units / scanShares * belowShares}
 }
 
 // scanMeter returns the meter of a scan of so many entries.
@@ -42,7 +42,7 @@ const (
 	orderedLMS
 )
 
-func (r recursion) logs() bool { return r.keeper != nil && r.level < loggedLevels }
+func (r recursion) logs() bool { return r.log != nil && r.level < loggedLevels }
 
 func (r recursion) record(m milestone) int { return firstLevelRecord + 2*r.level + int(m) }
 
@@ -50,13 +50,13 @@ func saveMilestone[I Index](ctx context.Context, r recursion, m milestone, array
 	if !r.logs() {
 		return nil
 	}
-	return r.keeper.save(ctx, worklog.Record{Window: r.record(m), Note: uint64(note), Data: mem.Cast[byte](array)})
+	return r.log.save(ctx, worklog.Record{Number: r.record(m), Note: uint64(note), Data: mem.Cast[byte](array)})
 }
 
 func restoreMilestone[I Index](r recursion, m milestone, array []I) (note int, found bool, err error) {
 	if !r.logs() {
 		return 0, false, nil
 	}
-	logged, found, err := r.keeper.restore(r.record(m), mem.Cast[byte](array))
+	logged, found, err := r.log.restore(r.record(m), mem.Cast[byte](array))
 	return int(logged), found, err
 }

@@ -1,8 +1,10 @@
 package sais
 
 import (
+	"context"
 	"math/bits"
 
+	"github.com/slcp/slcp/internal/codec/radix"
 	"github.com/slcp/slcp/internal/sys/mem"
 )
 
@@ -16,7 +18,8 @@ type refiner struct {
 	whole   *lmsSort
 	text    *Text
 	layout  layout
-	radix   radix
+	ctx     context.Context
+	radix   radix.Sorter
 	work    int // not yet charged
 	err     error
 	ahead   [2 * keyBatch]uint64
@@ -27,7 +30,7 @@ type refiner struct {
 func (r *refiner) spend(work int) bool {
 	r.work += work
 	if r.work >= tieEffort<<16 && r.err == nil {
-		r.err = r.radix.ctx.Err()
+		r.err = r.ctx.Err()
 		if !r.whole.naming && r.whole.credit.Add(-int64(r.work)) < 0 {
 			r.err = errTies
 		}
@@ -39,7 +42,7 @@ func (r *refiner) spend(work int) bool {
 // refine sorts LMS suffixes that are in text order and agree before their keys.
 func (r *refiner) refine(group []uint64, keys keying) {
 	for group != nil {
-		r.radix.sort(group, r.layout.low)
+		r.radix.Sort(group, r.layout.low)
 		r.layout.markTies(group, r.text.words)
 		var largest tie // left to the loop, to keep the stack shallow
 		var fetched tie // waits for its text while the next tie is found

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/slcp/slcp/internal/sort/resume"
 	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/testkit/naive"
 )
@@ -46,9 +47,9 @@ func check(t *testing.T, name string, c naive.Chunk, anchorShift uint, threads i
 	}
 }
 
-func checkBWT(ctx context.Context, text *Text, at *Checkpoints, want naive.SortedChunk) error {
+func checkBWT(ctx context.Context, text *Text, at *resume.Checkpoints, want naive.SortedChunk) error {
 	anchors := make([]uint64, len(want.Anchors))
-	bwt, err := text.BWT(ctx, anchors, at, quiet)
+	bwt, err := text.BWT(ctx, anchors, at, fingerprint(at), quiet)
 	defer mem.Free(bwt)
 	same := func(got byte, want int) bool { return want == naive.Marker || int(got) == want }
 	switch {
@@ -140,26 +141,6 @@ func TestLongRuns(t *testing.T) {
 	}
 }
 
-func TestRadix(t *testing.T) {
-	r := rand.New(rand.NewPCG(1, 3))
-	sorter := newRadix(t.Context(), 10_000)
-	for _, size := range []int{0, 5, 33, 900, 5000, 40_000} {
-		for _, low := range []uint{16, 28, 41} {
-			for _, keyBits := range []uint{0, 3, 20, 36} {
-				words := make([]uint64, size)
-				for i := range words {
-					words[i] = r.Uint64()>>(64-keyBits)<<low | uint64(i)
-				}
-				want := slices.Sorted(slices.Values(words))
-				sorter.sort(words, low)
-				if !slices.Equal(words, want) {
-					t.Fatalf("%d words with %d key bits above %d are out of order", size, keyBits, low)
-				}
-			}
-		}
-	}
-}
-
 func checkInts[I Index](t *testing.T, codes []byte, sigma, extra int) {
 	t.Helper()
 	text, sa := make([]I, len(codes)), make([]I, len(codes))
@@ -189,7 +170,7 @@ func TestCancel(t *testing.T) {
 	text := load(t, naive.PangenomeChunk(rand.New(rand.NewPCG(1, 5)), 20_000, 2), 20, 2)
 	defer text.Close()
 	ctx, cancel := context.WithCancel(t.Context())
-	if _, err := text.BWT(ctx, make([]uint64, 2), nil, func(int64) { cancel() }); !errors.Is(err, context.Canceled) {
+	if _, err := text.BWT(ctx, make([]uint64, 2), nil, 0, func(int64) { cancel() }); !errors.Is(err, context.Canceled) {
 		t.Fatalf("got %v", err)
 	}
 	cancel()
@@ -211,7 +192,7 @@ func BenchmarkBWT(b *testing.B) {
 			anchors := make([]uint64, n>>10+len(c.Sequences))
 			b.SetBytes(n)
 			for b.Loop() {
-				bwt, err := text.BWT(b.Context(), anchors, nil, quiet)
+				bwt, err := text.BWT(b.Context(), anchors, nil, 0, quiet)
 				if err != nil {
 					b.Fatal(err)
 				}

@@ -3,6 +3,7 @@ package sais
 import (
 	"math/bits"
 
+	"github.com/slcp/slcp/internal/codec/bitpack"
 	"github.com/slcp/slcp/internal/sys/mem"
 )
 
@@ -57,13 +58,8 @@ func (p *packing) cut(w uint64) uint64 {
 	return w
 }
 
-// bitsAt returns the 64 bits that start at the given one.
-func bitsAt(words []uint64, bit uint) uint64 {
-	return words[bit/64]<<(bit%64) | words[bit/64+1]>>1>>(^bit%64)
-}
-
 // from returns the symbols from position p on, the first in the top bits.
-func (t *Text) from(p int) uint64 { return bitsAt(t.words, uint(p)*t.packing.width+64) }
+func (t *Text) from(p int) uint64 { return bitpack.At(t.words, uint(p)*t.packing.width+64) }
 
 func (t *Text) symbol(p int) uint64 { return t.from(p) >> ((64 - t.packing.width) % 64) }
 
@@ -71,10 +67,10 @@ func (t *Text) symbol(p int) uint64 { return t.from(p) >> ((64 - t.packing.width
 func (t *Text) wordOf(p int) uint64 { return uint64(p)*uint64(t.packing.width)/64 + 1 }
 
 // before returns the symbols before position p, the last in the low bits.
-func (t *Text) before(p int) uint64 { return bitsAt(t.words, uint(p)*t.packing.width) }
+func (t *Text) before(p int) uint64 { return bitpack.At(t.words, uint(p)*t.packing.width) }
 
 // lmsDistance returns how far the first LMS suffix at or after p is, or 64 if it is further.
-func (t *Text) lmsDistance(p int) int { return bits.LeadingZeros64(bitsAt(t.isLMS, uint(p))) }
+func (t *Text) lmsDistance(p int) int { return bits.LeadingZeros64(bitpack.At(t.isLMS, uint(p))) }
 
 // sequenceAt returns the sequence that holds position p.
 func (t *Text) sequenceAt(p int) int {

@@ -5,49 +5,35 @@ import (
 	"sync"
 	"unsafe"
 
+	"github.com/slcp/slcp/internal/sys/job"
 	"github.com/slcp/slcp/internal/sys/mem"
 )
 
 var errFull = errors.New("the parse has used its memory")
 
-// A ledger keeps the arrays of a parse within a limit. It is safe for concurrent use.
-type ledger struct {
-	mu                sync.Mutex
-	limit, held, peak int64
-	frees             []func()
+// An owner pays for the arrays of a parse in its ledger, and frees them in the end. It is safe for concurrent use.
+type owner struct {
+	*job.Ledger
+	mu    sync.Mutex
+	frees []func()
 }
 
-// pay adds to what is held, or returns errFull.
-func (l *ledger) pay(bytes int64) error {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if l.held+bytes > l.limit {
+func newOwner(memory int64) *owner { return &owner{Ledger: job.NewLedger(job.Env{Memory: memory})} }
+
+// pay reserves memory, or returns errFull, after which a parse tries fewer sequences.
+func (o *owner) pay(bytes int64) error {
+	if o.Reserve("a parse", bytes, 0) != nil {
 		return errFull
 	}
-	l.held += bytes
-	l.peak = max(l.peak, l.held)
 	return nil
 }
 
-func (l *ledger) refund(bytes int64) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	l.held -= bytes
-}
-
-// left returns what can still be paid.
-func (l *ledger) left() int64 {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.limit - l.held
-}
-
 // close frees every array, so that no error path has to.
-func (l *ledger) close() {
-	for _, free := range l.frees {
+func (o *owner) close() {
+	for _, free := range o.frees {
 		free()
 	}
-	l.frees = nil
+	o.frees = nil
 }
 
 // An array is a slice outside the Go heap. Only the part that may be resident is paid for.
@@ -55,14 +41,14 @@ type array[T any] struct {
 	items []T
 	room  int // the length that is paid for
 	paid  int64
-	books *ledger
+	books *owner
 }
 
 // hugePage is how far past its last item an array may be resident.
 const hugePage = mem.HugePage
 
 // newArray returns an empty array.
-func newArray[T any](books *ledger) *array[T] {
+func newArray[T any](books *owner) *array[T] {
 	a := &array[T]{books: books}
 	books.mu.Lock()
 	defer books.mu.Unlock()
@@ -71,7 +57,7 @@ func newArray[T any](books *ledger) *array[T] {
 }
 
 // allocate returns an array of n zeros.
-func allocate[T any](books *ledger, n int) (*array[T], error) {
+func allocate[T any](books *owner, n int) (*array[T], error) {
 	a := newArray[T](books)
 	return a, a.resize(n)
 }
@@ -131,7 +117,7 @@ func (a *array[T]) expand(length, capacity int) error {
 	if err := a.books.pay(cost - a.paid + copied); err != nil {
 		return err
 	}
-	defer a.books.refund(copied)
+	defer a.books.Release(copied)
 	a.paid = cost
 	if moves {
 		if err := mem.Enlarge(&a.items, capacity); err != nil {
@@ -152,6 +138,6 @@ func (a *array[T]) dropFirst(n int) {
 // free leaves the array empty. It may be called again.
 func (a *array[T]) free() {
 	mem.Free(a.items)
-	a.books.refund(a.paid)
+	a.books.Release(a.paid)
 	a.items, a.room, a.paid = nil, 0, 0
 }

@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/slcp/slcp/internal/sort/resume"
 	"github.com/slcp/slcp/internal/sys/mem"
 	"github.com/slcp/slcp/internal/sys/vfs"
 	"github.com/slcp/slcp/internal/testkit/naive"
@@ -41,8 +42,29 @@ func (f watchedFile) WriteAt(data []byte, offset int64) (int, error) {
 	return f.File.WriteAt(data, offset)
 }
 
-func newCheckpoints(t *testing.T, wrote func()) *Checkpoints {
-	return &Checkpoints{FS: watchedFS{wrote: wrote}, Log: filepath.Join(t.TempDir(), "log"), Fingerprint: 1, Pin: func() error { return nil }}
+// input is a text with a fingerprint, which remembers its pin.
+type input struct {
+	fingerprint uint64
+	pinned      resume.Prefix
+}
+
+func (in *input) Fingerprint(int) uint64     { return in.fingerprint }
+func (in *input) Holds(p resume.Prefix) bool { return p == in.pinned }
+
+func (in *input) Pin(p resume.Prefix) error {
+	in.pinned = p
+	return nil
+}
+
+func fingerprint(at *resume.Checkpoints) uint64 {
+	if at == nil {
+		return 0
+	}
+	return at.Input.Fingerprint(0)
+}
+
+func newCheckpoints(t *testing.T, wrote func()) *resume.Checkpoints {
+	return &resume.Checkpoints{FS: watchedFS{wrote: wrote}, Files: resume.Files{LMS: filepath.Join(t.TempDir(), "log")}, Input: new(input)}
 }
 
 // sortInJobs stops each run once it has logged a record, so it ends only if every run takes up the last. It counts the stops.
@@ -109,28 +131,32 @@ func TestALogServesOnlyItsOwnTextAndItsSoundPart(t *testing.T) {
 	}
 	c := naive.Chunk{Sigma: 5, Sequences: [][]byte{naive.Fresh(r, 4, 3000), naive.Fresh(r, 4, 2000)}}
 	sort(c)
-	if got := LoggedSequences(at.Log); got != 2 {
-		t.Errorf("the log is of %d sequences", got)
+	if got := at.Input.(*input).pinned; got.Sequences != 2 || !got.Induced {
+		t.Errorf("the pin is %+v", got)
 	}
-	log, err := os.ReadFile(at.Log)
+	log, err := os.ReadFile(at.Files.LMS)
 	if err != nil {
 		t.Fatal(err)
 	}
 	log[len(log)/2] ^= 4
-	if err := os.WriteFile(at.Log, log, 0o600); err != nil {
+	if err := os.WriteFile(at.Files.LMS, log, 0o600); err != nil {
 		t.Fatal(err)
 	}
 	sort(c)
 	c.Sequences[0], c.Sequences[1] = c.Sequences[1], c.Sequences[0]
-	at.Fingerprint++
+	at.Input = &input{fingerprint: 1}
 	sort(c)
 }
+
+type unpinnable struct{ resume.Input }
+
+func (unpinnable) Pin(resume.Prefix) error { return errors.New("the input was pinned") }
 
 func TestAShortSortWritesNothing(t *testing.T) {
 	eachPath(t, func(t *testing.T) {
 		c := naive.PangenomeChunk(rand.New(rand.NewPCG(3, 9)), 500, 4)
 		at := newCheckpoints(t, func() { t.Error("the log was written") })
-		at.After, at.Pin = time.Hour, func() error { return errors.New("the input was pinned") }
+		at.Every, at.Input = time.Hour, unpinnable{at.Input}
 		text := load(t, c, 6, 2)
 		defer text.Close()
 		if err := checkBWT(t.Context(), text, at, c.Sort(6)); err != nil {
@@ -144,7 +170,7 @@ func TestProgressMovesInSmallSteps(t *testing.T) {
 		text := load(t, naive.PangenomeChunk(rand.New(rand.NewPCG(4, 9)), 150_000, 2), 20, 1)
 		defer text.Close()
 		var total, longest int64
-		bwt, err := text.BWT(t.Context(), make([]uint64, 2), nil, func(symbols int64) { total, longest = total+symbols, max(longest, symbols) })
+		bwt, err := text.BWT(t.Context(), make([]uint64, 2), nil, 0, func(symbols int64) { total, longest = total+symbols, max(longest, symbols) })
 		mem.Free(bwt)
 		if n := int64(text.Symbols); err != nil || total > n || total < n*9/10 || longest > n/6 {
 			t.Errorf("progress was %d of %d, in steps of up to %d (error %v)", total, n, longest, err)

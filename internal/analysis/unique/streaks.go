@@ -11,16 +11,16 @@ import (
 // that lookup cheap beside the steps, and leaves a block enough walks to overlap.
 const walkLen = 512
 
-// piece is consecutive positions of one segment that may start a unique substring, as offsets in their block.
-type piece struct{ from, to uint32 }
+// streak is consecutive positions of one segment that may start a unique substring, as offsets in their block.
+type streak struct{ from, to uint32 }
 
-func (p piece) len() uint32 { return p.to - p.from }
+func (p streak) len() uint32 { return p.to - p.from }
 
-// addPieces appends those of a segment's part of a block.
-func (f *finder) addPieces(w *worker, b *arrays.Block, s segment.Segment, part segment.Part) {
+// addStreaks appends those of a segment's part of a block.
+func (f *finder) addStreaks(w *worker, b *arrays.Block, s segment.Segment, part segment.Part) {
 	from, to := part.From-b.Start, part.To-b.Start
 	if !f.skips {
-		w.pieces = append(w.pieces, piece{uint32(from), uint32(to)})
+		w.streaks = append(w.streaks, streak{uint32(from), uint32(to)})
 		return
 	}
 	plcp := b.Values[0]
@@ -38,7 +38,7 @@ func (f *finder) addPieces(w *worker, b *arrays.Block, s segment.Segment, part s
 			end++
 		}
 		if end > from {
-			w.pieces = append(w.pieces, piece{uint32(from), uint32(end)})
+			w.streaks = append(w.streaks, streak{uint32(from), uint32(end)})
 		} else {
 			end += excess(end) // PLCP falls by at most one a position
 		}
@@ -50,14 +50,14 @@ func (f *finder) addPieces(w *worker, b *arrays.Block, s segment.Segment, part s
 func (f *finder) findRows(w *worker, b *arrays.Block) error {
 	w.rows = w.rows[:0]
 	if !f.skips {
-		for _, p := range w.pieces {
+		for _, p := range w.streaks {
 			w.rows = append(w.rows, b.Values[1][p.from:p.to]...)
 		}
 		return nil
 	}
 	// A walk is at the row lookups[i], which belongs at slots[i]. Until then, rows has the steps that it has left.
 	w.lookups, w.slots = w.lookups[:0], w.slots[:0]
-	for _, p := range w.pieces {
+	for _, p := range w.streaks {
 		w.lookups, w.slots = append(w.lookups, b.Start+uint64(p.from)), append(w.slots, uint32(len(w.rows)))
 		for left := p.len(); left > 0; left-- {
 			w.rows = append(w.rows, uint64(left-1))
@@ -93,7 +93,7 @@ func (f *finder) matchNext(w *worker) error {
 	}
 	w.lookups, w.slots = w.lookups[:0], w.slots[:0]
 	var slot uint32
-	for _, p := range w.pieces {
+	for _, p := range w.streaks {
 		for end := slot + p.len(); slot < end; slot++ {
 			row := w.rows[slot]
 			if slot+1 == end || w.next[slot] != w.rows[slot+1]+1 || row == last || f.borders[(row+1)%uint64(len(f.borders))] {

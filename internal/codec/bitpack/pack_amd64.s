@@ -5,6 +5,7 @@
 #define EIGHT(offset) \
 	MOVQ   (offset)(SI), AX; \
 	BSWAPQ AX;               \
+	ANDQ   R9, AX;           \
 	ADDQ   R8, AX;           \
 	PEXTQ  R9, AX, AX;       \
 	SHLXQ  R10, AX, AX;      \

@@ -1,0 +1,4 @@
+package bitpack
+
+//go:noescape
+func packBMI2(words []uint64, codes []byte, width uint)
