@@ -22,6 +22,7 @@ import (
 	"slices"
 	"strings"
 	"syscall"
+	"time"
 
 	"github.com/dustin/go-humanize"
 
@@ -55,6 +56,7 @@ type config struct {
 	size, threads        int
 	memory               string
 	repeats, slowRepeats int
+	patience             time.Duration
 	checkRLCP            bool
 	libsaisStats         string
 	commands             map[tool]*string
@@ -104,6 +106,7 @@ func parseFlags(args []string, stderr io.Writer) (*config, error) {
 	flags.StringVar(&cfg.memory, "memory", "512MiB", "the memory budget of slcp")
 	flags.IntVar(&cfg.repeats, "repeats", 3, "timed runs of each command")
 	flags.IntVar(&cfg.slowRepeats, "slow-repeats", 1, "timed runs of the slow peers: grlBWT, ropebwt3 ssa, TeraLCP and bwt2lcp")
+	flags.DurationVar(&cfg.patience, "patience", 20*time.Second, "a query without a ladder is stopped after so long, if it has taken twice its time with one")
 	flags.BoolVar(&cfg.checkRLCP, "check-rlcp", true, "check TeraLCP's result, which takes one more run of it")
 	flags.StringVar(&cfg.libsaisStats, "libsais-stats", "--stats",
 		"the `option` that makes the libsais program print lines of a key of slcp stats --json and its value; empty for no check")

@@ -31,7 +31,7 @@ var queries = []query{
 	newQuery("mums", slcp, ".mums", "mums", indexArg, "-o", outArg).ofSeveralRecords(),
 	newQuery("unique", slcp, "", "unique", indexArg),
 	newQuery("repeats", slcp, "", "repeats", indexArg, "--min-length", "1000", "--top", "100"),
-	newQuery("align", slcp, "", "align", indexArg, genesArg),
+	newQuery("align", slcp, "", "align", indexArg, genesArg, "--memory", "4GiB"), // a gene in an array has millions of places
 	newQuery("extract", slcp, "", "extract", indexArg),
 	newQuery("export fmd", slcp, ".fmd", "export", indexArg, "fmd", "--positions", "-o", outArg+".fmd"),
 	newQuery("export rlcp", slcp, ".rlcp", "export", indexArg, "rlcp", "-o", outArg+".rlcp"),
@@ -71,6 +71,7 @@ func newQuery(name string, program tool, extension string, args ...string) query
 		return st
 	}
 	q := query{on(indexes.with, ""), on(indexes.without, " without a ladder")}
+	q.without.rival = q.with
 	if program != slcp {
 		return q
 	}
@@ -97,7 +98,7 @@ func (q query) ofSeveralRecords() query {
 func (t *trial) queryArgs(st *step, args []string) []string {
 	filled := replaceAll(args, indexArg, t.output(st.needs), outArg, t.output(st), patternsArg, t.path("patterns.fa"), genesArg, t.path("genes.fa"))
 	if st.tool == slcp {
-		filled = append(filled, "--threads", t.threads(), "--memory", t.suite.memory)
+		filled = slices.Insert(filled, 1, "--threads", t.threads(), "--memory", t.suite.memory) // its own flags win
 	}
 	return filled
 }
@@ -107,7 +108,7 @@ func (t *trial) writeSamples() error {
 	if _, err := os.Stat(t.path("genes.fa")); err == nil {
 		return nil
 	}
-	const patterns, patternLen, genes, geneLen = 40, 31, 4, 300
+	const patterns, patternLen, genes, geneLen = 40, 31, 2, 300
 	return errors.Join(
 		store(t.path("patterns.fa"), samples(t.fasta, patterns, patternLen)),
 		store(t.path("genes.fa"), samples(t.fasta, genes, geneLen)),

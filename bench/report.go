@@ -124,7 +124,11 @@ func (s *suite) ladderTable() *table.Table {
 		for _, q := range queries {
 			with, ran := t.median(q.with)
 			if without, ok := t.median(q.without); ran && ok {
-				tab.Add(t.name, q.with.name, seconds(with.Wall), seconds(without.Wall), fixed(ratio(with.Wall, without.Wall), 2))
+				var over, under string
+				if t.results[q.without].stopped {
+					over, under = "over ", "under "
+				}
+				tab.Add(t.name, q.with.name, seconds(with.Wall), over+seconds(without.Wall), under+fixed(ratio(with.Wall, without.Wall), 2))
 			}
 		}
 	}
@@ -140,7 +144,7 @@ func (s *suite) commandTable() *table.Table {
 	for _, t := range s.trials {
 		for _, st := range steps {
 			r := t.results[st]
-			if u, ok := t.median(st); ok {
+			if u, ok := t.median(st); ok && !r.stopped {
 				tab.Add(t.name, st.name, strconv.Itoa(len(r.runs)), seconds(u.Wall),
 					seconds(slices.MinFunc(r.runs, byWall).Wall), seconds(slices.MaxFunc(r.runs, byWall).Wall),
 					seconds(u.CPU), fixed(mib(u.Peak), 0), cmp.Or(r.checked, "-"))

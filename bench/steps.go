@@ -13,6 +13,7 @@ type step struct {
 	folder string // its own, in the trial's
 	slow   bool
 	needs  *step // whose output it reads or is checked against
+	rival  *step // if not nil, this step is stopped once it is clearly the slower of the two
 	// applies, if not nil, tells whether the step makes sense on an input, once what it needs has run.
 	applies func(t *trial) bool
 	// prepare makes the command's input and returns the arguments that have it write to out.

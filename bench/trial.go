@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/slcp/slcp/bench/internal/gen"
 	"github.com/slcp/slcp/bench/internal/proc"
@@ -29,6 +31,7 @@ type trial struct {
 type result struct {
 	repeats int
 	runs    []proc.Usage
+	stopped bool   // its one run lost to its rival, and did not end
 	checked string // what its output was found to agree on
 	err     error
 }
@@ -62,7 +65,7 @@ func (t *trial) run(ctx context.Context) (err error) {
 	for round := range max(t.suite.repeats, t.suite.slowRepeats) {
 		for _, st := range steps {
 			r := t.results[st]
-			if r == nil || r.err != nil || round >= r.repeats || st.applies != nil && !st.applies(t) {
+			if r == nil || r.err != nil || r.stopped || round >= r.repeats || st.applies != nil && !st.applies(t) {
 				continue
 			}
 			err := t.measure(ctx, st, r)
@@ -91,7 +94,15 @@ func (t *trial) measure(ctx context.Context, st *step, r *result) error {
 	if err != nil {
 		return err
 	}
-	usage, err := proc.Run(ctx, nil, t.command(st.tool, args...)...)
+	limit := t.limit(st)
+	limited, cancel := context.WithTimeout(ctx, limit)
+	defer cancel()
+	usage, err := proc.Run(limited, nil, t.command(st.tool, args...)...)
+	if errors.Is(limited.Err(), context.DeadlineExceeded) {
+		t.suite.log.Printf("%s: %s: %.2f s, and stopped", t.name, st.name, limit.Seconds())
+		r.runs, r.stopped = []proc.Usage{{Wall: limit}}, true
+		return nil
+	}
 	if err != nil {
 		return err
 	}
@@ -103,6 +114,14 @@ func (t *trial) measure(ctx context.Context, st *step, r *result) error {
 	}
 	r.runs = append(r.runs, usage)
 	return nil
+}
+
+// limit returns for how long a step may run.
+func (t *trial) limit(st *step) time.Duration {
+	if rival, ok := t.median(st.rival); ok {
+		return max(t.suite.patience, 2*rival.Wall)
+	}
+	return math.MaxInt64
 }
 
 // median returns the cost of a step, if it ran without fault.
