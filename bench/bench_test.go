@@ -141,6 +141,15 @@ func TestQueriesMustAgreeWithAndWithoutALadder(t *testing.T) {
 	}
 }
 
+func TestAQueryThatHasLostToTheLadderIsStopped(t *testing.T) {
+	endless := strings.ReplaceAll(fakes[slcp], `cat "$4"`, `case $2 in *index-no*) exec sleep 600; esac`)
+	dir, err := runFakes(t, map[tool]string{slcp: endless}, "-compare", "ladder", "-patience", "1s", "nested")
+	if err != nil {
+		t.Fatal(err)
+	}
+	expect(t, read(t, fileBytes(filepath.Join(dir, "report.md"))), "| over ", "| under ")
+}
+
 func TestSamplesAreDistinctStretchesOfRecords(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "in.fa")
 	if err := store(path, text(">a\nAAAA\nAAAA\nAAAA\n>the name\nCC\nGG\nTT\n")); err != nil {

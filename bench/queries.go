@@ -98,7 +98,10 @@ func (q query) ofSeveralRecords() query {
 func (t *trial) queryArgs(st *step, args []string) []string {
 	filled := replaceAll(args, indexArg, t.output(st.needs), outArg, t.output(st), patternsArg, t.path("patterns.fa"), genesArg, t.path("genes.fa"))
 	if st.tool == slcp {
-		filled = slices.Insert(filled, 1, "--threads", t.threads(), "--memory", t.suite.memory) // its own flags win
+		filled = append(filled, "--threads", t.threads())
+	}
+	if st.tool == slcp && !slices.Contains(args, "--memory") {
+		filled = append(filled, "--memory", t.suite.memory)
 	}
 	return filled
 }
