@@ -37,6 +37,7 @@ func limitsFor(lookupSteps uint64) limits {
 // cursor is one goroutine's scratch space. After an error its results mean nothing, but its searches end.
 type cursor struct {
 	*Tree
+	top      *ladder.TopLCP // or nil; it stays the same for an operation
 	corridor *ladder.Corridor
 	values   [scanLen]uint64
 	forks    ladder.Forks

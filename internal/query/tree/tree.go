@@ -4,7 +4,7 @@
 // a node only if the rows just outside share less. Every operation is made of these searches:
 //
 //   - common finds how much two rows share. It follows both along a ladder.Corridor, in jumps
-//     if the index has a ladder. Should they reach its top, a table made by New has the rest.
+//     if the index has a ladder. Should they reach its top, a table has the rest, once the tree has been used enough to make it.
 //   - firstWith finds where a child starts. It leads the first row of a letter back through the corridor.
 //   - widen finds all rows that share as much. It leads all rows back through the corridor. Jumps may miss
 //     a few, so it looks up the LCP values at both borders, and extend goes on from one that is not yet lower.
@@ -17,6 +17,7 @@ package tree
 
 import (
 	"sync"
+	"sync/atomic"
 
 	"github.com/slcp/slcp/internal/csa/ladder"
 	"github.com/slcp/slcp/internal/query/arrays"
@@ -34,16 +35,22 @@ type Node struct{ From, To uint64 }
 func (v Node) len() uint64  { return v.To - v.From }
 func (v Node) isLeaf() bool { return v.len() == 1 }
 
-// maxTopBytes keeps the making of a ladder.TopLCP to a few seconds.
-const maxTopBytes = 64 << 20
+const (
+	// maxTopBytes keeps the making of a ladder.TopLCP to a few seconds.
+	maxTopBytes = 64 << 20
+	// topBytesPerOperation are made in the time of one operation. The table waits until those have cost as much as it does.
+	topBytesPerOperation = 128
+)
 
 // Tree is safe for concurrent use.
 type Tree struct {
 	source  *arrays.Source
 	root    Node
 	limits  limits
-	top     *ladder.TopLCP // or nil
 	cursors sync.Pool
+
+	topLCP   atomic.Pointer[ladder.TopLCP] // nil until it is made
+	untilTop atomic.Int64                  // operations; not above 0 if none is to be made
 }
 
 // New returns the tree of an index, or an error if that has no LCP kind or env has too little memory.
@@ -54,11 +61,20 @@ func New(source *arrays.Source, env job.Env) (*Tree, error) {
 	}
 	plan.AdviseHuge()
 	if source.SkipsText() && ladder.TopLCPMemory(source.Ladder) <= min(plan.Spare/2, maxTopBytes) {
-		err = t.read(func(c *cursor) {
-			t.top = ladder.NewTopLCP(source.Ladder, func(positions []uint64) { c.lookup(arrays.PLCP, positions) })
-		})
+		t.untilTop.Store(ladder.TopLCPMemory(source.Ladder)/topBytesPerOperation + 1)
 	}
-	return t, err
+	return t, nil
+}
+
+// takeTop begins an operation. The one for which the table of the top falls due makes it, and others go on without.
+func (c *cursor) takeTop() {
+	if c.untilTop.Load() > 0 && c.untilTop.Add(-1) == 0 {
+		made := ladder.NewTopLCP(c.source.Ladder, func(positions []uint64) { c.lookup(arrays.PLCP, positions) })
+		if c.err == nil {
+			c.topLCP.Store(made)
+		}
+	}
+	c.top = c.topLCP.Load()
 }
 
 // open returns a tree, and the plan for so many bytes that are held in all, and by each worker beside a cursor.
@@ -83,7 +99,11 @@ func (t *Tree) read(with func(c *cursor)) error {
 	c := t.cursors.Get().(*cursor)
 	defer t.cursors.Put(c)
 	c.err = nil
-	if err := t.source.Guard(func() { with(c) }); err != nil {
+	err := t.source.Guard(func() {
+		c.takeTop()
+		with(c)
+	})
+	if err != nil {
 		return err
 	}
 	return c.err
@@ -122,7 +142,7 @@ func (t *Tree) Parent(v Node) (parent Node, err error) {
 				inner.To++
 			}
 		}
-		shared := c.common(inner, depth, t.top)
+		shared := c.common(inner, depth, c.top)
 		if !v.isLeaf() && !shared.goesOn {
 			c.fail(NoNodeError(v))
 			return
@@ -176,7 +196,7 @@ func (t *Tree) SuffixLink(v Node) (link Node, err error) {
 			c.fail(NoNodeError(v))
 			return
 		}
-		shared := c.common(link, unlimited, t.top)
+		shared := c.common(link, unlimited, c.top)
 		c.requireNode(v, shared.length+1)
 		link = c.widen(shared, true, true)
 	})
@@ -192,7 +212,7 @@ func (t *Tree) LCA(u, v Node) (ancestor Node, err error) {
 			}
 		}
 		if ancestor = (Node{min(u.From, v.From), max(u.To, v.To)}); ancestor != u && ancestor != v {
-			ancestor = c.widen(c.common(ancestor, unlimited, t.top), true, true)
+			ancestor = c.widen(c.common(ancestor, unlimited, c.top), true, true)
 		}
 	})
 	return ancestor, err
