@@ -68,6 +68,7 @@ func (c *Corridor) Follow(w Walk) bool {
 	var next [2]uint64
 	var symbols, before [2]uint16
 	c.lapsFrom = firstLapSearch
+	c.slide()
 	for climbFrom := uint64(0); c.steps <= w.Steps; {
 		if c.steps >= c.lapsFrom {
 			c.takeLaps()
@@ -93,9 +94,21 @@ func (c *Corridor) Follow(w Walk) bool {
 // firstLapSearch is more moves than most corridors have outside of gaps and tandem repeats.
 const firstLapSearch = 128
 
-// takeLaps takes the two through a gap or a tandem repeat, if they are in one. There is no way back from that.
+// slide takes the two through a gap, if they are in one. There is no way back from that.
+func (c *Corridor) slide() bool {
+	passed := slidePair(c.bwt, &c.Rows, c.walk.Limit-c.Length)
+	c.Length += passed
+	c.steps += count(passed > 0)
+	return passed > 0
+}
+
+// takeLaps takes the two through a tandem repeat, if they are in one. There is no way back from that.
 // The searches that fail add at most a half to the steps.
 func (c *Corridor) takeLaps() {
+	if c.slide() {
+		c.lapsFrom = c.steps + firstLapSearch
+		return
+	}
 	unit, passed := lapPair(c.bwt, &c.Rows, c.steps/4, c.walk.Limit-c.Length)
 	if passed == 0 {
 		c.lapsFrom = 2 * c.steps

@@ -1,6 +1,10 @@
 package ladder
 
-import "github.com/slcp/slcp/internal/csa/psi"
+import (
+	"sort"
+
+	"github.com/slcp/slcp/internal/csa/psi"
+)
 
 // A lap is a walk that comes back near its start, as one through an exact tandem repeat does after each unit.
 // If the start may move that far without changing the way, the lap repeats, and one division tells how often.
@@ -57,6 +61,25 @@ func lapPair(bwt *psi.Vector, rows *[2]uint64, lookAhead, most uint64) (unit, pa
 		}
 	}
 	return 0, 0
+}
+
+// slidePair takes two rows that start with long runs of one letter along them, for up to so many symbols, and returns
+// how many. Laps would end at each length that some run has, and be sought anew.
+func slidePair(bwt *psi.Vector, rows *[2]uint64, most uint64) (passed uint64) {
+	symbol := uint16(sort.Search(bwt.Symbols(), func(next int) bool { return bwt.C(uint16(next+1)) > rows[0] }))
+	if most < firstLapSearch || symbol == 0 || rows[1] < bwt.C(symbol) || rows[1] >= bwt.C(symbol+1) {
+		return 0
+	}
+	stairs := bwt.Stairs(symbol)
+	left, _ := stairs.Step(rows[0]) // one that is not listed has no length
+	right, _ := stairs.Step(rows[1])
+	shorter := min(left.Length, right.Length)
+	if shorter <= firstLapSearch {
+		return 0
+	}
+	passed = min(shorter-1, most)
+	*rows = [2]uint64{stairs.Descend(rows[0], passed), stairs.Descend(rows[1], passed)}
+	return passed
 }
 
 // A circler is a row of a climb that has stayed long at one level, and so looks for laps.

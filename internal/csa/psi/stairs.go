@@ -99,3 +99,18 @@ func (s *Stairs) Step(row uint64) (Step, bool) {
 	slides := (offset - f.offset) / f.width
 	return Step{f.length + slides, -side.ahead * f.width, slides}, true
 }
+
+// Descend returns where so many steps of Ψ take a row whose run is listed, and longer than that.
+func (s *Stairs) Descend(row, steps uint64) uint64 {
+	for steps > 0 {
+		step, _ := s.Step(row)
+		slides := min(step.Slides, steps)
+		if slides == 0 { // into the next flight
+			run := s.vector.RunAt(row)
+			row, steps = run.Next+row-run.Row, steps-1
+			s.vector.file.Require(run.Symbol == s.symbol, "its ranks do not rise")
+		}
+		row, steps = row+slides*step.Shift, steps-slides
+	}
+	return row
+}
