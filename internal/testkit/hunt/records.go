@@ -3,6 +3,7 @@ package hunt
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/testkit/naive"
@@ -92,6 +93,10 @@ func (c *Case) Collection(size int) naive.Collection {
 	return c.CollectionOf(a, size)
 }
 
+// signatureStarts are the first bytes of the byte-order marks, and of gzip, zstd and xz. A file of lines that began
+// with one of those would rightly be decoded, and any sequence may begin a file.
+const signatureStarts = "\xff\xfe\xef\x1f\x28\xfd"
+
 // CollectionOf is Collection in one alphabet.
 func (c *Case) CollectionOf(a alphabet.Alphabet, size int) naive.Collection {
 	collection := naive.Collection{Name: c.Name(), Alphabet: a}
@@ -101,6 +106,9 @@ func (c *Case) CollectionOf(a alphabet.Alphabet, size int) naive.Collection {
 			if letters[i] = a.Letter(code); letters[i] == '\n' || letters[i] == '\r' {
 				letters[i] = ' '
 			}
+		}
+		if len(letters) > 0 && strings.IndexByte(signatureStarts, letters[0]) >= 0 {
+			letters[0] = ' '
 		}
 		collection.Sequences = append(collection.Sequences, letters)
 	}
