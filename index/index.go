@@ -32,6 +32,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/input/alphabet"
 	"github.com/slcp/slcp/internal/query/arrays"
 	"github.com/slcp/slcp/internal/query/search"
@@ -98,7 +99,7 @@ func Open(dir string, o Options) (*Index, error) {
 		env.Dir = machine.ScratchDir()
 	}
 	x := &Index{files: files, directory: search.NewDirectory(files, env.Memory/directoryShare), options: o, env: env}
-	files.Names.Table.Ration(x.nameBytes())
+	frame.Ration(files.Names.Table, x.nameBytes())
 	if x.source, err = x.sourceBeside(0); err != nil {
 		return nil, errors.Join(err, files.Close())
 	}

@@ -41,7 +41,7 @@ func (r *run) readNames(ctx context.Context, old *existing) (_ broughtNames, err
 	if err != nil {
 		return broughtNames{}, err
 	}
-	list.Table.Ration(names.Allowance(list.Table.Size(), 0))
+	frame.Ration(list.Table, names.Allowance(list.Table.Size(), 0))
 	if err := r.space.Remove(path); err != nil {
 		return broughtNames{}, errors.Join(err, list.Table.Close())
 	}

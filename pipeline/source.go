@@ -12,6 +12,7 @@ import (
 
 	"github.com/slcp/slcp/internal/build/plan"
 	"github.com/slcp/slcp/internal/build/workspace"
+	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/disk/names"
 	"github.com/slcp/slcp/internal/input/seqio"
 	"github.com/slcp/slcp/internal/query/arrays"
@@ -96,7 +97,7 @@ func (e *existing) with(use func(*store.Index) error) error {
 	if x.CSA.File.ID != e.csa.ID || x.Files[store.Names] != e.text().Names {
 		err = fmt.Errorf("%s changed while in use; run the same command again", e.dir)
 	} else {
-		x.Names.Table.Ration(names.Allowance(x.Names.Table.Size(), 0))
+		frame.Ration(x.Names.Table, names.Allowance(x.Names.Table.Size(), 0))
 		err = use(x)
 	}
 	return errors.Join(err, x.Close())

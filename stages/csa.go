@@ -16,7 +16,6 @@ import (
 	"path/filepath"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/codec/digest"
 	"github.com/slcp/slcp/internal/front"
 	"github.com/slcp/slcp/internal/stages"
 	"github.com/slcp/slcp/internal/sys/job"
@@ -54,8 +53,9 @@ func Ladder(ctx context.Context, env diskbwt.Env, csaPath, path string) error {
 }
 
 // Digest reads the text of a CSA, and returns the digest that an index of it has.
-func Digest(ctx context.Context, env diskbwt.Env, path string) (digest.Digest, error) {
-	return stages.Digest(ctx, beside(env, path), path)
+func Digest(ctx context.Context, env diskbwt.Env, path string) (front.Digest, error) {
+	found, err := stages.Digest(ctx, beside(env, path), path)
+	return front.DigestOf(found), err
 }
 
 // CheckStrands fails unless each odd sequence of a CSA looks like the reverse complement of

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/slcp/slcp/diskbwt"
-	"github.com/slcp/slcp/internal/codec/digest"
 	"github.com/slcp/slcp/internal/disk/names"
+	"github.com/slcp/slcp/internal/front"
 	"github.com/slcp/slcp/internal/input/foreign"
 	"github.com/slcp/slcp/internal/input/ingest"
 	"github.com/slcp/slcp/internal/input/seqio"
@@ -66,15 +66,16 @@ type Ingest struct {
 }
 
 // Run reads the inputs and returns the digest of the sequences.
-func (in Ingest) Run(ctx context.Context, inputs []seqio.Input) (digest.Digest, error) {
-	return ingest.Job{
+func (in Ingest) Run(ctx context.Context, inputs []seqio.Input) (front.Digest, error) {
+	read, err := ingest.Job{
 		Reader: in.Reader, BothStrands: in.BothStrands, First: in.First, AnchorShift: in.AnchorShift, Names: in.Names, Spool: in.Spool, Tracker: in.Tracker,
 	}.Run(ctx, inputs)
+	return front.DigestOf(read), err
 }
 
 // RunPrefixed is Run that puts a prefix for each input before its names, unless prefixes is
 // nil. A record of a format without names then takes its number in its input.
-func (in Ingest) RunPrefixed(ctx context.Context, inputs []seqio.Input, prefixes []string) (digest.Digest, error) {
+func (in Ingest) RunPrefixed(ctx context.Context, inputs []seqio.Input, prefixes []string) (front.Digest, error) {
 	inputs = slices.Clone(inputs)
 	for i := range min(len(inputs), len(prefixes)) {
 		inputs[i].Prefix = prefixes[i]

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/slcp/slcp/diskbwt"
+	"github.com/slcp/slcp/internal/front"
 	"github.com/slcp/slcp/internal/query/store"
 	"github.com/slcp/slcp/internal/testkit/indextest"
 	"github.com/slcp/slcp/internal/testkit/naive"
@@ -53,7 +54,7 @@ func TestStagesGiveTheFilesOfABuild(t *testing.T) {
 			index := indextest.Build(t, c, pipeline.Options{SARate: 9, LCPRate: 4})
 			m, err := store.ReadManifest(filepath.Join(index, store.ManifestName))
 			must(t, err)
-			if digest != m.Digest {
+			if digest != front.DigestOf(m.Digest) {
 				t.Errorf("the digest is %v, and that of the input %v", digest, m.Digest)
 			}
 			got, want := indextest.Files(t, env.Dir), indextest.Files(t, index)

@@ -113,7 +113,7 @@ func (f *findings) putSamples(window int) error {
 		return nil
 	}
 	first, end := f.all.samples.Window(window)
-	return f.all.samples.PutSpelled(window, f.sampleRows[first-f.all.samples.Before(f.lo):][:end-first], f.transcript.Value(window))
+	return worklog.PutSpelled(f.all.samples, window, f.sampleRows[first-f.all.samples.Before(f.lo):][:end-first], f.transcript.Value(window))
 }
 
 // startRecord encodes all that comes before a window's entries, but for the sum.

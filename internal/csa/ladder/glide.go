@@ -31,7 +31,7 @@ func (l *Ladder) glideOf(level int, keys psi.Range, most uint64) (g glide) {
 	m.find([]uint64{keys.Lo}, rung[:])
 	way.narrow(m.around(rung[0], keys.Lo, After))
 	if level == 0 {
-		next, symbol := way.step(l.bwt.RunAt(keys.Lo), keys.Lo)
+		next, symbol := way.step(psi.RunAt(l.bwt, keys.Lo), keys.Lo)
 		g = glide{shift: next - keys.Lo, height: 1, rung: uint64(symbol)}
 	} else {
 		g = glide{shift: m.target(rung[0], keys.Lo) - keys.Lo, height: m.height(rung[0]), rung: rung[0]}

@@ -50,8 +50,8 @@ func lapPair(bwt *psi.Vector, rows *[2]uint64, lookAhead, most uint64) (unit, pa
 	leftLap, rightLap := newLap(left), newLap(right)
 	for unit = 1; unit <= min(lookAhead, most/leastLaps); unit++ {
 		var leftSymbol, rightSymbol uint16
-		left, leftSymbol = leftLap.step(bwt.LongRunAt(left), left)
-		right, rightSymbol = rightLap.step(bwt.LongRunAt(right), right)
+		left, leftSymbol = leftLap.step(psi.LongRunAt(bwt, left), left)
+		right, rightSymbol = rightLap.step(psi.LongRunAt(bwt, right), right)
 		if leftSymbol != rightSymbol || leftSymbol == 0 {
 			break
 		}
@@ -70,7 +70,7 @@ func slidePair(bwt *psi.Vector, rows *[2]uint64, most uint64) (passed uint64) {
 	if most < firstLapSearch || symbol == 0 || rows[1] < bwt.C(symbol) || rows[1] >= bwt.C(symbol+1) {
 		return 0
 	}
-	stairs := bwt.Stairs(symbol)
+	stairs := psi.StairsOf(bwt, symbol)
 	left, _ := stairs.Step(rows[0]) // one that is not listed has no length
 	right, _ := stairs.Step(rows[1])
 	shorter := min(left.Length, right.Length)
@@ -127,7 +127,7 @@ func (l *Ladder) circleOn(level int, c *circler, key, tag, rung uint64) (_, _ ui
 	m := l.roomMap(level)
 	c.narrow(m.around(rung, key, After))
 	if level == 0 {
-		key, _ = c.step(l.bwt.RunAt(key), key)
+		key, _ = c.step(psi.RunAt(l.bwt, key), key)
 		tag += 1 << slotBits
 	} else {
 		key, tag = m.target(rung, key), tag+m.height(rung)<<slotBits

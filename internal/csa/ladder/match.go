@@ -1,6 +1,10 @@
 package ladder
 
-import "context"
+import (
+	"context"
+
+	"github.com/slcp/slcp/internal/csa/psi"
+)
 
 // Match finds the PLCP value of each minimal position of the last survey.
 func (s *Surveyor) Match(ctx context.Context, prefixes *Prefixes) error {
@@ -99,7 +103,7 @@ func (s *Surveyor) stridePairs(steps uint64) {
 // enterRun is for a pair that starts with so many copies of a letter. If the two runs differ in length, it returns that of
 // the shorter. Otherwise it slides the pair on, but leaves it as many copies.
 func (s *Surveyor) enterRun(symbol uint16, copies uint64, p *pair) (common uint64, goesOn bool) {
-	stairs := s.bwt.Stairs(symbol)
+	stairs := psi.StairsOf(s.bwt, symbol)
 	left, listedLeft := stairs.Step(p.left)
 	right, listedRight := stairs.Step(p.right)
 	switch {

@@ -37,7 +37,7 @@ func (t *track) find(bwt *psi.Vector, row uint64, steps int) bool {
 	way := newLap(row)
 	for t.rows = t.rows[:0]; len(t.rows) < steps && row >= bwt.C(1); {
 		t.rows = append(t.rows, row)
-		if row, _ = way.step(bwt.LongRunAt(row), row); way.repeats(row) >= leastLaps {
+		if row, _ = way.step(psi.LongRunAt(bwt, row), row); way.repeats(row) >= leastLaps {
 			t.behind, t.ahead, t.shift = way.behind, way.ahead, row-way.start
 			slices.Sort(t.rows)
 			return true

@@ -16,7 +16,7 @@ const disordered = "Ψ does not rise within the rows of a symbol"
 
 // CheckOrder fails unless Ψ rises within the rows of each symbol, and CheckDirectories passes.
 // It returns the number of runs. The file must have been verified.
-func (v *Vector) CheckOrder(ctx context.Context, threads int) (runs uint64, err error) {
+func CheckOrder(ctx context.Context, threads int, v *Vector) (runs uint64, err error) {
 	var letterRuns atomic.Uint64
 	blocks := v.table[v.Symbols()].block
 	chore := job.StartChore(ctx, "check", int64(8*blockWords*blocks))

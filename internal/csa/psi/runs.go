@@ -37,7 +37,7 @@ func (v *Vector) AppendRuns(dst []Run, lo, hi uint64) []Run {
 }
 
 // RunAt returns the Ψ run of a row, or a part of it that holds the row. It reads one block.
-func (v *Vector) RunAt(row uint64) Run {
+func RunAt(v *Vector, row uint64) Run {
 	run, _ := v.runInBlock(row)
 	return run
 }
@@ -61,7 +61,7 @@ func (v *Vector) runInBlock(row uint64) (part Run, atEdge bool) {
 }
 
 // LongRunAt is RunAt, but goes on into other blocks, as a run does that crosses windows.
-func (v *Vector) LongRunAt(row uint64) Run {
+func LongRunAt(v *Vector, row uint64) Run {
 	whole, atEdge := v.runInBlock(row)
 	for more := atEdge; more; {
 		var before Run

@@ -13,13 +13,13 @@ func TestTheRunAtARowIsAmongAllRuns(t *testing.T) {
 		crossing := 0
 		for _, want := range v.AppendRuns(nil, 0, n) {
 			row := want.Row + r.Uint64N(want.Len)
-			for _, got := range []Run{v.RunAt(row), v.LongRunAt(row)} {
+			for _, got := range []Run{RunAt(v, row), LongRunAt(v, row)} {
 				within := want.Row <= got.Row && got.Row <= row && row < got.Row+got.Len && got.Row+got.Len <= want.Row+want.Len
 				if !within || got.Next-got.Row != want.Next-want.Row || got.Symbol != want.Symbol {
 					t.Fatalf("row %d is in %+v, which is no part of %+v", row, got, want)
 				}
 			}
-			if v.LongRunAt(row).Len > 2<<8 {
+			if LongRunAt(v, row).Len > 2<<8 {
 				crossing++
 			}
 		}
@@ -43,7 +43,7 @@ func TestStairsTellTheLengthOfEachRun(t *testing.T) {
 	}
 	v := build(t, bwt, 8)
 	for row := v.C(1); row < v.C(2); row++ {
-		step, listed := v.Stairs(1).Step(row)
+		step, listed := StairsOf(v, 1).Step(row)
 		length := uint64(0)
 		for at := row; at >= v.C(1); at, _, _ = v.psi(at) {
 			if length <= step.Slides && at != row+length*step.Shift {

@@ -32,8 +32,8 @@ type Stairs struct {
 	sides  [2]stair
 }
 
-// Stairs returns those of a letter. The first call lists them, in a few ranks for each length that a run of it has.
-func (v *Vector) Stairs(symbol uint16) *Stairs {
+// StairsOf returns those of a letter. The first call lists them, in a few ranks for each length that a run of it has.
+func StairsOf(v *Vector, symbol uint16) *Stairs {
 	if s := v.stairs[symbol].Load(); s != nil {
 		return s
 	}
@@ -106,7 +106,7 @@ func (s *Stairs) Descend(row, steps uint64) uint64 {
 		step, _ := s.Step(row)
 		slides := min(step.Slides, steps)
 		if slides == 0 { // into the next flight
-			run := s.vector.RunAt(row)
+			run := RunAt(s.vector, row)
 			row, steps = run.Next+row-run.Row, steps-1
 			s.vector.file.Require(run.Symbol == s.symbol, "its ranks do not rise")
 		}

@@ -17,8 +17,8 @@ type ration struct {
 	pages []uint64 // those in touched
 }
 
-// Ration keeps what Part makes resident to about that many bytes. It precedes all reads.
-func (t *Table) Ration(bytes int64) {
+// Ration keeps what WindowPart makes resident to about that many bytes. It precedes all reads.
+func Ration(t *Table, bytes int64) {
 	if bytes < t.Size() {
 		const ofChecksums = 1
 		t.ration = &ration{file: t.File, most: max(int(bytes/mem.HugePage)-ofChecksums, 1), touched: newFlags(uint64(t.Size()) / mem.HugePage)}

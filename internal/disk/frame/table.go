@@ -73,14 +73,14 @@ func (t *Table) Window(i int) []uint64 {
 	return t.words.Unchecked[lo:hi:hi]
 }
 
-// Start returns the number of a window's first word, for Prefetch.
-func (t *Table) Start(i int) uint64 { return t.starts.Unchecked[i] }
+// WindowStart returns the number of a window's first word, for Prefetch.
+func WindowStart(t *Table, i int) uint64 { return t.starts.Unchecked[i] }
 
 // Prefetch starts loading some words. A number out of range is harmless.
-func (t *Table) Prefetch(words []uint64) { mem.Prefetch(t.words.Unchecked, words) }
+func Prefetch(t *Table, words []uint64) { mem.Prefetch(t.words.Unchecked, words) }
 
-// Part returns the words [lo, hi) of the i-th window, and checks no others.
-func (t *Table) Part(i int, lo, hi uint64) []uint64 {
+// WindowPart returns the words [lo, hi) of the i-th window, and checks no others.
+func WindowPart(t *Table, i int, lo, hi uint64) []uint64 {
 	bounds := t.read(&t.starts, uint64(i), uint64(i)+2)
 	t.Require(lo <= hi && bounds[0] <= bounds[1] && hi <= bounds[1]-bounds[0], "an offset points outside its window")
 	return t.read(&t.words, bounds[0]+lo, bounds[0]+hi)

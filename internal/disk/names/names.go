@@ -198,12 +198,12 @@ func (l *List) each(ctx context.Context, visit func(record uint64) error) (err e
 func (l *List) Stored(record uint64) []byte {
 	group, i := int(record/groupSize), record%groupSize
 	head := (min(groupSize, l.Len-(record-i)) + 1) / 2
-	ends := mem.Cast[uint32](l.Table.Part(group, 0, head))
+	ends := mem.Cast[uint32](frame.WindowPart(l.Table, group, 0, head))
 	start, end := uint64(0), uint64(ends[i])
 	if i > 0 {
 		start = uint64(ends[i-1])
 	}
-	name := mem.Cast[byte](l.Table.Part(group, head+start/8, head+(end+7)/8))
+	name := mem.Cast[byte](frame.WindowPart(l.Table, group, head+start/8, head+(end+7)/8))
 	stop := end - start/8*8
 	return name[start%8 : stop : stop]
 }

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/slcp/slcp/internal/disk/frame"
 	"github.com/slcp/slcp/internal/sys/vfs"
 )
 
@@ -39,7 +40,7 @@ func TestNamesOfAnyLengthComeBack(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	l.Table.Ration(l.Table.Size() / 3)
+	frame.Ration(l.Table, l.Table.Size()/3)
 	for _, i := range r.Perm(len(want)) {
 		if got := l.Name(uint64(i)); !bytes.Equal(got, want[i]) {
 			t.Errorf("name %d has %d bytes, and should have %d others", i, len(got), len(want[i]))

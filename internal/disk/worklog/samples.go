@@ -60,15 +60,17 @@ func (l *Samples) Put(window int, rows []uint64) error { return l.put(window, ro
 const spelled = 1 << 63
 
 // PutSpelled is Put for a walk that has taken down the window's text, for the proof.
-func (l *Samples) PutSpelled(window int, rows []uint64, value residue.Value) error {
+func PutSpelled(l *Samples, window int, rows []uint64, value residue.Value) error {
 	return l.put(window, rows, spelled|uint64(value))
 }
 
-// Spelled reports whether a window came by PutSpelled.
-func (l *Samples) Spelled(window int) bool { return l.Has(window) && l.Note(window)&spelled != 0 }
-
-// Value returns that of such a window.
-func (l *Samples) Value(window int) residue.Value { return residue.Value(l.Note(window) &^ spelled) }
+// Spelled returns the value of a window, if it came by PutSpelled. The log may be nil.
+func Spelled(l *Samples, window int) (residue.Value, bool) {
+	if l == nil || !l.Has(window) || l.Note(window)&spelled == 0 {
+		return 0, false
+	}
+	return residue.Value(l.Note(window) &^ spelled), true
+}
 
 func (l *Samples) put(window int, rows []uint64, note uint64) error {
 	if l.Has(window) {

@@ -18,11 +18,15 @@ import (
 	"github.com/slcp/slcp/internal/input/spool"
 )
 
-// Tracker is stages.Tracker.
+// Tracker follows an ingest. A fingerprint covers all names and symbols so far.
 type Tracker interface {
+	// Wanted reports whether a sequence has yet to be sorted.
 	Wanted(sequence uint64) bool
+	// Read hears of the end of each sequence, as the count of those before the next.
 	Read(sequences, fingerprint uint64) error
+	// Finished hears of the end of each input, and of each member of a tar archive.
 	Finished(input seqio.Input, sequences, fingerprint uint64) error
+	// Advance hears of further bytes of input and symbols of text, from any goroutine.
 	Advance(bytes, symbols int64)
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/slcp/slcp/internal/codec/lcpcode"
+	"github.com/slcp/slcp/internal/disk/frame"
 )
 
 // prefetchLen is how many positions wait for memory together, if there are at least leastPrefetched.
@@ -48,16 +49,16 @@ func prefetchRuns(f *lcpFile, positions []uint64) {
 	var ahead [3 * prefetchLen]uint64
 	for i, position := range positions {
 		words, at := f.window(position)
-		ahead[i] = f.table.Start(int(position>>f.shift)) + lcpcode.Runs(words).Entry(at)
+		ahead[i] = frame.WindowStart(f.table.Table, int(position>>f.shift)) + lcpcode.Runs(words).Entry(at)
 	}
-	f.table.Prefetch(ahead[:len(positions)])
+	frame.Prefetch(f.table.Table, ahead[:len(positions)])
 	for i, position := range positions {
 		words, at := f.window(position)
-		start := f.table.Start(int(position >> f.shift))
+		start := frame.WindowStart(f.table.Table, int(position>>f.shift))
 		first, last := lcpcode.Runs(words).Block(at)
 		ahead[3*i], ahead[3*i+1], ahead[3*i+2] = start+first, start+(first+last)/2, start+last
 	}
-	f.table.Prefetch(ahead[:3*len(positions)])
+	frame.Prefetch(f.table.Table, ahead[:3*len(positions)])
 }
 
 func (r *byPosition[C]) Fill(_ *Cursor, dst []uint64, s *Span) {

@@ -31,7 +31,7 @@ func CheckForm(ctx context.Context, threads int, csa *csafile.CSA) (err error) {
 	if err := csa.File.Load(ctx, threads); err != nil {
 		return err
 	}
-	runs, err := csa.BWT.CheckOrder(ctx, threads)
+	runs, err := psi.CheckOrder(ctx, threads, csa.BWT)
 	if err != nil {
 		return err
 	}

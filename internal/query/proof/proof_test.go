@@ -14,6 +14,7 @@ import (
 	"github.com/slcp/slcp/internal/csa/ladder"
 	"github.com/slcp/slcp/internal/csa/psi"
 	"github.com/slcp/slcp/internal/disk/frame"
+	"github.com/slcp/slcp/internal/disk/worklog"
 	"github.com/slcp/slcp/internal/lcpbuild"
 	"github.com/slcp/slcp/internal/query/proof"
 	"github.com/slcp/slcp/internal/stages"
@@ -80,7 +81,7 @@ func (x *trial) byScan(csa *csafile.CSA) error {
 		return err
 	}
 	for window := range csa.Geometry.Windows(csa.Symbols) {
-		if !log.Spelled(window) {
+		if _, ok := worklog.Spelled(log, window); !ok {
 			x.Fatalf("the scan has left window %d to the proof", window)
 		}
 	}

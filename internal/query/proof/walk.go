@@ -26,8 +26,8 @@ func ByWalk(ctx context.Context, env job.Env, csa *csafile.CSA, log *worklog.Sam
 	for window := range parts {
 		lo, hi := csa.Geometry.Window(window, n)
 		parts[window].Symbols = hi - lo
-		if log != nil && log.Spelled(window) {
-			parts[window].Value = log.Value(window)
+		if value, ok := worklog.Spelled(log, window); ok {
+			parts[window].Value = value
 			env.Advance(hi - lo)
 		} else {
 			missing = append(missing, window)
@@ -108,5 +108,5 @@ func (w *worker) spell(window int) (residue.Value, error) {
 	if w.log == nil {
 		return value, nil
 	}
-	return value, w.log.PutSpelled(window, rows, value)
+	return value, worklog.PutSpelled(w.log, window, rows, value)
 }

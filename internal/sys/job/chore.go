@@ -11,7 +11,8 @@ type Chore interface {
 
 type choresKey struct{}
 
-// WithChores returns a context in which start hears of each chore.
+// WithChores returns a context in which start hears of each chore. It cannot be passed instead,
+// because File.Verify was released with a context and no Env.
 func WithChores(ctx context.Context, start func(name string, bytes int64) Chore) context.Context {
 	return context.WithValue(ctx, choresKey{}, start)
 }
